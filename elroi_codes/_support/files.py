@@ -1,0 +1,117 @@
+"""Open users' files with clear errors, and write files whole or not at all."""
+
+import gzip
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TypeAlias, cast
+
+from .._errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+GZIP_MAGIC = b"\x1f\x8b"
+
+
+def display_name(path: PathLike) -> str:
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+@contextmanager
+def open_input(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a file, or stdin for `-`, turning the system's errors into `InputError`."""
+    try:
+        if os.fspath(path) == "-":
+            yield sys.stdin.buffer
+        else:
+            with open(path, "rb") as stream:
+                yield stream
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist; check the path.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder; name a file in it.") from None
+    except OSError as error:
+        raise InputError(f"{display_name(path)} cannot be read: {error.strerror or error}.") from None
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """The content of a file, unpacked if gzipped, refusing more than `limit` bytes."""
+    name = display_name(path)
+    with open_input(path) as stream:
+        data = _read_up_to(stream, limit, name)
+    if not data.startswith(GZIP_MAGIC):
+        return data
+    try:
+        return _read_up_to(cast(BinaryIO, gzip.GzipFile(fileobj=io.BytesIO(data))), limit, name)
+    except (EOFError, OSError, zlib.error):
+        raise InputError(f"{name} is a damaged gzip file; fetch it again.") from None
+
+
+def _read_up_to(stream: BinaryIO, limit: int, name: str) -> bytes:
+    content = io.BytesIO()
+    while piece := stream.read(1 << 24):
+        if content.tell() + len(piece) > limit:
+            raise InputError(f"{name} is larger than the limit of {limit >> 20:,} MiB; split it.")
+        content.write(piece)
+    return content.getvalue()
+
+
+def check_output(path: PathLike, *, force: bool, over_database: bool = False) -> None:
+    """Refuse, before any work is done, a path that `whole_file` would refuse."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{path} is a folder; name a file to write.")
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path} is not a regular file; name a file to write.")
+    if os.path.lexists(target) and not force:
+        raise InputError(f"{path} already exists; pass --force to replace it.")
+    if not target.parent.is_dir():
+        raise InputError(f"{path} cannot be written, since there is no folder {target.parent}; create it.")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path} cannot be written, since its folder is read-only; choose another.")
+    if not over_database and target.is_file() and _is_database(target):
+        raise InputError(f"{path} is a database, which not even --force replaces; choose another name.")
+
+
+def _is_database(path: Path) -> bool:
+    with open_input(path.absolute()) as stream:
+        return stream.read(16) == b"SQLite format 3\0"
+
+
+@contextmanager
+def whole_file(path: PathLike, *, force: bool, over_database: bool = False) -> Iterator[Path]:
+    """Yield a scratch path that becomes `path` if the block succeeds, and vanishes if not."""
+    check_output(path, force=force, over_database=over_database)
+    target = Path(path).resolve()
+    scratch = target.with_name(f".{os.urandom(6).hex()}.part{target.suffix}")
+    try:
+        yield scratch
+        with open(scratch, "rb+") as stream:
+            os.fsync(stream.fileno())
+        _publish(scratch, target, force)
+    except FileExistsError:
+        raise InputError(f"{path} was created by something else meanwhile, and is left as it is.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def _publish(scratch: Path, target: Path, force: bool) -> None:
+    if not force:
+        try:
+            return os.link(scratch, target)  # Unlike a rename, this fails if the target has appeared.
+        except OSError:
+            if target.exists():
+                raise FileExistsError from None
+    return os.replace(scratch, target)
+
+
+def write_text(path: PathLike, text: str, *, force: bool) -> None:
+    with whole_file(path, force=force) as scratch:
+        scratch.write_bytes(text.encode("utf-8", "backslashreplace"))

@@ -1,0 +1,85 @@
+"""Text tables as people save them: any separator, a title above the header, stray line ends."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from .._errors import InputError
+from .text import Text
+
+SEPARATORS = (",", ";", "\t", "|")
+MAX_PREAMBLE_LINES = 200
+
+_WHOLE_LINE = "\x1f"  # The separator of a table with one column: it never occurs.
+_QUOTED = re.compile(r'"[^"]*"')
+
+
+@dataclass(frozen=True)
+class Table:
+    """The header's cells as `column_key` spells them, and each row with the line that it starts on."""
+
+    keys: list[str]
+    rows: Iterator[tuple[int, list[str]]]
+
+
+def column_key(heading: str) -> str:
+    """A heading without its case, spacing and punctuation: `NORAD Cat. ID` is `noradcatid`."""
+    return re.sub(r"[\W_]+", "", heading.lower())
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    """The cells of one line, unquoted and trimmed. A space stands for any run of white space."""
+    if separator == " ":
+        line = " ".join(line.split())
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+def _lines(content: str) -> list[str]:
+    """Split at line ends. A lone carriage return is one only if the file starts so; else it is a stray."""
+    first_end = re.search(r"\r*\n|\r", _QUOTED.sub("", content[:100_000]))
+    if first_end and first_end[0] == "\r":
+        return re.split(r"\r*\n|\r", content)
+    return [line.rstrip("\r").replace("\r", " ") for line in content.split("\n")]
+
+
+def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> Table | None:
+    """Find the header, the line in which `known` recognises the most keys; `None` if it is 0 for all."""
+    lines = _lines(text.content)
+    best, start, separator = 0, 0, ""
+    for index, line in enumerate(lines[:MAX_PREAMBLE_LINES]):
+        for candidate in [mark for mark in SEPARATORS if mark in line] or [_WHOLE_LINE]:
+            if (score := known([column_key(cell) for cell in split_cells(line, candidate)])) > best:
+                best, start, separator = score, index, candidate
+    if not best:
+        return None
+    keys = [column_key(cell) for cell in split_cells(lines[start], separator)]
+    return Table(keys, _rows(text.name, lines, start + 1, separator, keys))
+
+
+def _rows(
+    name: str, lines: list[str], start: int, separator: str, keys: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    body = ("\n" if line.startswith("# ") else line + "\n" for line in lines[start:])
+    reader = csv.reader(body, delimiter=separator, skipinitialspace=True)
+    number = start + 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if start + reader.line_num == len(lines) and row and row[-1].endswith("\n"):
+                raise csv.Error
+            repeats_header = (
+                bool(cells) and column_key(cells[0]) == keys[0] and keys == [*map(column_key, cells)]
+            )
+            if any(cells) and not repeats_header:
+                yield number, cells
+            number = start + reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{name}, line {number}: a quote is never closed, or a cell is too long; mend it."
+        ) from None

@@ -1,0 +1,83 @@
+"""Turn the bytes of a text file into text, however it was saved."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from .._errors import InputError, quoted
+from .files import PathLike, display_name, read_bytes
+
+MAX_TEXT_BYTES = 1 << 30
+FALLBACK_ENCODING = "cp1252"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FOREIGN = {
+    b"PK\x03\x04": "is a spreadsheet or zip archive; save or unpack it as CSV",
+    b"\xd0\xcf\x11\xe0": "is an Excel workbook; save it as CSV",
+    b"SQLite format 3": "is a database, not a text file; check the path",
+}
+# Controls, line separators and the marks that reorder text: none may reach a terminal as it is.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Text:
+    """A decoded file. `guessed` is set where the bytes were not Unicode and no encoding was given."""
+
+    name: str
+    content: str
+    guessed: bool = False
+
+
+def marked_encoding(head: bytes, name: str) -> str | None:
+    """The Unicode encoding that a file's first bytes show, if any. Binary files are refused."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for magic, advice in _FOREIGN.items():
+        if head.startswith(magic):
+            raise InputError(f"{name} {advice}.")
+    sample = head[:512].rstrip(b"\0")  # A crash can leave a file padded with zeros.
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) <= len(sample) / 100:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if even or odd:
+        raise InputError(f"{name} is neither text nor in a format that this command reads; check the path.")
+    return None
+
+
+def read_text(path: PathLike, *, encoding: str | None = None) -> Text:
+    """Read a whole text file: as marked, else as `encoding`, else UTF-8, else Windows-1252."""
+    name = display_name(path)
+    data = read_bytes(path, MAX_TEXT_BYTES)
+    chosen = marked_encoding(data[:512], name) or encoding
+    guessed = False
+    try:
+        content = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(f"{quoted(str(chosen))} is not an encoding; try cp1250 or shift_jis.") from None
+    except UnicodeError:
+        if chosen:
+            raise InputError(f"{name} is not valid {chosen}; save it again as UTF-8.") from None
+        content, guessed = data.decode(FALLBACK_ENCODING, "replace"), True
+    # Joined files carry a byte-order mark each; DOS tools end a file with Ctrl-Z.
+    content = content.replace("\ufeff", "").rstrip("\x1a")
+    if not content or content.isspace():
+        raise InputError(f"{name} is empty; check that it was written or downloaded in full.")
+    return Text(name, content, guessed)
+
+
+def unix_lines(content: str) -> str:
+    """The same text with every kind of line end made a line feed."""
+    return re.sub(r"\r+\n|\r", "\n", content) if "\r" in content else content
+
+
+def printable(text: str) -> str:
+    """`text` with whatever could steer a terminal spelled out as an escape."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

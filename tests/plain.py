@@ -1,0 +1,57 @@
+"""Slow, obvious twins of the kernels, and other things that tests share."""
+
+import sys
+
+import numpy as np
+
+from elroi_codes import BeaconId, _packing
+
+SIMULATED = BeaconId.parse("0x8345f3ca6ca6f0e338f5d598e525a912")
+GROUND = BeaconId.parse("0x65b0278a7cad7b5c766f056a470f01cc")
+LENGTHS = (7, 64, 127, 128, 200)
+COMMAND = (sys.executable, "-m", "elroi_cli")
+
+
+def spelled(beacon):
+    return f"{beacon.bits:0{beacon.n}b}"
+
+
+def rotations(beacon):
+    text = spelled(beacon)
+    return [int(text[shift:] + text[:shift], 2) for shift in range(beacon.n)]
+
+
+def distance(first, second):
+    return min((turned ^ second.bits).bit_count() for turned in rotations(first))
+
+
+def self_distance(beacon):
+    return min((turned ^ beacon.bits).bit_count() for turned in rotations(beacon)[1:])
+
+
+def is_valid(ids, shape):
+    sound = all(one.weight == shape.w and self_distance(one) >= shape.dmin for one in ids)
+    turned = [rotations(one) for one in ids]
+    pairs = ((a, b.bits) for i, b in enumerate(ids) for earlier in turned[:i] for a in earlier)
+    return sound and all((a ^ b).bit_count() >= shape.dmin for a, b in pairs)
+
+
+def random_id(rng, n=128, w=None):
+    """A word with the top bit set, which is where signed arithmetic would go wrong."""
+    places = rng.choice(n - 1, (w or (n + 1) // 2) - 1, replace=False)
+    return BeaconId(sum(1 << int(place) for place in (n - 1, *places)), n)
+
+
+def flipped(beacon, places):
+    return BeaconId(beacon.bits ^ sum(1 << beacon.n - 1 - int(place) for place in places), beacon.n)
+
+
+def moved(beacon, swaps, rng):
+    """The ID with `swaps` of its ones moved, so at distance 2 * swaps with the same weight."""
+    bits = np.array(list(spelled(beacon))) == "1"
+    ones, zeros = (rng.choice(np.flatnonzero(side), swaps, replace=False) for side in (bits, ~bits))
+    return flipped(beacon, [*ones, *zeros])
+
+
+def packed(ids):
+    return _packing.from_integers([one.bits for one in ids], ids[0].n)
