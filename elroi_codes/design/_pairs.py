@@ -1,0 +1,91 @@
+"""Find every pair of IDs closer than dmin, by whichever exact method is the quickest."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .. import _scan
+from .._ids import CodeShape
+from .._support.arrays import Ints, Words
+from .._support.progress import Progress, silent
+from .._workers import Workers
+from ._index import IndexPlan, best_plan, indexed_pairs
+
+MAX_PAIRS = 100_000
+_TASK_NS = 2e9
+
+
+@dataclass(frozen=True)
+class ClosePairs:
+    """Rows of (earlier index, later index), in order of the later.
+
+    `complete` is false where the search stopped at `MAX_PAIRS`. `least_distance`, over all the pairs
+    searched, is known only after a plain scan.
+    """
+
+    pairs: Ints
+    complete: bool = True
+    least_distance: int | None = None
+
+
+def _scan_ns(shape: CodeShape, start: int, stop: int) -> float:
+    return _scan.pair_ns(shape.n) * (stop - start) * (start + stop) / 2
+
+
+def _plan(shape: CodeShape, start: int, stop: int) -> IndexPlan | None:
+    if _scan_ns(shape, start, stop) < 2e8:
+        return None
+    plan = best_plan(shape, start, stop)
+    return plan if plan.cost_ns(start, stop) < _scan_ns(shape, start, stop) else None
+
+
+def search_ns(shape: CodeShape, start: int, stop: int) -> float:
+    """Roughly what `close_pairs` costs on one core."""
+    plan = _plan(shape, start, stop)
+    return plan.cost_ns(start, stop) if plan else _scan_ns(shape, start, stop)
+
+
+def _search_rows(job: tuple[Words, CodeShape, IndexPlan | None], rows: tuple[int, int]) -> ClosePairs:
+    (words, shape, plan), (start, stop) = job, rows
+    if plan:
+        return ClosePairs(*indexed_pairs(words, plan, start, stop, MAX_PAIRS))
+    nearest = _scan.nearest_earlier(words, shape.n, start, stop)
+    parts, found = [np.empty((0, 2), np.int64)], 0
+    for row in start + np.flatnonzero(nearest < shape.dmin):
+        others = np.flatnonzero(_scan.distances(words[:row], words[row], shape.n) < shape.dmin)
+        parts.append(np.column_stack([others, np.full_like(others, row)]))
+        if (found := found + len(others)) > MAX_PAIRS:
+            break
+    return ClosePairs(np.concatenate(parts), found <= MAX_PAIRS, int(nearest.min()))
+
+
+def close_pairs(
+    words: Words,
+    shape: CodeShape,
+    *,
+    start: int = 0,
+    scan: bool = False,
+    workers: Workers | None = None,
+    progress: Progress = silent,
+) -> ClosePairs:
+    """The close pairs whose later word is at `start` or after. `scan` insists on the plain scan."""
+    stop = len(words)
+    plan = None if scan or start == stop else _plan(shape, start, stop)
+    if plan:
+        edges = [*range(start, stop, plan.rows_at_once), stop]
+    else:  # A row costs in proportion to its index, so equal tasks are equal steps in its square.
+        tasks = 1 + int(_scan_ns(shape, start, stop) / _TASK_NS)
+        edges = np.unique(np.sqrt(np.linspace(start**2, stop**2, tasks + 1)).round().astype(int)).tolist()
+    parts, least, complete = [np.empty((0, 2), np.int64)], [], True
+    results = (workers or Workers())._map(_search_rows, (words, shape, plan), list(pairwise(edges)))
+    for edge, result in zip(edges[1:], results, strict=False):
+        parts.append(result.pairs)
+        least += [] if result.least_distance is None else [result.least_distance]
+        progress(edge**2 - start**2, stop**2 - start**2)
+        if not result.complete or sum(map(len, parts)) > MAX_PAIRS:
+            complete = False
+            break
+    pairs = np.concatenate(parts)
+    pairs = pairs[np.lexsort(pairs.T)][:MAX_PAIRS]
+    return ClosePairs(pairs, complete, min(least) if least and complete else None)
