@@ -1,0 +1,9 @@
+"""The SQLite registry of which object carries which ELROI ID."""
+
+from elroi_codes._errors import NotFoundError
+
+from ._check import Check
+from ._entry import Change, Entry, Found, Outcome, Request, Skipped
+from ._registry import Registry
+
+__all__ = ["Change", "Check", "Entry", "Found", "NotFoundError", "Outcome", "Registry", "Request", "Skipped"]

@@ -1,0 +1,168 @@
+"""Read manifests, catalogues and exported tables as rows of requests."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from elroi_codes import BeaconId, InputError
+from elroi_codes._errors import quoted
+from elroi_codes._support.text import Text
+from elroi_codes._support.units import parse_duration
+from elroi_codes.orbit._designators import is_blank, parse_norad
+from elroi_codes.orbit._records import Record, read_records
+
+from ._cells import unguarded
+from ._entry import STATES, Request, Row, Skipped, State
+
+# For each field, the headings that publishers give it, the preferred first.
+_HEADINGS = {
+    "name": (
+        "name",
+        "objectname",
+        "satname",
+        "satellitename",
+        "currentofficialnameofsatellite",
+        "nameofsatellitealternatenames",
+        "nameofsatellite",
+        "spacecraftname",
+        "payloadname",
+        "satellite",
+        "spacecraft",
+        "payload",
+    ),
+    "norad": (
+        "norad",
+        "noradcatid",
+        "noradnumber",
+        "noradid",
+        "noradno",
+        "noradcatalognumber",
+        "catalognumber",
+        "cataloguenumber",
+        "catnr",
+        "objectnumber",
+        "satcatno",
+        "satno",
+    ),
+    "cospar": ("cospar", "cosparnumber", "cosparid", "objectid", "intldes", "internationaldesignator"),
+    "operator": ("operator", "operatorowner", "owneroperator", "owner"),
+    "launch": ("launch",),
+    "period_s": ("periods",),  # A catalogue's plain PERIOD is that of the orbit.
+    "pulse_s": ("pulses",),
+    "id": ("id", "elroiid", "beaconid"),
+    "state": ("state",),
+}
+_KNOWN = {heading for headings in _HEADINGS.values() for heading in headings}
+
+
+@dataclass
+class Listing:
+    """What a file asks for."""
+
+    rows: list[Row] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def known_headings(keys: Sequence[str]) -> int:
+    return sum(key in _KNOWN for key in keys)
+
+
+def _cells(record: Record, exported: bool) -> dict[str, str]:
+    """The record's value for each field that it has. Only a table with IDs is taken to the letter."""
+    cells = {}
+    for column, headings in _HEADINGS.items():
+        values = [value for heading in headings if (value := record.fields.get(heading, "").strip())]
+        if values and exported:
+            cells[column] = unguarded(values[0])
+        elif values and (column == "name" or not is_blank(values[0])):
+            cells[column] = re.sub(r"\s*[\r\n]\s*", " ", values[0])
+    if "intldes" in record.fields:  # Space-Track's LAUNCH is a date.
+        cells.pop("launch", None)
+    return cells
+
+
+def _request(cells: dict[str, str], defaults: Request, beacon: BeaconId | None) -> Request:
+    def seconds(column: str, default: float | None) -> float | None:
+        return parse_duration(cells[column].replace(",", ".")) if column in cells else default
+
+    norad = parse_norad(cells.get("norad", ""))
+    return Request(
+        cells.get("name") or (f"NORAD {norad}" if norad else None),
+        norad=norad,
+        cospar=cells.get("cospar"),
+        operator=cells.get("operator", defaults.operator),
+        launch=cells.get("launch", defaults.launch),
+        period_s=seconds("period_s", defaults.period_s),
+        pulse_s=seconds("pulse_s", defaults.pulse_s),
+        id=beacon,
+    )
+
+
+def _note_encoding(text: Text, listing: Listing) -> Listing:
+    texts = ((row.line, text) for row in listing.rows for text in (row.request.name, row.request.operator))
+    if text.guessed and (first := next(((n, t) for n, t in texts if t and not t.isascii()), None)):
+        listing.notes.append(
+            f"{text.name} is not UTF-8 and was read as Windows-1252, which makes line {first[0]} "
+            f"{quoted(first[1] or '')}; if that is wrong, pass --encoding."
+        )
+    return listing
+
+
+def read_manifest(text: Text, n: int, defaults: Request) -> Listing:
+    """Objects that need IDs. A row that cannot be used is skipped; a mangled ID refuses the file."""
+    records = read_records(
+        text, known_headings, "a manifest or catalogue (a table with a name column, TLE or OMM)"
+    )
+    table = [_cells(record, exported=False) for record in records]
+    if not any(
+        "name" in cells or "tleline1" in record.fields for cells, record in zip(table, records, strict=True)
+    ):
+        raise InputError(f"{text.name} has no names; head their column `name`.")
+    # Spreadsheets often number their rows under the heading `id`.
+    has_ids = any(not re.fullmatch(r"[0-9]{0,6}(\.0)?", cells.get("id", "")) for cells in table)
+    listing = Listing()
+    for record, cells in zip(records, table, strict=True):
+        try:
+            beacon = (
+                BeaconId.parse(cells["id"], n) if has_ids and "id" in cells and not record.problem else None
+            )
+        except InputError as error:
+            raise InputError(f"{text.name}, line {record.line}: {error}") from None
+        try:
+            if record.problem:
+                raise InputError(record.problem)
+            request = _request(cells, defaults, beacon)
+            if request.name is None:
+                raise InputError("The row has no name.")
+            listing.rows.append(Row(record.line, request))
+        except InputError as error:
+            listing.skipped.append(Skipped(record.line, cells.get("name"), None, str(error)))
+    return _note_encoding(text, listing)
+
+
+def read_id_table(text: Text, n: int) -> Listing:
+    """IDs with their details, as `export` writes them. Any bad row refuses the file."""
+    listing, defaults = Listing(), Request(None)
+    for record in read_records(text, known_headings, "an ID file or a table with an `id` column"):
+        cells = _cells(record, exported=True)
+        try:
+            if record.problem or "id" not in cells:
+                raise InputError(
+                    record.problem or "The row has no `id`; to issue new IDs, use `assign --from`."
+                )
+            request = _request(cells, defaults, BeaconId.parse(cells["id"], n))
+            listing.rows.append(Row(record.line, request, _state(cells.get("state"), request)))
+        except InputError as error:
+            raise InputError(f"{text.name}, line {record.line}: {error}") from None
+    return _note_encoding(text, listing)
+
+
+def _state(cell: str | None, request: Request) -> State:
+    word = (cell or ("assigned" if request.name else "stock")).lower()
+    for state in STATES:
+        if state == word and (state == "stock") == (request.name is None):
+            return state
+    raise InputError(
+        f"The state {quoted(word)} does not fit: stock has no name; assigned and retired have one."
+    )
