@@ -1,0 +1,192 @@
+"""Text captures, read piece by piece so that size costs no memory and a stream can be followed."""
+
+import codecs
+import re
+import zlib
+from typing import BinaryIO
+
+import numpy as np
+
+from .._errors import InputError
+from .._support.arrays import Floats, Ints
+from .._support.text import marked_encoding
+from . import _text_kernels as kernels
+from ._arrays import MAX_UNPACKED_BYTES
+from ._capture import UNIX_EPOCH, Capture
+from ._collector import Collector
+from ._layout import Layout, bad_line, find_layout
+from ._selection import Selection
+
+MAX_LINE_BYTES = 1 << 16
+_SAMPLE_LINES = 400
+_PIECE_BYTES = 1 << 23
+_SUBSTITUTES = ((b"\xef\xbb\xbf", b""), (b"\xc2\xa0", b" "), (b"\xe2\x88\x92", b"-"), (b"\x1a", b""))
+
+
+def _decoded(line: bytes) -> str:
+    """Only headings need decoding, and the micro sign is the same byte in all Windows code pages."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("latin-1")
+
+
+class TextReader:
+    """Takes a text capture's bytes in pieces of any size. `collector` appears once the layout is known."""
+
+    def __init__(self, name: str, selection: Selection) -> None:
+        self.name, self.selection = name, selection
+        self.collector: Collector | None = None
+        self._layout: Layout | None = None
+        self._undecided: bytes | None = b""
+        self._decoder: codecs.IncrementalDecoder | None = None
+        self._pending = b""
+        self._recent = b""
+        self._after_return = False
+        self._lines_done = 0
+        self._size = 0
+
+    def feed(self, piece: bytes, *, sample_lines: int = _SAMPLE_LINES) -> None:
+        """Parse the whole lines that have arrived, once `sample_lines` have shown the layout."""
+        self._size += len(piece)
+        if self._size > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{self.name} is larger than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; split it."
+            )
+        self._pending += self._plain(piece, final=False)
+        end = self._pending.rfind(b"\n") + 1
+        if len(self._pending[end:].rstrip(b"\0")) > MAX_LINE_BYTES or len(self._pending) - end > _PIECE_BYTES:
+            raise self._too_long(self._pending.count(b"\n"))
+        if self._layout or self._pending.count(b"\n") >= sample_lines:
+            lines, self._pending = self._pending[:end], self._pending[end:]
+            self._parse(lines)
+
+    def finish(self, *, cut_short: bool = False) -> Capture:
+        """Parse what is left. With `cut_short`, the source is known to have ended too soon."""
+        lines, feed, last = (self._pending + self._plain(b"", final=True)).rstrip(b"\0").rpartition(b"\n")
+        if not self._layout and not (lines + last).strip():
+            raise InputError(f"{self.name} is empty; check that it was written in full.")
+        if not self._layout and lines.count(b"\n") < 2:
+            lines, feed, last = lines + feed + last, b"\n", b""
+        collector = self._parse(lines + feed)
+        number = self._lines_done + 1
+        cut_short = cut_short or self._looks_cut(last)
+        if last.strip() and not cut_short:
+            try:
+                self._parse(last + b"\n")
+            except InputError:
+                if not re.fullmatch(rb'[-+0-9.,:;eET\s"]+', last):
+                    raise
+                cut_short = True
+        if cut_short:
+            collector.notes.append(
+                f"The file is cut short at line {number:,}; the whole lines before it were read."
+            )
+        return collector.finish()
+
+    def _looks_cut(self, last: bytes) -> bool:
+        """Whether an unfinished last line has fewer cells, or a shorter last one, than all before it."""
+        if self._layout is None or not last.strip() or last.lstrip().startswith(b"#"):
+            return False
+        separator = None if self._layout.separator == " " else self._layout.separator.encode()
+
+        def form(line: bytes) -> tuple[int, int]:
+            cells = line.strip().split(separator)
+            return len(cells), len(cells[-1].rpartition(b".")[2])
+
+        usual = {form(line) for line in self._recent.split(b"\n")[1:][-100:] if line.strip()}
+        whole_cells = {cells for cells, _ in usual}
+        if len(whole_cells) == 1 and form(last)[0] < min(whole_cells):
+            return True
+        lost_point = self._recent.count(b".") >= self._recent.count(b"\n") - 1 and b"." not in last
+        return len(usual) == 1 and self._recent.count(b"\n") > 20 and (form(last) < min(usual) or lost_point)
+
+    def _plain(self, piece: bytes, *, final: bool) -> bytes:
+        """The piece in UTF-8 or a code page, with line feeds for line ends."""
+        if self._undecided is not None:
+            self._undecided += piece
+            if len(self._undecided) < 16 and not final:
+                return b""
+            piece, self._undecided = self._undecided, None
+            if encoding := marked_encoding(piece, self.name):
+                self._decoder = codecs.getincrementaldecoder(encoding)("replace")
+        if self._decoder:
+            piece = self._decoder.decode(piece).encode()
+        if piece:
+            continues_end = self._after_return and piece.startswith(b"\n")
+            self._after_return = piece.endswith(b"\r")
+            piece = piece[continues_end:]
+        if b"\r" in piece:
+            piece = piece.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return piece
+
+    def _too_long(self, index: int) -> InputError:
+        return InputError(
+            f"{self.name}, line {self._lines_done + index + 1}: longer than the limit of {MAX_LINE_BYTES:,} bytes; "
+            "put one photon on each line."
+        )
+
+    def _begin(self, lines: bytes) -> tuple[Layout, Collector]:
+        sample = lines.split(b"\n", 20 * _SAMPLE_LINES)[:-1]
+        numeric = [index for index, line in enumerate(sample) if re.match(rb'[\s"]*[-+.0-9]', line)]
+        sample = sample[: max(_SAMPLE_LINES, numeric[:200][-1] + 1 if numeric else 0)]
+        layout = find_layout(self.name, [_decoded(line) for line in sample], self.selection)
+        return layout, Collector(
+            self.name, self.selection, layout.tick_s, epoch=UNIX_EPOCH if layout.dated else None
+        )
+
+    def _parse(self, lines: bytes) -> Collector:
+        if not lines.isascii() or b"\x1a" in lines:
+            for odd, plain in _SUBSTITUTES:
+                lines = lines.replace(odd, plain)
+        data = np.frombuffer(bytearray(lines), np.uint8)
+        starts = np.concatenate([[0], np.flatnonzero(data == ord("\n")) + 1])
+        if (too_long := np.diff(starts) > MAX_LINE_BYTES + 1).any():
+            raise self._too_long(int(too_long.argmax()))
+        at = 0
+        if self._layout is None or self.collector is None:
+            self._layout, self.collector = self._begin(lines)
+            at = int(starts[self._layout.start])
+        layout = self._layout
+        setting = (ord(layout.separator), np.array(layout.roles), layout.calendar)
+        times, sides = np.empty((3, len(starts)), np.int64), np.empty((3, len(starts)))
+        while at < len(data):
+            rows, at = kernels.parse_rows(data, at, *setting, times, sides)
+            _collect(self.collector, layout, times[:, :rows], sides[:, :rows])
+            if at < len(data):
+                index = int(np.searchsorted(starts, at))
+                line = _decoded(lines[at : starts[index + 1] - 1])
+                if line != layout.header:  # Joined files repeat it.
+                    raise bad_line(self.name, self._lines_done + index + 1, line)
+                at = int(starts[index + 1])
+        self._lines_done += len(starts) - 1
+        self._recent = (self._recent + lines[-20_000:])[-20_000:]
+        return self.collector
+
+
+def _collect(collector: Collector, layout: Layout, times: Ints, sides: Floats) -> None:
+    high, units, decimals = times
+    if len(high):
+        middle = int(np.median(high[:: 1 + len(high) // 1001]))
+        ticks = np.clip(high - middle, -8_000_000, 8_000_000) * kernels.LIMB + units
+        channels, x, y = (side if role in layout.roles else None for role, side in enumerate(sides, 1))
+        extra_ps = decimals * float(layout.tick_s)
+        collector.add(ticks, base=middle * kernels.LIMB, extra_ps=extra_ps, channels=channels, x=x, y=y)
+
+
+def read_text_capture(name: str, stream: BinaryIO, selection: Selection) -> Capture:
+    reader, pieces, size = TextReader(name, selection), [], 0
+    try:
+        # Small reads, since a gzip file that is cut short loses the whole of the read that meets its end.
+        while piece := stream.read1(1 << 20):  # type: ignore[attr-defined]
+            pieces.append(piece)
+            if (size := size + len(piece)) >= _PIECE_BYTES:
+                reader.feed(b"".join(pieces))
+                pieces, size = [], 0
+        cut_short = False
+    except EOFError:
+        cut_short = True
+    except zlib.error:
+        raise InputError(f"{name} is a damaged gzip file; fetch it again.") from None
+    reader.feed(b"".join(pieces))
+    return reader.finish(cut_short=cut_short)

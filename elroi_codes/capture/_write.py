@@ -1,0 +1,52 @@
+"""Write a capture as text or as `.npy`."""
+
+import gzip
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .._support.files import PathLike, whole_file
+from ._capture import PS, Capture
+
+_LINES_AT_ONCE = 100_000
+
+
+def _side_columns(capture: Capture) -> dict[str, np.typing.NDArray[np.generic]]:
+    columns = {} if capture.channels is None else {"channel": capture.channels}
+    if capture.positions is not None:
+        columns |= {"x": capture.positions[:, 0], "y": capture.positions[:, 1]}
+    return columns
+
+
+def capture_lines(capture: Capture) -> Iterator[str]:
+    """The capture as CSV under the heading `time_s`, many lines at a time, with every digit."""
+    sides = _side_columns(capture)
+    digits = 12 if (capture.times_ps % 1000).any() else 9
+    yield ",".join(["time_s", *sides]) + "\n"
+    for start in range(0, len(capture), _LINES_AT_ONCE):
+        part = slice(start, start + _LINES_AT_ONCE)
+        exact = (capture.reference_s * PS + time for time in capture.times_ps[part].tolist())
+        times = [
+            f"{'-' * (t < 0)}{abs(t) // PS}.{abs(t) % PS // 10 ** (12 - digits):0{digits}}" for t in exact
+        ]
+        rows = zip(times, *(side[part].astype(str).tolist() for side in sides.values()), strict=True)
+        yield "".join([",".join(row) + "\n" for row in rows])
+
+
+def write_capture(path: PathLike, capture: Capture, *, force: bool = False) -> None:
+    """Write CSV, gzipped if `path` ends in `.gz`; or, if it ends in `.npy`, float seconds."""
+    suffix = Path(path).suffix.lower()
+    with whole_file(path, force=force) as scratch:
+        if suffix in (".npy", ".npz"):
+            columns = {"time_s": capture.reference_s + capture.times_s, **_side_columns(capture)}
+            with open(scratch, "wb") as binary:
+                if suffix == ".npz":
+                    np.savez(binary, allow_pickle=False, **columns)
+                elif len(columns) == 1:
+                    np.save(binary, columns["time_s"])
+                else:
+                    np.save(binary, np.rec.fromarrays(list(columns.values()), names=list(columns)))
+        else:
+            with (gzip.open if suffix == ".gz" else open)(scratch, "wt", newline="") as text:
+                text.writelines(capture_lines(capture))

@@ -1,0 +1,80 @@
+"""Decode many files, here or on workers, where one bad file does not stop the rest."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from .._errors import InputError
+from .._support.files import PathLike
+from .._workers import Workers
+from ..capture._read import read_with_checksum
+from ..capture._selection import Selection
+from ._decoder import Decoder
+from ._result import Result
+
+if TYPE_CHECKING:
+    from ..orbit._sky import Sky
+    from ._figure import View
+
+
+@dataclass(frozen=True)
+class FileResult:
+    """The `result` for the file at `path`, or the `error` that kept it from being decoded."""
+
+    path: str
+    result: Result | None = None
+    error: str | None = None
+    _checksum: str | None = field(default=None, repr=False)
+    _view: "View | None" = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Job:
+    decoder: Decoder
+    selection: Selection
+    sky: "Sky | None"
+    diagnostics: bool
+    """Whether to keep what a figure and a report need."""
+    folder: str = field(default_factory=os.getcwd)
+
+
+def _decode_file(job: Job, path: str) -> FileResult:
+    try:
+        # A worker on a cluster starts in a folder of its own.
+        found = path if path == "-" or os.getcwd() == job.folder else os.path.join(job.folder, path)
+        capture, checksum = read_with_checksum(found, job.selection, checksum=job.diagnostics)
+    except InputError as error:
+        return FileResult(path, error=str(error).replace(found, path, 1))
+    try:
+        result = job.decoder.decode(capture, sky=job.sky)
+    except InputError as error:
+        return FileResult(path, error=f"{path}: {error}")
+    except MemoryError:
+        return FileResult(path, error=f"{path} needs more memory than is free; choose a part with --window.")
+    if not job.diagnostics:
+        return FileResult(path, result)
+    from ._figure import view_of
+
+    return FileResult(
+        path, result, None, checksum, view_of(capture, result, job.decoder.codebook, job.decoder.clocks[0])
+    )
+
+
+def run_job(job: Job, paths: Sequence[PathLike], workers: Workers | None) -> Iterator[FileResult]:
+    names = [os.fspath(path) for path in paths]
+    if names.count("-") > 1:
+        raise InputError("Standard input can be read only once; name `-` once.")
+    return (workers if workers and "-" not in names else Workers())._map(_decode_file, job, names)
+
+
+def decode_files(
+    decoder: Decoder,
+    paths: Sequence[PathLike],
+    *,
+    selection: Selection | None = None,
+    sky: "Sky | None" = None,
+    workers: Workers | None = None,
+) -> Iterator[FileResult]:
+    """Read and decode each file, yielding the results in order."""
+    return run_job(Job(decoder, selection or Selection(), sky, diagnostics=False), paths, workers)

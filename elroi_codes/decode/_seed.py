@@ -1,0 +1,126 @@
+"""Find a first stretch of pulses, trying short stretches before long ones."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .._errors import InputError
+from .._ids import Clock
+from .._support.arrays import Floats, Ints
+from ._curve import Grid, between
+from ._ffa import Peak, cell_count, strongest_line
+from ._motion import DOPPLER, Motion
+from ._statistics import surprise
+
+MAX_CELLS = 2e11
+
+_LENGTHS_S = (8, 16, 32, 64, 128, 256)
+_FALSE_ALARM = 1e-3  # For one clock and capture; neighbouring cells are alike, so the true rate is lower.
+_SECOND_LOOK_NATS = 12
+_MOST_TRIALS = 200
+# A family of curves is left out at a length where trying all of it would pass these, for each second.
+_CELLS_A_SECOND, _PHOTONS_A_SECOND = 4e6, 4e6
+
+
+@dataclass(frozen=True)
+class Seed:
+    """Pulses of `clock` that follow `curve` over `span_s`, with `margin` nats more than noise could give."""
+
+    clock: Clock
+    curve: Floats
+    span_s: tuple[float, float]
+    margin: float
+
+
+def check_search_size(clocks: Sequence[Clock], seconds: float, tolerance: float) -> None:
+    cells = sum(cell_count(clock, seconds, tolerance + DOPPLER) for clock in clocks)
+    if cells > MAX_CELLS / len(_LENGTHS_S):
+        raise InputError(
+            f"The clock search would try {cells * len(_LENGTHS_S):.0e} periods and phases, past the limit of "
+            f"{MAX_CELLS:.0e}; narrow --tolerance-ppm or --window, or give --period and --pulse."
+        )
+
+
+def _stretches(grid: Grid, longest_only: bool) -> Iterator[list[tuple[float, float]]]:
+    counts = dict.fromkeys(max(1, round((grid.stop_s - grid.start_s) / length)) for length in _LENGTHS_S)
+    for count in list(counts)[-1 if longest_only else 0 :]:
+        spans = list(pairwise(np.linspace(grid.start_s, grid.stop_s, count + 1).tolist()))
+        yield sorted(spans, key=lambda span: abs(sum(span) - grid.start_s - grid.stop_s))  # Brightest first.
+
+
+def _significance(times_ps: Ints, grid: Grid, clock: Clock, peak: Peak) -> float:
+    """Minus the log of the chance that one cell holds so many photons, given the capture's own scatter."""
+    expected = len(times_ps) * peak.share
+    nats = surprise(peak.count, expected)
+    if nats > 15 and expected > 15:
+        bins = round(1 / peak.share)
+        sample = grid.cycles(times_ps, peak.curve, clock.period_s)
+        profile = np.histogram(sample, bins, (-0.5, 0.5))[0]
+        level = max(float(np.median(profile)), 1.0)
+        nats /= max(1.0, float(1.48 * np.median(np.abs(profile - level))) ** 2 / level)
+    return nats + math.log(2 * math.pi * max(1, peak.count)) / 2
+
+
+def _sharpened(
+    times_ps: Ints, grid: Grid, span_s: tuple[float, float], clock: Clock, peak: Peak, *, bent: bool
+) -> tuple[Peak, int]:
+    """The peak again with a window nearer one pulse wide, and how many times more cells that amounts to."""
+    length_s = span_s[1] - span_s[0]
+    near = times_ps[np.abs(grid.cycles(times_ps, peak.curve, clock.period_s)) < 2 * peak.share]
+    bends = np.array([0, -1, 1] if bent else [0]) * 5.3 * clock.pulse_s / length_s**2
+    trials = peak.curve + bends[:, None] * grid.parabola(sum(span_s) / 2)
+    sharper = strongest_line(near, grid, span_s, trials, clock, 2 * clock.pulse_s / length_s, bins_a_pulse=4)
+    return sharper, 16 * len(bends)
+
+
+def _search(
+    times_ps: Ints,
+    grid: Grid,
+    span_s: tuple[float, float],
+    clock: Clock,
+    motions: Sequence[Motion],
+    tolerance: float,
+) -> Seed | None:
+    length_s, best = span_s[1] - span_s[0], None
+    covered: list[Motion] = []
+    for motion in motions:
+        limit = tolerance * (1 + tolerance) + motion.doppler
+        cells = cell_count(clock, length_s, limit)
+        affordable = min(_CELLS_A_SECOND * length_s / cells, _PHOTONS_A_SECOND * length_s / len(times_ps))
+        if len(motion.paths) == 1 and covered:  # The blind families are nested, and come widest first.
+            continue
+        trials = motion.trials(grid, span_s, clock.pulse_s, max(1, int(min(_MOST_TRIALS, affordable))))
+        if trials is None:
+            continue
+        covered += [motion] * (len(motion.paths) == 1)
+        peak = strongest_line(times_ps, grid, span_s, trials, clock, limit)
+        looks = cells * len(trials) * len(motions) * len(_LENGTHS_S) * (grid.stop_s - grid.start_s) / length_s
+        margin = _significance(times_ps, grid, clock, peak) - math.log(looks / _FALSE_ALARM)
+        if -_SECOND_LOOK_NATS < margin <= 0:
+            peak, finer = _sharpened(times_ps, grid, span_s, clock, peak, bent=len(trials) > 1)
+            margin = _significance(times_ps, grid, clock, peak) - math.log(finer * looks / _FALSE_ALARM)
+        if margin > (best.margin if best else 0):
+            best = Seed(clock, peak.curve, span_s, margin)
+    return best
+
+
+def find_seed(
+    times_ps: Ints,
+    grid: Grid,
+    clocks: Sequence[Clock],
+    motions: Sequence[Motion],
+    tolerance: float,
+    *,
+    longest_only: bool = False,
+) -> Seed | None:
+    """The strongest pulse train in the first stretch that shows one. `motions` come widest first."""
+    for spans in _stretches(grid, longest_only):
+        for span_s in spans:
+            if len(stretch := between(times_ps, *span_s)) >= 4:
+                seeds = [_search(stretch, grid, span_s, clock, motions, tolerance) for clock in clocks]
+                if any(seeds):
+                    return max(filter(None, seeds), key=lambda seed: seed.margin)
+    return None
