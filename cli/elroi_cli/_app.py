@@ -1,0 +1,62 @@
+"""Assemble the commands. Each imports the library only when it runs, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from elroi_codes._errors import InputError, NotFoundError
+
+from . import _captures, _codes, _decode, _demo, _registry
+from ._output import complain, show_library_notices
+
+app = typer.Typer(
+    rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"elroi-codes {version('elroi-codes')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Design, register and decode the IDs of ELROI, the optical satellite licence plate.
+
+    Exit codes: 0 for yes, 1 for a true no, 2 for bad input.
+    """
+
+
+for _command in (_demo.demo, *_codes.COMMANDS, *_captures.COMMANDS, *_decode.COMMANDS):
+    app.command()(_command)
+app.add_typer(_registry.app, name="registry")
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        with show_library_notices():
+            app(arguments, prog_name="elroi-codes")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except InputError as error:
+        complain("Error", str(error))
+        return 1 if isinstance(error, NotFoundError) else 2
+    except MemoryError:
+        complain("Error", "The job needs more memory than is free; make it smaller.")
+    return 2
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(run())

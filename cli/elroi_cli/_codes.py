@@ -1,0 +1,125 @@
+"""Commands that design and check codes."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from elroi_codes import InputError
+from elroi_codes._errors import quoted
+from elroi_codes._ids import shape_from
+from elroi_codes._support.units import parse_count
+
+from . import _options as flags
+from ._output import deliver, note, out_of, print_json, progress_of, say
+
+_MOST_SHOWN = 1000
+
+
+def generate(
+    n: flags.Bits = None,
+    w: flags.Weight = None,
+    dmin: flags.Distance = None,
+    count: Annotated[
+        str, flags.option("--count", "N|max", "IDs wanted, those of --extend included.")
+    ] = "1000",
+    seconds: Annotated[
+        float | None, flags.duration("--seconds", "Stop after this long (for max, 10 s).")
+    ] = None,
+    seed: flags.Seed = None,
+    family: Annotated[
+        str, flags.option("--family", "NAME", "auto, random, projective, bch, gold, cyclic or exact.")
+    ] = "auto",
+    generator: Annotated[
+        str | None, flags.option("--generator", "HEX", "A cyclic code's generator polynomial; bit i is x^i.")
+    ] = None,
+    extend: Annotated[
+        Path | None, flags.option("--extend", "FILE", "Grow around the IDs in this file.")
+    ] = None,
+    out: flags.Out = None,
+    force: flags.Force = False,
+) -> None:
+    """Make IDs of constant weight that are far apart under rotation, and print an ID file."""
+    from elroi_codes import design, read_ids
+    from elroi_codes._idfile import format_ids
+
+    flags.check_out(out, force=force)
+    wanted = None if count.strip().lower() == "max" else parse_count(count)
+    flying = None if extend is None else read_ids(extend, n=n, w=w, dmin=dmin)
+    shape = shape_from(n, w, dmin) if flying is None else flying.shape
+    flags.note_even(dmin, shape)
+    try:
+        polynomial = None if generator is None else int(generator, 16)
+    except ValueError:
+        raise InputError(
+            f"--generator takes a polynomial in hexadecimal, not {quoted(str(generator))}."
+        ) from None
+    with progress_of(
+        "IDs found", out_of if wanted else lambda done, _: f"{done:,.0f}", bar=bool(wanted)
+    ) as progress:
+        made = design.generate(
+            shape,
+            wanted,
+            family=family,
+            generator=polynomial,
+            seed=seed,
+            seconds=seconds,
+            extend=flying,
+            progress=progress,
+        )
+    deliver(format_ids(made.codebook, made.origin), out, force=force)
+    found = len(made.codebook)
+    short = found < (wanted or 1)
+    if out or short or not wanted:
+        ending = "no more are possible" if made.optimal else "interrupted" if made.interrupted else ""
+        advice = "try more --seconds, a lower --dmin or another --family" if short else ""
+        summary = f"Found {found:,}{f' of {wanted:,}' * (short and bool(wanted)) if wanted else ''} IDs with {shape}"
+        note("; ".join(filter(None, [summary, ending or advice])) + ".")
+    raise typer.Exit(130 if made.interrupted else int(short))
+
+
+def validate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An ID file, or - for stdin.")],
+    n: flags.Bits = None,
+    w: flags.Weight = None,
+    dmin: flags.Distance = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Check each ID's weight, its distance from its own rotations, and every pair."""
+    from elroi_codes import design
+    from elroi_codes._idfile import read_id_file
+
+    source = read_id_file(file, n=n, w=w, dmin=dmin)
+    flags.note_even(dmin, shape := source.codebook.shape)
+    with progress_of("Checking pairs") as progress:
+        report = design.validate(source.codebook, progress=progress)
+    faults = [(fault, [source.lines[index] for index in fault.indexes]) for fault in report.violations]
+    if as_json:
+        violations = [
+            {
+                "kind": f.kind,
+                "ids": list(map(str, f.ids)),
+                "lines": lines,
+                "distance": f.distance,
+                "shift": f.shift,
+            }
+            for f, lines in faults
+        ]
+        keys = ("valid", "count", "min_distance", "min_distance_exact", "truncated")
+        print_json({key: getattr(report, key) for key in keys} | {"violations": violations})
+    else:
+        for fault, lines in faults[:_MOST_SHOWN]:
+            say(f"line{'s' * (len(lines) - 1)} {' and '.join(map(str, lines))}: {fault}")
+        if len(faults) > _MOST_SHOWN:
+            say(f"... and {len(faults) - _MOST_SHOWN:,} more, which --json lists")
+        verdict = (
+            "valid"
+            if report.valid
+            else f"not valid, with {'over ' * report.truncated}{len(faults):,} violation(s)"
+        )
+        least = f"{'' if report.min_distance_exact else 'at most ' if report.truncated else 'at least '}{report.min_distance}"
+        say(f"{source.name}: {verdict}; {report.count:,} IDs, {shape}, least distance {least}")
+    raise typer.Exit(int(not report.valid))
+
+
+COMMANDS = (generate, validate)

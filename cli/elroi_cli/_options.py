@@ -1,0 +1,133 @@
+"""Flags that several commands share, and the parsing of their values."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from elroi_codes import CodeShape, InputError
+from elroi_codes._errors import quoted
+from elroi_codes._support.files import check_output
+from elroi_codes._support.units import parse_count, parse_duration
+
+from ._output import note
+
+if TYPE_CHECKING:
+    from elroi_codes.capture import Selection
+    from elroi_registry import Registry
+
+_Value = TypeVar("_Value")
+
+
+def option(name: str, metavar: str, help: str, **settings: Any) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, **settings)
+
+
+def switch(name: str, help: str) -> Any:
+    return typer.Option(name, help=help)
+
+
+def _flagged(parse: Callable[[str], _Value]) -> Callable[[str], _Value]:
+    def parse_flag(text: str) -> _Value:
+        try:
+            return parse(str(text))
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return parse_flag
+
+
+def duration(name: str, help: str) -> Any:
+    return option(name, "TIME", help, parser=_flagged(parse_duration))
+
+
+def count(name: str, help: str) -> Any:
+    return option(name, "COUNT", help, parser=_flagged(parse_count))
+
+
+Json = Annotated[bool, switch("--json", "Print one JSON object on one line.")]
+Force = Annotated[bool, switch("--force", "Replace output files that exist.")]
+Out = Annotated[Path | None, option("--out", "FILE", "Write here rather than to stdout.")]
+Plot = Annotated[Path | None, option("--plot", "FILE", "Draw a figure: .png, .svg or .pdf.")]
+Seed = Annotated[int | None, option("--seed", "N", "Makes the result repeatable.")]
+Bits = Annotated[int | None, option("--n", "N", "Bits in an ID, 3 to 512 (usually 128).")]
+Weight = Annotated[int | None, option("--w", "N", "Ones in an ID (usually half the bits).")]
+Distance = Annotated[int | None, option("--dmin", "N", "Least distance under rotation (usually 24).")]
+RegistryPath = Annotated[Path, option("--registry", "PATH", "The registry file.", envvar="ELROI_REGISTRY")]
+Period = Annotated[float | None, duration("--period", "Nominal clock period, such as 500us.")]
+Pulse = Annotated[float | None, duration("--pulse", "Pulse width, such as 2us.")]
+Jobs = Annotated[int, option("--jobs", "N", "Local worker processes.")]
+Scheduler = Annotated[
+    str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
+]
+
+TimeColumn = Annotated[
+    str | None, option("--time-column", "NAME", "The column of times: a heading, or a number from 1.")
+]
+TimeUnit = Annotated[
+    str | None, option("--time-unit", "UNIT", "s, ms, us, ns, ps, or a tick length such as 12.5ns.")
+]
+Channel = Annotated[str | None, option("--channel", "N[,N]", "Keep only these channels.")]
+Aperture = Annotated[
+    str | None, option("--aperture", "X,Y,RADIUS", "Keep only a camera's photons in this circle.")
+]
+Window = Annotated[
+    str | None, option("--window", "START,END", "Keep only the photons between these seconds.")
+]
+
+Orbit = Annotated[Path | None, option("--orbit", "FILE", "Element sets: TLE, 3LE or OMM.")]
+Object = Annotated[str | None, option("--object", "NORAD", "The object in --orbit; without it, any may be.")]
+Site = Annotated[
+    str | None, option("--site", "LAT,LON,METRES", "The telescope, in WGS84 with east positive.")
+]
+Start = Annotated[str | None, option("--start", "UTC", "The moment of timestamp 0, in ISO 8601.")]
+
+DEFAULT_REGISTRY = Path("elroi.db")
+
+
+def numbers(
+    flag: str, text: str, parse: Callable[[str], _Value], form: str, size: int | None = None
+) -> tuple[_Value, ...]:
+    """The values in a comma list, which should look like `form`."""
+    try:
+        values = tuple(parse(part.strip()) for part in text.split(","))
+    except ValueError:
+        values = ()
+    if not values or len(values) != (size or len(values)):
+        raise InputError(f"{flag} takes {form}, not {quoted(text)}.")
+    return values
+
+
+def selection_from(
+    column: str | None, unit: str | None, channel: str | None, aperture: str | None, window: str | None
+) -> "Selection":
+    from elroi_codes.capture import Selection
+
+    circle = None if aperture is None else numbers("--aperture", aperture, float, "X,Y,RADIUS", 3)
+    span = None if window is None else numbers("--window", window, parse_duration, "START,END in seconds", 2)
+    return Selection(
+        time_column=column,
+        time_unit=unit,
+        channels=()
+        if channel is None
+        else numbers("--channel", channel, int, "channel numbers, such as 0 or 0,1"),
+        aperture=(circle[0], circle[1], circle[2]) if circle else None,
+        window_s=(span[0], span[1]) if span else None,
+    )
+
+
+def open_registry(path: Path) -> "Registry":
+    from elroi_registry import Registry
+
+    return Registry(path)
+
+
+def check_out(out: Path | None, *, force: bool) -> None:
+    if out and str(out) != "-":
+        check_output(out, force=force)
+
+
+def note_even(dmin: int | None, shape: CodeShape) -> None:
+    if dmin is not None and dmin != shape.dmin:
+        note(f"IDs of equal weight are an even distance apart, so the odd dmin {dmin} means {shape.dmin}.")

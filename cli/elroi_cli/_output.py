@@ -1,0 +1,122 @@
+"""Printing: results to stdout, all else to stderr, and users' text made harmless on the way."""
+
+import json
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from elroi_codes._support.files import write_text
+from elroi_codes._support.progress import Progress
+from elroi_codes._support.text import printable
+
+_QUIET_S = 1.5  # A job shorter than this shows no progress.
+_LOG_EVERY_S = 5
+
+
+def say(line: str) -> None:
+    print(printable(line), flush=True)
+
+
+def note(line: str) -> None:
+    print(printable(line), file=sys.stderr, flush=True)
+
+
+def complain(kind: str, message: str) -> None:
+    """A message's own continuation lines are indented; any other line end is a user's, and is escaped."""
+    for line in f"{kind}: {message}".replace("\n  ", "\0\0  ").split("\0\0"):
+        note(line)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        complain("Warning", message)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, allow_nan=False), flush=True)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns that never wrap or shorten a cell, so that an ID can be copied or searched for."""
+    cells = [
+        list(headings),
+        *(["-" if cell is None else printable(str(cell)) for cell in row] for row in rows),
+    ]
+    widths = [min(40, max(map(len, column))) for column in zip(*cells, strict=True)]
+    sys.stdout.writelines("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in cells)
+
+
+def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    for label, value in facts:
+        say(f"  {label:<11} {value}")
+
+
+def deliver(text: str, out: Path | None, *, force: bool) -> None:
+    """Write a file's content to `out`, or to stdout if that is unset or `-`."""
+    if out and str(out) != "-":
+        write_text(out, text, force=force)
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode("utf-8", "backslashreplace"))
+        sys.stdout.buffer.flush()
+
+
+@contextmanager
+def show_library_notices() -> Iterator[None]:
+    logger, handler = logging.getLogger("elroi_codes"), logging.StreamHandler(sys.stderr)
+    logger.setLevel(logging.INFO)
+    if not logger.handlers:  # The demo runs commands inside a command.
+        logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+def percent(done: float, total: float) -> str:
+    return f"{done / total:.0%}"
+
+
+def out_of(done: float, total: float) -> str:
+    return f"{done:,.0f} of {total:,.0f}"
+
+
+@contextmanager
+def progress_of(
+    label: str, describe: Callable[[float, float], str] = percent, *, bar: bool = True
+) -> Iterator[Progress]:
+    """A bar on a terminal, and a line now and then in a log."""
+    due = time.monotonic() + _QUIET_S
+    update: Callable[[float, float], None] | None = None
+
+    def start_bar() -> Callable[[float, float], None]:
+        from rich import console, progress
+
+        columns = [label, *[progress.BarColumn()] * bar, "{task.description}", progress.TimeElapsedColumn()]
+        shown = progress.Progress(
+            *columns,
+            console=console.Console(stderr=True),
+            transient=True,
+            redirect_stdout=sys.stdout.isatty(),
+        )
+        task = stack.enter_context(shown).add_task("")
+        return lambda done, total: shown.update(
+            task, completed=done, total=total, description=describe(done, total)
+        )
+
+    def report(done: float, total: float) -> None:
+        nonlocal due, update
+        if time.monotonic() < due or (done >= total and not update):
+            return
+        if sys.stderr.isatty():
+            update = update or start_bar()
+            update(done, total)
+        else:
+            note(f"{label}: {describe(done, total)}")
+            due = time.monotonic() + _LOG_EVERY_S
+
+    with ExitStack() as stack:
+        yield report

@@ -1,0 +1,334 @@
+"""The `registry` commands."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from elroi_codes import BeaconId, InputError
+from elroi_codes._errors import quoted
+from elroi_codes._ids import shape_from
+from elroi_codes._support.units import format_duration
+from elroi_codes.orbit._designators import parse_cospar, parse_norad
+
+from . import _options as flags
+from ._options import DEFAULT_REGISTRY, RegistryPath, open_registry
+from ._output import deliver, note, print_json, print_table, progress_of, say, warn
+
+if TYPE_CHECKING:
+    from elroi_registry import Entry, Outcome, Registry
+
+app = typer.Typer(
+    rich_markup_mode=None, no_args_is_help=True, help="Keep the record of which object carries which ID."
+)
+
+_KEY_HELP = "A name, an ID, or a NORAD or COSPAR number."
+Key = Annotated[str, typer.Argument(metavar="KEY", help=_KEY_HELP)]
+AnyKey = Annotated[str | None, typer.Argument(metavar="[KEY]", help=_KEY_HELP)]
+Norad = Annotated[str | None, flags.option("--norad", "NUMBER", "Catalogue number, plain or Alpha-5.")]
+Cospar = Annotated[
+    str | None, flags.option("--cospar", "DESIGNATOR", "International designator, such as 2021-006A.")
+]
+Operator = Annotated[str | None, flags.option("--operator", "TEXT", "Who runs the object.")]
+Launch = Annotated[
+    str | None, flags.option("--launch", "TEXT", "A label shared by objects launched together.")
+]
+State = Annotated[str | None, flags.option("--state", "STATE", "Only stock, assigned or retired entries.")]
+Encoding = Annotated[
+    str | None, flags.option("--encoding", "NAME", "The file's code page, if it is not Unicode.")
+]
+DryRun = Annotated[bool, flags.switch("--dry-run", "Show what would happen, and change nothing.")]
+
+_HEADINGS = ("id", "state", "name", "norad", "cospar", "operator", "launch", "period", "pulse")
+_MOST_SKIPS_SHOWN = 200
+
+
+def _cells(entry: "Entry") -> list[object]:
+    timing = map(format_duration, (entry.period_s, entry.pulse_s))
+    return [*(getattr(entry, heading) for heading in _HEADINGS[:-2]), *timing]
+
+
+def _print_entries(entries: Sequence["Entry"], as_json: bool, **more: object) -> None:
+    if as_json:
+        print_json({"entries": [entry.to_dict() for entry in entries], **more})
+    elif entries:
+        print_table(_HEADINGS, map(_cells, entries))
+
+
+def _cospar(text: str | None) -> str | None:
+    if text and not parse_cospar(text):
+        raise InputError(f"{quoted(text)} is not an international designator; write it like 2021-006A.")
+    return text
+
+
+def _report(outcome: "Outcome", done: str, dry_run: bool, as_json: bool) -> dict[str, object]:
+    """Tell people what was done and what was not, and return the same for JSON."""
+    warn(outcome.notes)
+    if not as_json:
+        for row in outcome.skipped[:_MOST_SKIPS_SHOWN]:
+            note(f"Skipped line {row.line}{f' ({row.name})' if row.name else ''}: {row.reason}")
+        for launch, distance in outcome.launch_distances.items():
+            say(f"The IDs of launch {launch} are at least {distance} apart.")
+        if outcome.skipped or dry_run or not outcome.entries:
+            rest = " (--json lists them all)" * (len(outcome.skipped) > _MOST_SKIPS_SHOWN)
+            skipped = f", skipped {len(outcome.skipped):,}{rest}" * bool(outcome.skipped)
+            say(f"{done} {outcome.count:,}{skipped}{'; a dry run, so nothing was changed' * dry_run}.")
+    return {"skipped": [asdict(row) for row in outcome.skipped], "dry_run": dry_run}
+
+
+@app.command()
+def init(
+    n: flags.Bits = None,
+    w: flags.Weight = None,
+    dmin: flags.Distance = None,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
+) -> None:
+    """Create an empty registry. Its n, w and dmin never change."""
+    from elroi_registry import Registry
+
+    flags.note_even(dmin, shape := shape_from(n, w, dmin))
+    Registry.create(registry, shape).close()
+    if as_json:
+        print_json({"registry": str(registry), **asdict(shape)})
+    else:
+        say(f"Created {registry} with {shape}.")
+
+
+@app.command()
+def assign(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="The objects that need IDs.")
+    ] = None,
+    source: Annotated[
+        Path | None, flags.option("--from", "FILE", "A manifest or catalogue of objects.")
+    ] = None,
+    norad: Norad = None,
+    cospar: Cospar = None,
+    operator: Operator = None,
+    launch: Launch = None,
+    period: flags.Period = None,
+    pulse: flags.Pulse = None,
+    own_id: Annotated[
+        str | None, flags.option("--id", "ID", "Register this ID, which already flies.")
+    ] = None,
+    encoding: Encoding = None,
+    dry_run: DryRun = False,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
+) -> None:
+    """Give objects IDs: from stock first, then newly made. Those of one launch are chosen far apart."""
+    from dataclasses import replace
+
+    from elroi_registry import Request
+
+    if bool(names) == bool(source):
+        raise InputError("Give either the objects' names or --from FILE.")
+    if (norad or cospar or own_id is not None) and len(names or ()) != 1:
+        raise InputError("--norad, --cospar and --id describe one object; give exactly one name with them.")
+    common = Request(None, operator=operator, launch=launch, period_s=period, pulse_s=pulse)
+    with open_registry(registry) as book:
+        if source:
+            outcome = book.assign_from(source, defaults=common, encoding=encoding, dry_run=dry_run)
+        else:
+            beacon = None if own_id is None else BeaconId.parse(own_id, book.shape.n)
+            common = replace(common, norad=parse_norad(norad or ""), cospar=_cospar(cospar), id=beacon)
+            outcome = book.assign([replace(common, name=name) for name in names or ()], dry_run=dry_run)
+    if as_json:
+        more = _report(outcome, "Assigned", dry_run, as_json)
+        _print_entries(outcome.entries, as_json, **more, launch_distances=outcome.launch_distances)
+    else:
+        _print_entries(outcome.entries, as_json)
+        _report(outcome, "Assigned", dry_run, as_json)
+
+
+@app.command("import")
+def import_file(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An ID file, or a table with an id column.")],
+    encoding: Encoding = None,
+    dry_run: DryRun = False,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
+) -> None:
+    """Add IDs, all or none. They become stock, except for a table's rows that have a name."""
+    with open_registry(registry) as book, progress_of("Checking pairs") as progress:
+        outcome = book.import_file(file, encoding=encoding, dry_run=dry_run, progress=progress)
+    more = _report(outcome, "Imported", dry_run, as_json)
+    if as_json:
+        print_json({"imported": outcome.count, **more})
+
+
+def _chosen(book: "Registry", key: str | None, state: str | None, launch: str | None) -> list["Entry"]:
+    if key is None:
+        return book.entries(state=state, launch=launch)
+    allowed = set(book.entries(state=state, launch=launch)) if state or launch else None
+    return [entry for entry in book.find(key) if allowed is None or entry in allowed]
+
+
+@app.command("list")
+def list_entries(
+    state: State = None,
+    launch: Launch = None,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
+) -> None:
+    """List the entries, in every state."""
+    with open_registry(registry) as book:
+        entries = book.entries(state=state, launch=launch)
+    _print_entries(entries, as_json)
+    if not entries and not as_json:
+        note("There are no such entries.")
+
+
+@app.command()
+def show(
+    key: Key,
+    state: State = None,
+    launch: Launch = None,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
+) -> None:
+    """Show every entry that answers to KEY."""
+    with open_registry(registry) as book:
+        entries = _chosen(book, key, state, launch)
+    _print_entries(entries, as_json)
+    if len(entries) != 1:
+        note(f"{quoted(key)} fits {len(entries) or 'no'} entries in {registry}.")
+    raise typer.Exit(int(not entries))
+
+
+@app.command()
+def lookup(
+    word: Annotated[
+        str, typer.Argument(metavar="ID", help="An ID in any rotation, perhaps with wrong bits.")
+    ],
+    max_errors: Annotated[
+        int | None,
+        flags.option("--max-errors", "N", "Wrong bits allowed (by default, what the code corrects)."),
+    ] = None,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
+) -> None:
+    """Find the entry nearest to an ID, or all those that tie for nearest."""
+    with open_registry(registry) as book:
+        found = book.lookup(BeaconId.parse(word, book.shape.n), max_errors=max_errors)
+        limit = book.shape.corrects if max_errors is None else max_errors
+    if as_json:
+        matches = [one.entry.to_dict() | {"shift": one.shift, "bit_errors": one.bit_errors} for one in found]
+        print_json({"matches": matches, "tie": len(found) > 1})
+    elif found:
+        print_table(
+            ("bit errors", "shift", *_HEADINGS), ([f.bit_errors, f.shift, *_cells(f.entry)] for f in found)
+        )
+        if len(found) > 1:
+            say(f"A tie: {len(found)} entries are equally near, so the word names none of them.")
+    if not found:
+        note(f"No entry in {registry} is within {limit} bits of that ID at any shift.")
+    raise typer.Exit(int(not found))
+
+
+@app.command()
+def update(
+    key: Key,
+    name: Annotated[str | None, flags.option("--name", "TEXT", "A new name.")] = None,
+    norad: Norad = None,
+    cospar: Cospar = None,
+    operator: Operator = None,
+    launch: Launch = None,
+    period: flags.Period = None,
+    pulse: flags.Pulse = None,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
+) -> None:
+    """Change an entry's details. An empty value clears one; no flags confirm another tool's edit."""
+    given = {"name": name, "cospar": _cospar(cospar), "operator": operator, "launch": launch}
+    changes: dict[str, object] = {
+        field: value
+        for field, value in (given | {"period_s": period, "pulse_s": pulse}).items()
+        if value is not None
+    }
+    if norad is not None:
+        changes["norad"] = parse_norad(norad)
+    with open_registry(registry) as book:
+        _print_entries([book.update(key, **changes)], as_json)
+
+
+@app.command()
+def retire(key: Key, registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False) -> None:
+    """Mark an object as out of service, for good. Its ID is never reissued, and still matches."""
+    with open_registry(registry) as book:
+        _print_entries([book.retire(key)], as_json)
+
+
+@app.command()
+def history(
+    key: AnyKey = None, registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False
+) -> None:
+    """List every change, oldest first, with the entry as the change left it."""
+    with open_registry(registry) as book:
+        changes = book.history(key)
+    if as_json:
+        print_json(
+            {
+                "history": [
+                    {"at": c.at, "action": c.action, "origin": c.origin} | c.entry.to_dict() for c in changes
+                ]
+            }
+        )
+    else:
+        print_table(
+            ("at", "action", "by", *_HEADINGS),
+            ([c.at, c.action, c.origin, *_cells(c.entry)] for c in changes),
+        )
+
+
+@app.command()
+def check(registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False) -> None:
+    """Verify the file, its history, every canonical form and every distance."""
+    with open_registry(registry) as book, progress_of("Checking pairs") as progress:
+        report = book.check(progress=progress)
+    if as_json:
+        print_json({"valid": report.valid, "count": report.count, "problems": report.problems})
+    else:
+        for problem in report.problems:
+            say(problem)
+        say(f"{registry}: {'valid' if report.valid else 'not valid'}; {report.count:,} entries")
+    raise typer.Exit(int(not report.valid))
+
+
+@app.command()
+def export(
+    key: AnyKey = None,
+    kind: Annotated[
+        str | None,
+        flags.option("--format", "FORMAT", "csv, json, ids or c (by default as --out ends, else csv)."),
+    ] = None,
+    state: State = None,
+    launch: Launch = None,
+    out: flags.Out = None,
+    force: flags.Force = False,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+) -> None:
+    """Write all entries, or some, as a table, an ID file, or a C header for a beacon's firmware."""
+    flags.check_out(out, force=force)
+    kind = kind or {".json": "json", ".txt": "ids", ".h": "c"}.get(out.suffix.lower() if out else "", "csv")
+    with open_registry(registry) as book:
+        entries = _chosen(book, key, state, launch)
+        if key is not None and not entries:
+            note(f"{quoted(key)} fits no entries in {registry}.")
+            raise typer.Exit(1)
+        deliver(book.export(kind, entries=entries), out, force=force)
+
+
+@app.command()
+def backup(
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="The copy to make.")],
+    force: flags.Force = False,
+    registry: RegistryPath = DEFAULT_REGISTRY,
+) -> None:
+    """Copy the registry as it stands at one moment, even while others write to it."""
+    with open_registry(registry) as book:
+        book.backup(path, force=force)
+    say(f"Copied {registry} to {path}.")
