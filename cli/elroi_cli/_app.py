@@ -8,7 +8,7 @@ import typer
 
 from elroi_codes._errors import InputError, NotFoundError
 
-from . import _captures, _codes, _decode, _demo, _registry
+from . import _captures, _codes, _decode, _demo, _registry, _tradeoffs
 from ._output import complain, show_library_notices
 
 app = typer.Typer(
@@ -36,7 +36,7 @@ def _start(
     """
 
 
-for _command in (_demo.demo, *_codes.COMMANDS, *_captures.COMMANDS, *_decode.COMMANDS):
+for _command in (_demo.demo, *_codes.COMMANDS, *_tradeoffs.COMMANDS, *_captures.COMMANDS, *_decode.COMMANDS):
     app.command()(_command)
 app.add_typer(_registry.app, name="registry")
 

@@ -83,16 +83,29 @@ def validate(
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
+    repair: Annotated[
+        Path | None, flags.option("--repair", "OUT", "Write the largest valid subset found.")
+    ] = None,
+    force: flags.Force = False,
+    jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
     as_json: flags.Json = False,
 ) -> None:
     """Check each ID's weight, its distance from its own rotations, and every pair."""
-    from elroi_codes import design
-    from elroi_codes._idfile import read_id_file
+    from elroi_codes import Workers, design
+    from elroi_codes._idfile import format_ids, read_id_file
 
+    flags.check_out(repair, force=force)
     source = read_id_file(file, n=n, w=w, dmin=dmin)
     flags.note_even(dmin, shape := source.codebook.shape)
-    with progress_of("Checking pairs") as progress:
-        report = design.validate(source.codebook, progress=progress)
+    with Workers(jobs=jobs, scheduler=scheduler) as workers, progress_of("Checking pairs") as progress:
+        report = design.validate(source.codebook, workers=workers, progress=progress)
+    if repair:
+        kept = design.repair(source.codebook, report)
+        deliver(format_ids(kept), repair, force=force)
+        note(f"Kept {len(kept):,} of {report.count:,} IDs in {repair}.")
+        if str(repair) == "-":
+            raise typer.Exit(int(not report.valid))
     faults = [(fault, [source.lines[index] for index in fault.indexes]) for fault in report.violations]
     if as_json:
         violations = [

@@ -47,7 +47,7 @@ def generate(
 
     `family` is `auto`, `random`, `projective`, `bch`, `gold`, `cyclic` or `exact`. For `cyclic`, bit i of
     `generator` is the coefficient of x^i. The IDs of `extend` come first, and are part of `count`. A seed
-    gives the same IDs in the same order on any number of cores.
+    gives the same IDs on any number of cores, unless time runs out first.
 
     >>> len(generate(CodeShape(128, 64, 24), 1000, seed=1).codebook)
     1000
@@ -62,7 +62,7 @@ def generate(
         raise InputError(
             f"The code to extend already has {len(start):,} IDs; --count is the total, so raise it."
         )
-    families = families_for(family, shape, count, generator, extending=len(start) > 0)
+    families = families_for(family, shape, count, generator)
     if len(start) and (faults := validate(start).violations):
         raise InputError(
             f"The code to extend is not valid for {shape}: {faults[0]}; `validate` lists the faults."

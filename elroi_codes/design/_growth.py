@@ -26,6 +26,11 @@ class Growth:
     """What a family wants recorded in the file's header."""
     optimal: bool = False
     """Set once no further ID can exist."""
+    fixed: int = field(init=False)
+    """The words that were there at the start may be flying, and are never changed."""
+
+    def __post_init__(self) -> None:
+        self.fixed = len(self.words)
 
     @property
     def wanted(self) -> int:

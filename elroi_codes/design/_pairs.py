@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from .. import _scan
+from .. import _packing, _scan
 from .._ids import CodeShape
 from .._support.arrays import Ints, Words
 from .._support.progress import Progress, silent
 from .._workers import Workers
 from ._index import IndexPlan, best_plan, indexed_pairs
+from ._linear import CyclicCode, even_distance
 
 MAX_PAIRS = 100_000
 _TASK_NS = 2e9
@@ -46,6 +47,31 @@ def search_ns(shape: CodeShape, start: int, stop: int) -> float:
     return plan.cost_ns(start, stop) if plan else _scan_ns(shape, start, stop)
 
 
+def _in_cyclic_code(words: Words, shape: CodeShape, start: int) -> ClosePairs | None:
+    """If the words lie in a cyclic code of distance dmin, only copies of one another can be close.
+
+    The code is found from the words, and its distance is proved here. `None` if there is no such code.
+    """
+    budget_ns = search_ns(shape, start, len(words))
+    if budget_ns < 1e9 or (_packing.weights(words) % 2 != shape.w % 2).any():
+        return None
+    code = CyclicCode.spanning(words[:: 1 + len(words) // 64], shape.n)
+    if code.k > shape.n - shape.dmin or not all(code.holds(part).all() for part in np.array_split(words, 16)):
+        return None
+    if even_distance(code, shape.dmin, budget_ns / 4)[0] < shape.dmin:
+        return None
+    first = _packing.first_equal(_scan.canonical_forms(words, shape.n))
+    pairs: list[tuple[int, int]] = []
+    copies: dict[int, list[int]] = {}
+    for later in np.flatnonzero(first != np.arange(len(words))).tolist():
+        earlier = copies.setdefault(int(first[later]), [int(first[later])])
+        pairs += [(one, later) for one in earlier if later >= start]
+        earlier.append(later)
+        if len(pairs) > MAX_PAIRS:
+            break
+    return ClosePairs(np.array(pairs[:MAX_PAIRS], np.int64).reshape(-1, 2), len(pairs) <= MAX_PAIRS)
+
+
 def _search_rows(job: tuple[Words, CodeShape, IndexPlan | None], rows: tuple[int, int]) -> ClosePairs:
     (words, shape, plan), (start, stop) = job, rows
     if plan:
@@ -71,6 +97,8 @@ def close_pairs(
 ) -> ClosePairs:
     """The close pairs whose later word is at `start` or after. `scan` insists on the plain scan."""
     stop = len(words)
+    if not scan and (copies := _in_cyclic_code(words, shape, start)):
+        return copies
     plan = None if scan or start == stop else _plan(shape, start, stop)
     if plan:
         edges = [*range(start, stop, plan.rows_at_once), stop]

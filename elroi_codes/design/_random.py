@@ -14,6 +14,7 @@ from . import _search_kernels as kernels
 from ._bounds import gilbert_varshamov
 from ._growth import Growth
 from ._pairs import search_ns
+from ._room import with_room_for
 
 _DRAW = 1024
 _LANES = 4  # Searches side by side. Fixed, so that a seed gives the same IDs on any number of cores.
@@ -66,12 +67,14 @@ def _doubled(words: Words, n: int) -> Array:
     return np.tile(_packing.to_bits(words, n), 2)
 
 
-def _run_lane(growth: Growth, doubled: Array, lane: tuple[Array, Words]) -> Words:
+def _run_lane(growth: Growth, doubled: Array, lane: tuple[Array, Words]) -> tuple[Words, Words]:
+    """The words that one round of search found, and its narrowest miss."""
     shape, words = growth.shape, growth.words
     scans = max(4, int(_ROUND_NS / (20_000 + 2 * len(words) * _scan.pair_ns(shape.n))))
     # The lanes' finds are checked against each other afterwards; few finds make few conflicts.
     out = np.empty((1 + int(min(gilbert_varshamov(shape) / 50, 256)), words.shape[1]), np.uint64)
-    return out[: kernels.search(words, doubled, shape.dmin, *lane, scans, _PULL, out)]
+    miss = np.zeros(words.shape[1], np.uint64)
+    return out[: kernels.search(words, doubled, shape.dmin, *lane, scans, _PULL, out, miss)], miss
 
 
 def _search(growth: Growth, rng: np.random.Generator) -> None:
@@ -82,12 +85,16 @@ def _search(growth: Growth, rng: np.random.Generator) -> None:
     spell, wanted_then = None, growth.wanted
     while not growth.finished:
         have = len(growth.words)
-        finds = np.concatenate(in_threads(partial(_run_lane, growth, doubled), lanes))
-        if len(finds):
-            fresh = Growth(growth.shape, finds[:0], len(finds), rng, growth.deadline)
-            fresh.offer(finds)
+        finds, misses = zip(*in_threads(partial(_run_lane, growth, doubled), lanes), strict=True)
+        if any(map(len, finds)):
+            fresh = Growth(growth.shape, growth.words[:0], growth.wanted, rng, growth.deadline)
+            fresh.offer(np.concatenate(finds))
             growth.add(fresh.words)
             doubled = np.concatenate([doubled, _doubled(growth.words[have:], n)])
+        for found, miss in zip(finds, misses, strict=True):
+            if not len(found) and growth.wanted and (larger := with_room_for(growth, doubled, miss)):
+                growth.words, doubled = larger
+        growth.progress(len(growth.words), growth.target)
         spell = spell or Deadline(_SPELL_S)  # Starts after the first round, which may have compiled.
         if spell.passed and math.isinf(growth.deadline.remaining_s):
             if 60 * (wanted_then - growth.wanted) < growth.wanted:

@@ -10,9 +10,10 @@ import numpy as np
 from .._support.arrays import Array, Ints, Words
 from .._support.jit import inline, kernel, popcount
 
-_POOL = 8192
+POOL = 8192
 _POOL_MARGIN = 4
 _STEPS_A_SCAN = 6
+_SEVERE = 1000  # What a conflict counts for if no single swap in another ID could mend it.
 
 
 @inline
@@ -51,12 +52,19 @@ def _distances(words: Words, row: int, table: Words, out: Ints) -> int:
 
 
 @kernel
-def _fill_pool(words: Words, doubled: Array, table: Words, dmin: int, pool: Array, gaps: Ints) -> int:
-    """Copy each rotation near the candidate to `pool`, and its distance less dmin to `gaps`."""
+def fill_pool(
+    words: Words, doubled: Array, table: Words, dmin: int, margin: int, skip: int, pool: Array, gaps: Ints
+) -> int:
+    """Copy each rotation within dmin + `margin` to `pool`, and its distance less dmin to `gaps`.
+
+    `table` holds the candidate's rotations. Row `skip` is passed over. Returns how many were copied.
+    """
     limbs, n = table.shape
-    reach, size, sums = dmin + _POOL_MARGIN, 0, np.empty(n, np.int64)
+    reach, size, sums = dmin + margin, 0, np.empty(n, np.int64)
     highs, lows = table[0], table[1]
     for row in range(len(words)):
+        if row == skip:
+            continue
         if limbs == 2:
             high, low, least = words[row, 0], words[row, 1], n
             for shift in range(n):
@@ -65,43 +73,52 @@ def _fill_pool(words: Words, doubled: Array, table: Words, dmin: int, pool: Arra
                 continue
         _distances(words, row, table, sums)
         for shift in range(n):
-            if sums[shift] <= reach and size < _POOL:
+            if sums[shift] <= reach and size < POOL:
                 for place in range(n):
                     pool[size, place] = doubled[row, np.uint64(n - shift + place)]
                 gaps[size] = sums[shift] - dmin
                 size += 1
-                if size == _POOL // 2:  # Keep the other half for conflicts, so that none goes unseen.
+                if size == POOL // 2:  # Keep the other half for conflicts, so that none goes unseen.
                     reach = dmin - 1
     return size
 
 
 @kernel
 def search(
-    words: Words, doubled: Array, dmin: int, bits: Array, state: Words, scans: int, pull: Array, out: Words
+    words: Words,
+    doubled: Array,
+    dmin: int,
+    bits: Array,
+    state: Words,
+    scans: int,
+    pull: Array,
+    out: Words,
+    runner_up: Words,
 ) -> int:
     """Write words that fit the code to `out` until it is full or `scans` are spent; return how many.
 
     `doubled` holds each word's bits twice over, as `bits` does the candidate's. A rotation at
     distance dmin + 2 - 2k pulls with `pull[k]`. `bits` and the random `state` carry on between calls.
+    `runner_up` gets the word that missed most narrowly.
     """
     limbs, n = out.shape[1], len(bits) // 2
     table, own = np.zeros((limbs, n), np.uint64), np.empty((1, limbs), np.uint64)
-    pool, gaps, sums = np.empty((_POOL, n), np.uint8), np.empty(_POOL, np.int64), np.empty(n, np.int64)
+    pool, gaps, sums = np.empty((POOL, n), np.uint8), np.empty(POOL, np.int64), np.empty(n, np.int64)
     shared, barred_until = np.empty(n, np.int32), np.zeros(n, np.int64)
     for place in range(n):
         if bits[place]:
             bits[place] = bits[place + n] = 0
             _flip(bits, table, place)
-    found, clock = 0, 0
+    found, clock, fewest = 0, 0, _SEVERE
     for _ in range(scans):
-        size = _fill_pool(words, doubled, table, dmin, pool, gaps)
+        size = fill_pool(words, doubled, table, dmin, _POOL_MARGIN, -1, pool, gaps)
         for step in range(_STEPS_A_SCAN):
             conflicts = 0
             for place in range(n):
                 shared[place] = 0
             for entry in range(size):
                 if gaps[entry] <= 2:
-                    conflicts += gaps[entry] < 0
+                    conflicts += (gaps[entry] < 0) + _SEVERE * (gaps[entry] < -2)
                     weight = pull[min((2 - gaps[entry]) >> 1, len(pull) - 1)]
                     for place in range(n):
                         shared[place] += weight * pool[entry, place]
@@ -110,10 +127,14 @@ def search(
             _distances(own, 0, table, sums)
             for shift in range(1, n):
                 if sums[shift] <= dmin + 2:
-                    conflicts += sums[shift] < dmin
+                    conflicts += _SEVERE * (sums[shift] < dmin)
                     weight = pull[min((dmin + 2 - sums[shift]) >> 1, len(pull) - 1)]
                     for place in range(n):
                         shared[place] += weight * bits[np.uint64(place + shift)]
+            if 0 < conflicts < fewest and step < 4:  # Later, the pool may lack a conflict.
+                fewest = conflicts
+                for limb in range(limbs):
+                    runner_up[limb] = own[0, limb]
             if conflicts == 0:
                 if step == 0:
                     for limb in range(limbs):

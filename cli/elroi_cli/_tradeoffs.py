@@ -1,0 +1,184 @@
+"""Commands that weigh codes against observing time."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from elroi_codes._ids import shape_from
+from elroi_codes._support.figures import check_figure_path, save_figure
+from elroi_codes._support.units import parse_duration
+
+from . import _options as flags
+from ._output import out_of, print_json, print_table, progress_of, say
+
+
+def _size(value: float | None) -> str | None:
+    return None if value is None else f"{value:,.0f}" if 10 <= value < 1e9 else f"{value:.2g}"
+
+
+def compare(
+    count: Annotated[
+        int | None, flags.count("--count", "The IDs needed; ends with a recommendation.")
+    ] = None,
+    signal: Annotated[float, flags.option("--signal", "RATE", "Signal photons/s.")] = 3.3,
+    background: Annotated[
+        float, flags.option("--background-after-cut", "RATE", "Background photons/s after the phase cut.")
+    ] = 0.36,
+    seconds: Annotated[float, flags.duration("--seconds", "The time for each search; more finds more.")] = 1,
+    plot: flags.Plot = None,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
+) -> None:
+    """Set the code families side by side: distance, capacity and the observing time that each costs."""
+    from elroi_codes import design
+    from elroi_codes.design._figures import draw_capacities
+
+    if plot:
+        check_figure_path(plot, force=force)
+    with progress_of("Searches", out_of) as progress:
+        table = design.compare(
+            count, signal_hz=signal, background_hz=background, search_s=seconds, progress=progress
+        )
+    if plot:
+        save_figure(draw_capacities(table.rows, count), plot, force=force)
+    if as_json:
+        print_json(asdict(table))
+        return
+    print_table(
+        (
+            "family",
+            "n",
+            "w",
+            "dmin",
+            "corrects",
+            "capacity",
+            "known as",
+            "GV",
+            "Johnson",
+            "128-bit",
+            "hard s",
+            "soft s",
+            "source",
+        ),
+        (
+            [
+                r.family,
+                r.n,
+                r.w,
+                r.dmin,
+                r.corrects,
+                _size(r.capacity),
+                r.capacity_kind,
+                _size(r.gilbert_varshamov),
+                _size(r.johnson),
+                "yes" if r.fits_128_bit_beacon else "no",
+                r.observation_s,
+                r.observation_soft_s,
+                r.source,
+            ]
+            for r in table.rows
+        ),
+    )
+    say("")
+    say(
+        "GV (Gilbert-Varshamov) and Johnson bound the capacity of the best code of that shape from below and above."
+    )
+    say(
+        f"Seconds are to an error rate of 1e-5, at {signal:g} signal and {background:g} background photons/s after the cut."
+    )
+    say(
+        "Hard decisions count all errors past `corrects` as failures; much of soft's gain is from dropping that rule."
+    )
+    if table.recommendation:
+        say(f"Recommendation: {table.recommendation}")
+
+
+def error_rate(
+    signal: Annotated[str | None, flags.option("--signal", "RATE,...", "Signal photons/s.")] = None,
+    background: Annotated[
+        str | None,
+        flags.option("--background-after-cut", "RATE,...", "Background photons/s after the phase cut."),
+    ] = None,
+    seconds: Annotated[str | None, flags.option("--seconds", "TIME,...", "Observing times.")] = None,
+    method: Annotated[
+        str, flags.option("--method", "NAME", "paper, or soft for maximum likelihood.")
+    ] = "paper",
+    registry_size: Annotated[
+        int, flags.count("--registry-size", "The IDs that soft chooses among.")
+    ] = 10_000,
+    trials: Annotated[
+        int | None, flags.count("--trials", "Trials a point (paper: 1e7; soft: up to 1e6).")
+    ] = None,
+    n: flags.Bits = None,
+    w: flags.Weight = None,
+    dmin: flags.Distance = None,
+    seed: flags.Seed = None,
+    plot: flags.Plot = None,
+    force: flags.Force = False,
+    jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Tabulate how often an ID is misread. With no rates given, these are the paper's two figures."""
+    from elroi_codes import Workers, design
+    from elroi_codes.design._figures import draw_error_rates
+
+    if plot:
+        check_figure_path(plot, force=force)
+    flags.note_even(dmin, shape := shape_from(n, w, dmin))
+    lists = (
+        ("--signal", signal, float),
+        ("--background-after-cut", background, float),
+        ("--seconds", seconds, parse_duration),
+    )
+    signals, backgrounds, times = (
+        () if text is None else flags.numbers(flag, text, parse, "numbers between commas")
+        for flag, text, parse in lists
+    )
+    with Workers(jobs=jobs, scheduler=scheduler) as workers, progress_of("Points", out_of) as progress:
+        rows = design.error_rates(
+            signals,
+            backgrounds,
+            times,
+            method=method,
+            shape=shape,
+            registry_size=registry_size,
+            trials=trials,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+    rule = f"more than {shape.dmin // 2} wrong bits are an error"
+    title = (
+        f"Hard decisions: {rule}" if method == "paper" else f"Maximum likelihood among {registry_size:,} IDs"
+    )
+    if plot:
+        save_figure(draw_error_rates(rows, title), plot, force=force)
+    if as_json:
+        print_json({"method": method, "rows": [asdict(row) for row in rows]})
+        return
+    say(f"{title} ({shape})")
+    print_table(
+        (
+            "signal/s",
+            "background/s",
+            "seconds",
+            "trials",
+            "bit errors",
+            "codeword errors",
+            "kind",
+            "95% interval",
+        ),
+        (
+            [
+                *(f"{value:g}" for value in (r.signal_rate_hz, r.background_rate_hz, r.seconds, r.trials)),
+                f"{r.bit_error_rate:.3g}",
+                f"{r.codeword_error_rate:.3g}",
+                r.kind,
+                "{:.3g} to {:.3g}".format(*r.interval) if r.kind == "sampled" else None,
+            ]
+            for r in rows
+        ),
+    )
+
+
+COMMANDS = (compare, error_rate)
