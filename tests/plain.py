@@ -9,6 +9,11 @@ from elroi_codes import BeaconId, _packing
 SIMULATED = BeaconId.parse("0x8345f3ca6ca6f0e338f5d598e525a912")
 GROUND = BeaconId.parse("0x65b0278a7cad7b5c766f056a470f01cc")
 LENGTHS = (7, 64, 127, 128, 200)
+# The International Space Station on 20 September 2008.
+TLE = (
+    "1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927\n"
+    "2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537\n"
+)
 COMMAND = (sys.executable, "-m", "elroi_cli")
 
 

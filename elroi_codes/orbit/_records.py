@@ -14,7 +14,7 @@ from .._errors import InputError, quoted
 from .._support.table import column_key, read_table
 from .._support.text import Text, unix_lines
 
-_TLE_LINE = re.compile(r"^[ \t]*([12]) [ 0-9A-Z]{4}[0-9][A-Z ] .{45,}", re.MULTILINE)
+_TLE_LINE = re.compile(r"^[ \t]*([12]) [ 0-9A-Z]{4}[0-9][A-Z]? .{45,}", re.MULTILINE)
 _KVN_LINE = re.compile(r"^\s*([A-Z][A-Z_0-9]*)\s*=\s*(.*?)\s*$")
 _XML_RECORDS = {"segment", "item", "row"}
 _JSON_LISTS = ("entries", "results", "data", "satellites")
@@ -147,9 +147,7 @@ def _tle_records(text: Text) -> Iterator[Record]:
     numbered = enumerate(unix_lines(text.content).replace("\xa0", " ").split("\n"), 1)
     lines = [(number, line.strip()) for number, line in numbered if line.strip() and line[:2] != "# "]
     # A line cut short still shows its kind, and must not pass for the next set's name.
-    kinds = [
-        line[0] if re.match(r"[12] [ 0-9A-Z]{4}[0-9]([A-Z ] |[A-Z]?$)", line) else "" for _, line in lines
-    ]
+    kinds = [line[0] if re.match(r"[12] [ 0-9A-Z]{4}[0-9][A-Z]?( |$)", line) else "" for _, line in lines]
     for index, (number, line) in enumerate(lines):
         before, after = kinds[index - 1] if index else None, kinds[index + 1 : index + 2]
         named = kinds[index] == "1" and before == ""
