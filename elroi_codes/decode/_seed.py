@@ -17,7 +17,7 @@ from ._statistics import surprise
 
 MAX_CELLS = 2e11
 
-_LENGTHS_S = (8, 16, 32, 64, 128, 256)
+_LENGTHS_S = (8, 16, 32, 64, 100, 256)
 _FALSE_ALARM = 1e-3  # For one clock and capture; neighbouring cells are alike, so the true rate is lower.
 _SECOND_LOOK_NATS = 12
 _MOST_TRIALS = 200
