@@ -12,15 +12,21 @@ from elroi_codes import InputError
 from . import _options as flags
 from ._output import say
 
+# The pass is a real one of the International Space Station; the beacon on it is simulated.
+_ORBIT = """ISS (ZARYA)
+1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
+2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537
+"""
+_PASS = "--orbit iss.tle --site 35.88,-106.3,2200 --start 2008-09-21T01:56:37Z"
 _STEPS = (
     "generate --count 1000 --seed 1 --out ids.txt",
     "registry init --registry demo.db",
     "registry import ids.txt --registry demo.db",
     "registry assign AURORA BOREAS CIRRUS --launch RIDESHARE-1 --registry demo.db",
-    "simulate --name BOREAS --clock-ppm 37 --seed 1 --out pass.csv --registry demo.db",
-    "decode pass.csv --plot decode.png --registry demo.db",
+    f"simulate --name BOREAS --clock-ppm 37 {_PASS} --along-track 1.5 --seed 1 --out pass.csv --registry demo.db",
+    f"decode pass.csv {_PASS} --plot decode.png --registry demo.db",
 )
-_FILES = ("ids.txt", "demo.db", "pass.csv", "decode.png")
+_FILES = ("ids.txt", "demo.db", "iss.tle", "pass.csv", "decode.png")
 
 
 def demo(
@@ -38,6 +44,7 @@ def demo(
         folder.mkdir(parents=True, exist_ok=True)
         for name in present:
             (folder / name).unlink()
+        (folder / "iss.tle").write_text(_ORBIT)
     except OSError as error:
         raise InputError(f"{folder} cannot hold the demo ({error.strerror}); name another folder.") from None
     say(f"$ cd {shlex.quote(str(folder))}")

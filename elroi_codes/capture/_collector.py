@@ -45,9 +45,9 @@ class Collector:
     _columns: dict[str, Array] = field(default_factory=dict)
     _float_step_s: float = 0.0
     _float_bits: int = 64
-    _seen: int = 0
+    seen: int = 0
     _strays: list[int] = field(default_factory=list)
-    _channels_seen: set[int] = field(default_factory=set)
+    _channels_met: set[int] = field(default_factory=set)
 
     def add(
         self,
@@ -62,12 +62,12 @@ class Collector:
         """Add photons at `base + ticks` ticks and `extra_ps` picoseconds. `ticks` may be floating."""
         if not len(ticks):
             return
-        check_size(self.name, self._seen + len(ticks))
+        check_size(self.name, len(self) + len(ticks))
         times_ps, near = self._picoseconds(ticks, base)
         if extra_ps is not None:
             times_ps += np.rint(extra_ps).astype(np.int64)
-        self._strays += (self._seen + 1 + np.flatnonzero(~near)[:1000]).tolist()
-        self._seen += len(ticks)
+        self._strays += (self.seen + 1 + np.flatnonzero(~near)[:1000]).tolist()
+        self.seen += len(ticks)
         columns = {"times": times_ps}
         if channels is not None:
             columns["channels"] = self._whole_channels(channels)
@@ -81,7 +81,7 @@ class Collector:
         """Times after the anchor, a tick among the first photons; and which are within reach of it."""
         floating = ticks.dtype.kind == "f"
         if floating and not np.isfinite(ticks).all():
-            place = self._seen + 1 + int(np.isfinite(ticks).argmin())
+            place = self.seen + 1 + int(np.isfinite(ticks).argmin())
             raise InputError(f"{self.name}: the time of photon {place:,} is not a finite number; remove it.")
         sample = np.sort(ticks[:: 1 + len(ticks) // 1000])
         if self._anchor is None:
@@ -91,7 +91,9 @@ class Collector:
         rough = ticks.astype(np.float64) - float(anchor)
         near = np.abs(rough) < reach
         if floating:
-            largest = np.abs(ticks[near]).max(initial=0)
+            largest = np.sort(np.abs(sample))[
+                (len(sample) - 1) * 9 // 10
+            ]  # Not the very largest, which may be a stray.
             self._float_step_s = max(self._float_step_s, float(np.spacing(largest)) * float(self.tick_s))
             self._float_bits = 8 * ticks.dtype.itemsize
             relative = ticks - np.longdouble(anchor) if ticks.dtype.itemsize > 8 else rough
@@ -103,18 +105,21 @@ class Collector:
         return np.rint(relative * float(tick_ps)).astype(np.int64), near
 
     def _whole_channels(self, channels: Array) -> Array:
-        if not (np.abs(channels.astype(np.float64)) < 2**31).all() or (channels % 1).any():
+        if (
+            not -(2**15) <= channels.min() <= channels.max() < 2**15
+            or (channels.astype(np.int16) != channels).any()
+        ):
             raise InputError(
-                f"{self.name} has a channel that is not a whole number; mend or rename that column."
+                f"{self.name} has a channel that is not a small whole number; mend or rename that column."
             )
-        return channels.astype(np.int32)
+        return channels.astype(np.int16)
 
     def _chosen(self, columns: dict[str, Array]) -> Array:
         keep = np.ones(len(columns["times"]), bool)
         if self.selection.channels:
             if "channels" not in columns:
                 raise InputError(f"{self.name} has no channels; leave out --channel.")
-            self._channels_seen.update(np.unique(columns["channels"][:100_000]).tolist())
+            self._channels_met.update(np.unique(columns["channels"][:100_000]).tolist())
             keep &= np.isin(columns["channels"], self.selection.channels)
         if self.selection.aperture:
             if "positions" not in columns:
@@ -136,7 +141,9 @@ class Collector:
 
     def forget(self, keep: int) -> None:
         """Drop all but the last `keep` photons added."""
-        self._columns = {key: column[len(column) - keep :].copy() for key, column in self._columns.items()}
+        self._columns = {
+            key: column[max(0, len(column) - keep) :].copy() for key, column in self._columns.items()
+        }
 
     def snapshot(self) -> Capture:
         """The capture so far; more photons may be added afterwards."""
@@ -200,17 +207,17 @@ class Collector:
         if not self._strays:
             return []
         far = f"over {_REACH_DAYS} days from the rest"
-        if len(self._strays) >= min(1000, max(3, self._seen / 20)):
+        if len(self._strays) >= min(1000, max(3, self.seen / 20)):
             raise InputError(f"{self.name} has many times {far}; check --time-unit and --time-column.")
         return [
             f"Set aside {len(self._strays)} stray timestamp(s) {far}; the first is photon {self._strays[0]:,}."
         ]
 
     def _nothing_left(self) -> InputError:
-        if not self._seen:
+        if not self.seen:
             return InputError(f"{self.name} holds no photons; check that it was written in full.")
-        if self.selection.channels and not self._channels_seen & set(self.selection.channels):
-            present = ", ".join(map(str, sorted(self._channels_seen)[:20]))
+        if self.selection.channels and not self._channels_met & set(self.selection.channels):
+            present = ", ".join(map(str, sorted(self._channels_met)[:20]))
             return InputError(f"{self.name} has no photons on that channel; it has channels {present}.")
         return InputError(
             f"{self.name} has no photons in that aperture; `inspect --plot` shows where they are."

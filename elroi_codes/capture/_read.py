@@ -20,6 +20,9 @@ from ._selection import Selection
 _FORMATS = {
     b"\x93NUMPY": ("_arrays", "read_npy"),
     b"PK\x03\x04": ("_arrays", "read_npz"),
+    b"PQTTTR": ("_ptu", "read_ptu"),
+    b"\x89HDF\r\n\x1a\n": ("_photon_hdf5", "read_photon_hdf5"),
+    b"SIMPLE  =": ("_fits", "read_fits"),
 }
 
 

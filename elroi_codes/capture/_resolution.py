@@ -29,7 +29,7 @@ def measure_resolution(
         seconds = float(reference_s) + late / PS
         if 1 < abs(seconds[-1]) < 1e9:
             single = seconds.astype(np.float32)
-            spacing = float(np.spacing(np.abs(single).max()))
-            if np.abs(seconds - single).max() < spacing / 20:
-                steps.append((spacing, _FLOAT32))
+            spacings = np.spacing(np.abs(single))
+            if (np.abs(seconds - single) < spacings / 20).all():
+                steps.append((float(np.median(spacings)), _FLOAT32))
     return max(steps, key=lambda step: step[0])

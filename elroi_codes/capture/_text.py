@@ -1,8 +1,10 @@
 """Text captures, read piece by piece so that size costs no memory and a stream can be followed."""
 
 import codecs
+import gzip
 import re
 import zlib
+from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
@@ -19,6 +21,9 @@ from ._selection import Selection
 
 MAX_LINE_BYTES = 1 << 16
 _SAMPLE_LINES = 400
+_MOST_PREAMBLE_LINES = 8000
+_ROW = re.compile(rb"^[^#\n]*[0-9]", re.MULTILINE)
+_STUMP = re.compile(rb'[\s"]*[-+0-9][-+0-9.,:;eET\s"]*')  # What a crash may leave of a row.
 _PIECE_BYTES = 1 << 23
 _SUBSTITUTES = ((b"\xef\xbb\xbf", b""), (b"\xc2\xa0", b" "), (b"\xe2\x88\x92", b"-"), (b"\x1a", b""))
 
@@ -44,22 +49,20 @@ class TextReader:
         self._recent = b""
         self._after_return = False
         self._lines_done = 0
-        self._size = 0
 
     def feed(self, piece: bytes, *, sample_lines: int = _SAMPLE_LINES) -> None:
         """Parse the whole lines that have arrived, once `sample_lines` have shown the layout."""
-        self._size += len(piece)
-        if self._size > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{self.name} is larger than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; split it."
-            )
         self._pending += self._plain(piece, final=False)
         end = self._pending.rfind(b"\n") + 1
         if len(self._pending[end:].rstrip(b"\0")) > MAX_LINE_BYTES or len(self._pending) - end > _PIECE_BYTES:
             raise self._too_long(self._pending.count(b"\n"))
-        if self._layout or self._pending.count(b"\n") >= sample_lines:
+        if self._layout or self._shows_layout(sample_lines):
             lines, self._pending = self._pending[:end], self._pending[end:]
             self._parse(lines)
+
+    def _shows_layout(self, sample_lines: int) -> bool:
+        rows = islice(_ROW.finditer(self._pending), sample_lines + 1)
+        return len(list(rows)) > sample_lines or self._pending.count(b"\n") > _MOST_PREAMBLE_LINES
 
     def finish(self, *, cut_short: bool = False) -> Capture:
         """Parse what is left. With `cut_short`, the source is known to have ended too soon."""
@@ -70,12 +73,12 @@ class TextReader:
             lines, feed, last = lines + feed + last, b"\n", b""
         collector = self._parse(lines + feed)
         number = self._lines_done + 1
-        cut_short = cut_short or self._looks_cut(last)
+        cut_short = cut_short or (bool(_STUMP.match(last)) and self._looks_cut(last))
         if last.strip() and not cut_short:
             try:
                 self._parse(last + b"\n")
             except InputError:
-                if not re.fullmatch(rb'[-+0-9.,:;eET\s"]+', last):
+                if not _STUMP.fullmatch(last):
                     raise
                 cut_short = True
         if cut_short:
@@ -86,7 +89,7 @@ class TextReader:
 
     def _looks_cut(self, last: bytes) -> bool:
         """Whether an unfinished last line has fewer cells, or a shorter last one, than all before it."""
-        if self._layout is None or not last.strip() or last.lstrip().startswith(b"#"):
+        if self._layout is None:
             return False
         separator = None if self._layout.separator == " " else self._layout.separator.encode()
 
@@ -127,8 +130,8 @@ class TextReader:
         )
 
     def _begin(self, lines: bytes) -> tuple[Layout, Collector]:
-        sample = lines.split(b"\n", 20 * _SAMPLE_LINES)[:-1]
-        numeric = [index for index, line in enumerate(sample) if re.match(rb'[\s"]*[-+.0-9]', line)]
+        sample = lines.split(b"\n", _MOST_PREAMBLE_LINES)[:-1]
+        numeric = [index for index, line in enumerate(sample) if _ROW.match(line)]
         sample = sample[: max(_SAMPLE_LINES, numeric[:200][-1] + 1 if numeric else 0)]
         layout = find_layout(self.name, [_decoded(line) for line in sample], self.selection)
         return layout, Collector(
@@ -160,6 +163,10 @@ class TextReader:
                     raise bad_line(self.name, self._lines_done + index + 1, line)
                 at = int(starts[index + 1])
         self._lines_done += len(starts) - 1
+        if self._lines_done > 1_000_000 + 100 * self.collector.seen:
+            raise InputError(
+                f"{self.name} has over a million lines with no photon; check that it is a capture."
+            )
         self._recent = (self._recent + lines[-20_000:])[-20_000:]
         return self.collector
 
@@ -175,18 +182,22 @@ def _collect(collector: Collector, layout: Layout, times: Ints, sides: Floats) -
 
 
 def read_text_capture(name: str, stream: BinaryIO, selection: Selection) -> Capture:
-    reader, pieces, size = TextReader(name, selection), [], 0
+    reader, pieces, size = TextReader(name, selection), bytearray(), 0
     try:
         # Small reads, since a gzip file that is cut short loses the whole of the read that meets its end.
         while piece := stream.read1(1 << 20):  # type: ignore[attr-defined]
-            pieces.append(piece)
-            if (size := size + len(piece)) >= _PIECE_BYTES:
-                reader.feed(b"".join(pieces))
-                pieces, size = [], 0
+            pieces += piece
+            if (size := size + len(piece)) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{name} is larger than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; split it."
+                )
+            if len(pieces) >= _PIECE_BYTES:
+                reader.feed(bytes(pieces))
+                pieces.clear()
         cut_short = False
     except EOFError:
         cut_short = True
-    except zlib.error:
+    except (gzip.BadGzipFile, zlib.error):
         raise InputError(f"{name} is a damaged gzip file; fetch it again.") from None
-    reader.feed(b"".join(pieces))
+    reader.feed(bytes(pieces))
     return reader.finish(cut_short=cut_short)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from .._errors import InputError
 from .._support.files import PathLike
 from .._workers import Workers
+from ..capture._capture import Capture
 from ..capture._read import read_with_checksum
 from ..capture._selection import Selection
 from ._decoder import Decoder
@@ -52,6 +53,10 @@ def _decode_file(job: Job, path: str) -> FileResult:
         return FileResult(path, error=f"{path}: {error}")
     except MemoryError:
         return FileResult(path, error=f"{path} needs more memory than is free; choose a part with --window.")
+    return finished(job, path, capture, result, checksum)
+
+
+def finished(job: Job, path: str, capture: Capture, result: Result, checksum: str | None) -> FileResult:
     if not job.diagnostics:
         return FileResult(path, result)
     from ._figure import view_of

@@ -99,9 +99,15 @@ class Decoder:
         check_search_size(clocks, sum(int(p[-1] - p[0]) for p in parts) * 1e-12, 1e-6 * self.tolerance_ppm)
         beacons: list[Beacon] = []
         others: list[float] = []
+        unaided = 0
         for times_ps, model in self._with_orbits(parts, capture, sky, notes):
+            unaided = max(unaided, len(model.objects) if model and not model.motions else 0)
             for train, foreign_s in self._trains(times_ps, clocks, model):
-                settings = (capture, self.codebook, ledger)
+                settings = (
+                    (len(times_ps), max(1e-9, int(times_ps[-1] - times_ps[0]) * 1e-12)),
+                    self.codebook,
+                    ledger,
+                )
                 soft = self.method == "soft"
                 beacon = (
                     None if foreign_s else judge(train, *settings, soft=soft, false_match=self.false_match)
@@ -112,6 +118,10 @@ class Decoder:
                     beacons.append(model.ranked(beacon, times_ps) if model else beacon)
                     if beacon.id and not self.all_beacons:
                         return self._result(capture, beacons, others, notes)
+        if unaided and not beacons:
+            notes.append(
+                f"{unaided:,} objects are in view, too many to aid the search; for a faint pass, give --object."
+            )
         return self._result(capture, beacons, others, notes)
 
     def _resolved(self, capture: Capture) -> tuple[Ints, list[Clock]]:

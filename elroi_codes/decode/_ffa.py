@@ -17,11 +17,12 @@ _CELL_NS = 0.6
 
 @dataclass(frozen=True)
 class Peak:
-    """The curve with the most photons, `count`, in a window that is `share` of the period."""
+    """The curve that stands out the most, with `count` photons in a window that is `share` of the period."""
 
     curve: Floats
     count: int
     share: float
+    sigmas: float
 
 
 def cell_count(clock: Clock, length_s: float, slope_limit: float) -> float:
@@ -57,13 +58,13 @@ def strongest_line(
     dtype = np.uint16 if len(times_ps) < 1 << 16 else np.uint32
     frame = (round(start_s * 1e12), max(1, round(length_s * 1e12)), rows, bins, box)
 
-    def search(task: tuple[range, Floats]) -> tuple[int, int, float, float]:
+    def search(task: tuple[range, Floats]) -> tuple[float, int, float, float, int]:
         table, spare = np.empty((2, rows * stride), dtype)
         found = []
         for trial in task[0]:
             cycles = grid.cycles(times_ps, trials[trial], clock.period_s)
-            count, drift, phase = kernels.search_bands(times_ps, cycles, *frame, task[1], table, spare)
-            found.append((count, -trial, -drift, phase))
+            score, count, drift, phase = kernels.search_bands(times_ps, cycles, *frame, task[1], table, spare)
+            found.append((score, -trial, -drift, phase, count))
         return max(found)
 
     cost_ns = len(trials) * bands * (rows * bins * _CELL_NS + 2 * len(times_ps))
@@ -73,7 +74,10 @@ def strongest_line(
     else:
         tasks = [(range(len(trials)), part) for part in np.array_split(drifts, min(threads, bands))]
     # Ties go to the first trial and the least drift, so the split among threads changes nothing.
-    count, trial, drift, phase = max(in_threads(search, tasks))
+    score, trial, drift, phase, count = max(in_threads(search, tasks))
     return Peak(
-        trials[-trial] + grid.line(start_s, phase * bin_s, -drift * bin_s / length_s), count, box / bins
+        trials[-trial] + grid.line(start_s, phase * bin_s, -drift * bin_s / length_s),
+        count,
+        box / bins,
+        score,
     )

@@ -12,6 +12,7 @@ from .._support.arrays import Array, Ints
 from .._support.jit import inline, kernel
 
 LANES = 128  # Rows are summed in multiples of this many cells, so that no loop ends in slow odd steps.
+HUMP_MARGIN = 1.25  # How far the crest of a broad hump may stand above its sides.
 _BATCH = 1024
 
 
@@ -55,6 +56,22 @@ def fold_rows(table: Array, spare: Array, rows: int, bins: int) -> Array:
 
 
 @kernel
+def _levels_beside(sums: Array, box: int, ring: Array, out: Array) -> None:
+    """For each window, the mean of four windows to one side of it, whichever side is the fuller."""
+    bins, margin = len(out), 5 * box
+    for index in range(bins):
+        ring[margin + index] = sums[index]
+    _copy(ring, bins, 0, margin)
+    _copy(ring, margin, margin + bins, margin)
+    fours = ring[bins + 2 * margin :]
+    for index in range(bins + 7 * box):
+        near = ring[index] + ring[np.uint64(index + box)]
+        fours[index] = near + ring[np.uint64(index + 2 * box)] + ring[np.uint64(index + 3 * box)]
+    for index in range(bins):
+        out[index] = max(max(fours[index], fours[np.uint64(index + 7 * box)]), 4) * np.float32(0.25)
+
+
+@kernel
 def search_bands(
     times_ps: Ints,
     cycles: Array,
@@ -66,15 +83,17 @@ def search_bands(
     drifts: Array,
     table: Array,
     spare: Array,
-) -> tuple[int, float, float]:
-    """Find the line through (time, phase in `cycles`) with the most photons in `box` bins.
+) -> tuple[float, int, float, float]:
+    """Find the line through (time, phase in `cycles`) whose photons in `box` bins stand out the most.
 
-    Each of `drifts` starts a band: the phase gained over the whole length, in bins. Returns the count,
-    the line's drift, and its phase in bins at `start_ps`.
+    Each of `drifts` starts a band: the phase gained over the whole length, in bins. Returns the excess in
+    standard deviations, the count, the line's drift, and its phase in bins at `start_ps`.
     """
     stride, width = len(table) // rows, (bins + LANES - 1) // LANES * LANES
     places, sums = np.empty(_BATCH, np.int32), np.zeros(width + 1, table.dtype)
-    best, best_drift, best_phase = -1, 0.0, 0.0
+    best, best_count, best_drift, best_phase = -np.inf, 0, 0.0, 0.0
+    ring, levels = np.empty(2 * bins + 20 * box, np.float32), np.empty(bins, np.float32)
+    mean = max(1.0, len(times_ps) * box / bins)
     for drift in drifts:
         for index in range(len(table)):
             table[index] = 0
@@ -101,14 +120,26 @@ def search_bands(
             most = sums[width]
             for index in range(width):
                 most = max(most, sums[index])
-            if most > best:
-                place = 0
-                while sums[place] != most:
-                    place += 1
+            ceiling = (most - mean) / np.sqrt(mean)
+            if ceiling <= best:
+                continue
+            place, score = 0, ceiling
+            while sums[place] != most:
+                place += 1
+            if bins >= 12 * box:
+                _levels_beside(sums, box, ring, levels)
+                if levels[place] > mean + 2 * np.sqrt(mean) + 0.1 * (most - mean):
+                    # The row has a broad hump, which may hide a narrow peak anywhere.
+                    for index in range(bins):
+                        level = levels[index] * np.float32(HUMP_MARGIN)
+                        levels[index] = (np.float32(sums[index]) - level) / np.sqrt(level)
+                    place, top = 0, levels[0]
+                    for index in range(bins):
+                        if levels[index] > top:
+                            place, top = index, levels[index]
+                    score = min(ceiling, top)
+            if score > best:
                 gain = row * rows / (rows - 1)
-                best, best_drift, best_phase = (
-                    np.int64(most),
-                    drift + gain,
-                    place + box / 2 - gain / (2 * rows),
-                )
-    return best, best_drift, best_phase
+                best, best_count = score, np.int64(sums[place])
+                best_drift, best_phase = drift + gain, place + box / 2 - gain / (2 * rows)
+    return best, best_count, best_drift, best_phase

@@ -10,6 +10,7 @@ from .._ids import Clock
 from .._support.arrays import Floats, Ints
 from . import _curve_kernels as kernels
 from ._curve import Grid
+from ._statistics import background_density
 
 _GATE_PULSES = 3
 _STEPS = 6
@@ -76,11 +77,11 @@ def fit_curve(
     z, turns = _starting_point(prior, guess, grid.basis(anchors_s), clock)
     guess = guess - turns * clock.period_s
     duty = clock.pulse_s / clock.period_s
-    cycles = np.abs(grid.cycles(times_ps, guess, clock.period_s))
+    cycles = grid.cycles(times_ps, guess, clock.period_s)
+    background, cycles = max(0.3, background_density(cycles, duty)), np.abs(cycles)
     near = times_ps[cycles < _GATE_PULSES * duty]
     times_s = near * 1e-12
     delays_s = times_s - clock.period_s * grid.slots(near, guess, clock.period_s)
-    background = max(0.3, (len(times_ps) - len(near)) * duty / (1 - 2 * _GATE_PULSES * duty))
     signal = max(1.0, np.count_nonzero(cycles < duty) - 2 * background)
 
     identity = np.eye(len(z))

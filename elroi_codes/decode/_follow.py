@@ -17,7 +17,7 @@ from ._ffa import strongest_line
 from ._fit import Belief, Fit, fit_curve
 from ._motion import Motion
 from ._seed import Seed
-from ._statistics import brightest_span, surprise
+from ._statistics import background_density, brightest_span, surprise
 from ._track import Track
 
 _STEP_NATS = 16  # The evidence that a stretch is made long enough to hold.
@@ -99,9 +99,10 @@ class _Follower:
 
     def _lit_part(self, curve: Floats, span_s: tuple[float, float]) -> tuple[float, float]:
         """The span, less any end in which `curve` has clearly no pulses, where background would mislead."""
-        photons, share = between(self.times_ps, *span_s), 1.5 * self.clock.pulse_s / self.clock.period_s
-        on = photons[np.abs(self.grid.cycles(photons, curve, self.clock.period_s)) < share / 2]
-        *lit_s, gain = brightest_span(on * 1e-12, span_s, share * len(photons))
+        photons, duty = between(self.times_ps, *span_s), self.clock.pulse_s / self.clock.period_s
+        cycles = self.grid.cycles(photons, curve, self.clock.period_s)
+        on = photons[np.abs(cycles) < 0.75 * duty]
+        *lit_s, gain = brightest_span(on * 1e-12, span_s, 1.5 * background_density(cycles, duty))
         return (lit_s[0], lit_s[1]) if gain > 3 and lit_s[1] - lit_s[0] > 0.2 else span_s
 
     def follow(self, seed: Seed, motion: Motion) -> tuple[Fit, list[tuple[float, float]]]:
@@ -115,11 +116,12 @@ class _Follower:
         return self._fit(prior, held, belief.curve, _SHARP), held
 
     def is_steady(self, curve: Floats) -> bool:
-        """Whether the curve has as many photons in each eighth of the capture as chance allows."""
+        """Whether each eighth of the capture has its share of the curve's photons, and enough to tell."""
         share = self.clock.pulse_s / self.clock.period_s
         on = self.times_ps[np.abs(self.grid.cycles(self.times_ps, curve, self.clock.period_s)) < share / 2]
         counts = np.diff(on.searchsorted(np.linspace(self.grid.start_s, self.grid.stop_s, 9) * 1e12))
-        return float(((counts - counts.mean()) ** 2).sum()) < 16 * counts.mean()
+        signal = counts.mean() - share * len(self.times_ps) / len(counts)
+        return bool(signal > 5 * math.sqrt(counts.mean()) and counts.var() < 2 * counts.mean())
 
 
 def _joined(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
@@ -150,9 +152,9 @@ def _prior(motion: Motion, curve: Floats, at_s: float, grid: Grid, clock: Clock)
 def follow(times_ps: Ints, grid: Grid, seed: Seed, motions: Sequence[Motion]) -> Track:
     """The best supported track under any of `motions`. The first is kept if it leaves nothing to explain."""
     clock, stretch = seed.clock, between(times_ps, *seed.span_s)
-    share = 2 * clock.pulse_s / clock.period_s
-    on = np.count_nonzero(np.abs(grid.cycles(stretch, seed.curve, clock.period_s)) < share / 2)
-    nats_a_second = surprise(on, share * len(stretch)) / max(seed.span_s[1] - seed.span_s[0], 8)
+    cycles, duty = grid.cycles(stretch, seed.curve, clock.period_s), clock.pulse_s / clock.period_s
+    on, background = int(np.count_nonzero(np.abs(cycles) < duty)), 2 * background_density(cycles, duty)
+    nats_a_second = surprise(on, max(background, 0.01 * on)) / max(seed.span_s[1] - seed.span_s[0], 8)
     stride = max(1, int(nats_a_second / _ENOUGH_NATS_A_SECOND))
     follower = _Follower(np.ascontiguousarray(times_ps[::stride]), grid, clock)
     results = []

@@ -113,7 +113,7 @@ def match_soft(counts: Ints, levels: Levels, codebook: Codebook) -> Reading:
         and (odds := _over_near_misses(log_ratio * counts, turned[shift] == 1, shape.dmin // 2))
         < _NEAR_MISS_NATS
     ):
-        nats = min(nats, odds - _NEAR_MISS_NATS)
+        nats = min(nats, odds)
     return Reading(recovered, threshold, best, _runner_up(distances, copies), nats, fit, attainable)
 
 

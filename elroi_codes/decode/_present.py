@@ -106,3 +106,13 @@ def facts(result: Result, owners: Owners) -> list[tuple[str, str]]:
             lines.append(("Orbit", f"{label}: {offset}, residual {1e6 * orbit.residual_s:.2f} us"))
         lines += [("Object", beacon.orbit_message)] if beacon.orbit_message else []
     return lines
+
+
+def evidence(result: Result) -> str:
+    """One line on how a live decode stands."""
+    line = f"{result.duration_s:6.1f} s, {result.photons:,} photons: "
+    if not result.beacons:
+        return line + "no clock yet"
+    beacon = result.beacons[0]
+    chance = f"false-match probability {beacon.false_match_probability:.1e}"
+    return line + f"clock at {beacon.track.clock_ppm:+.1f} ppm, {beacon.photons_kept:,} kept, {chance}"

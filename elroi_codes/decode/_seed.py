@@ -12,14 +12,15 @@ from .._ids import Clock
 from .._support.arrays import Floats, Ints
 from ._curve import Grid, between
 from ._ffa import Peak, cell_count, strongest_line
+from ._ffa_kernels import HUMP_MARGIN
 from ._motion import DOPPLER, Motion
-from ._statistics import surprise
+from ._statistics import background_density, surprise
 
 MAX_CELLS = 2e11
 
 _LENGTHS_S = (8, 16, 32, 64, 100, 256)
 _FALSE_ALARM = 1e-3  # For one clock and capture; neighbouring cells are alike, so the true rate is lower.
-_SECOND_LOOK_NATS = 12
+_SECOND_LOOK_NATS = 14
 _MOST_TRIALS = 200
 # A family of curves is left out at a length where trying all of it would pass these, for each second.
 _CELLS_A_SECOND, _PHOTONS_A_SECOND = 4e6, 4e6
@@ -53,15 +54,20 @@ def _stretches(grid: Grid, longest_only: bool) -> Iterator[list[tuple[float, flo
 
 def _significance(times_ps: Ints, grid: Grid, clock: Clock, peak: Peak) -> float:
     """Minus the log of the chance that one cell holds so many photons, given the capture's own scatter."""
-    expected = len(times_ps) * peak.share
-    nats = surprise(peak.count, expected)
-    if nats > 15 and expected > 15:
-        bins = round(1 / peak.share)
-        sample = grid.cycles(times_ps, peak.curve, clock.period_s)
-        profile = np.histogram(sample, bins, (-0.5, 0.5))[0]
-        level = max(float(np.median(profile)), 1.0)
-        nats /= max(1.0, float(1.48 * np.median(np.abs(profile - level))) ** 2 / level)
-    return nats + math.log(2 * math.pi * max(1, peak.count)) / 2
+    cycles, duty = grid.cycles(times_ps, peak.curve, clock.period_s), clock.pulse_s / clock.period_s
+    count, density, scatter = int(np.count_nonzero(np.abs(cycles) < peak.share / 2)), len(cycles) * duty, 1.0
+    if density > 3:
+        even, density = density, background_density(cycles, duty)
+        shoulders = np.count_nonzero(np.abs(np.abs(cycles) - 3 * duty) < duty) / 4
+        if abs(density - even) > 0.1 * density + count * duty or shoulders > density + 1.5 * math.sqrt(
+            density
+        ):
+            density = HUMP_MARGIN * max(density, shoulders)  # A pulse is narrow; this may be something wider.
+    if density > 8:  # Steps between neighbours show the scatter, but not any broad hump.
+        profile = np.histogram(cycles, round(1 / peak.share), (-0.5, 0.5))[0]
+        steps = np.diff(profile) / np.sqrt(1 + profile[1:] + profile[:-1])
+        scatter = max(1.0, float(1.48 * np.median(np.abs(steps))) ** 2 - 0.2)
+    return surprise(count, density * peak.share / duty) / scatter + math.log(2 * math.pi * max(1, count)) / 2
 
 
 def _sharpened(
@@ -98,10 +104,12 @@ def _search(
         covered += [motion] * (len(motion.paths) == 1)
         peak = strongest_line(times_ps, grid, span_s, trials, clock, limit)
         looks = cells * len(trials) * len(motions) * len(_LENGTHS_S) * (grid.stop_s - grid.start_s) / length_s
-        margin = _significance(times_ps, grid, clock, peak) - math.log(looks / _FALSE_ALARM)
-        if -_SECOND_LOOK_NATS < margin <= 0:
+        needed = math.log(looks / _FALSE_ALARM)
+        if surprise(peak.count, len(times_ps) * peak.share) < needed - _SECOND_LOOK_NATS and peak.sigmas < 6:
+            continue
+        if (margin := _significance(times_ps, grid, clock, peak) - needed) <= 0:
             peak, finer = _sharpened(times_ps, grid, span_s, clock, peak, bent=len(trials) > 1)
-            margin = _significance(times_ps, grid, clock, peak) - math.log(finer * looks / _FALSE_ALARM)
+            margin = _significance(times_ps, grid, clock, peak) - needed - math.log(finer)
         if margin > (best.margin if best else 0):
             best = Seed(clock, peak.curve, span_s, margin)
     return best
@@ -117,10 +125,12 @@ def find_seed(
     longest_only: bool = False,
 ) -> Seed | None:
     """The strongest pulse train in the first stretch that shows one. `motions` come widest first."""
-    for spans in _stretches(grid, longest_only):
+    first, *rest = ((spans, motions) for spans in _stretches(grid, longest_only))
+    # The narrowest family over the longest stretch is cheap, and is all that a faint, still beacon needs.
+    for spans, families in (first, *((spans, motions[-1:]) for spans, _ in rest[1:][-1:]), *rest):
         for span_s in spans:
             if len(stretch := between(times_ps, *span_s)) >= 4:
-                seeds = [_search(stretch, grid, span_s, clock, motions, tolerance) for clock in clocks]
+                seeds = [_search(stretch, grid, span_s, clock, families, tolerance) for clock in clocks]
                 if any(seeds):
                     return max(filter(None, seeds), key=lambda seed: seed.margin)
     return None

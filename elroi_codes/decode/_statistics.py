@@ -4,13 +4,27 @@ import math
 
 import numpy as np
 
-from .._support.arrays import Floats
+from .._support.arrays import Array, Floats
 
 
 def surprise(count: float, expected: float) -> float:
     """The log likelihood ratio, in nats, for an excess of `count` over a Poisson mean; 0 for none."""
     expected = max(expected, 1e-3)
     return count * math.log(count / expected) - count + expected if count > expected else 0.0
+
+
+def background_density(cycles: Array, duty: float) -> float:
+    """The background photons in one pulse width at phase 0, given offsets in cycles and the pulse's `duty`.
+
+    This is the mean over the period, unless the background beside the pulse is clearly otherwise.
+    """
+    inner, outer = 3 * duty, min(13 * duty, 0.5)
+    near = cycles[np.abs(cycles) < outer]
+    left, right = np.count_nonzero(near <= -inner), np.count_nonzero(near >= inner)
+    mean = (len(cycles) - len(near) + left + right) * duty / (1 - 2 * inner)
+    width = (outer - inner) / duty
+    fuller = max(left, right)
+    return float(fuller / width if abs(fuller - mean * width) > 5 * math.sqrt(mean * width + 1) else mean)
 
 
 def brightest_span(

@@ -12,13 +12,14 @@ import numpy as np
 from .._ids import Clock
 from .._support.arrays import Array, Ints
 from ._curve import between
-from ._statistics import brightest_span, surprise
+from ._statistics import background_density, brightest_span, surprise
 from ._steps import PAPER_CUT_PULSES, fold
 from ._track import Track
 
 _CUT_PULSES = np.concatenate([np.arange(0.25, 2, 0.05), np.arange(2, 4.01, 0.25)])
 _RATIOS = (2, 3, 5)
 _TRIM_NATS = 12
+_PLENTY_NATS = 3  # For each bit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,36 +37,40 @@ class Train:
     span_s: tuple[float, float]
 
 
-def _pulses_off(times_ps: Ints, track: Track) -> Array:
-    """How far each photon is from the middle of the nearest pulse, in pulse widths."""
-    offsets = track._cycles(times_ps)
+def _pulses_off(times_ps: Ints, track: Track) -> tuple[Array, float]:
+    """Each photon's distance from the middle of the nearest pulse, and the background, both by pulse widths."""
+    offsets, duty = track._cycles(times_ps), track.clock.pulse_s / track.clock.period_s
+    density = background_density(offsets, duty)
     np.abs(offsets, out=offsets)
-    offsets *= track.clock.period_s / track.clock.pulse_s
-    return offsets
+    offsets /= duty
+    return offsets, density
 
 
 def measure(times_ps: Ints, track: Track, n: int, *, narrow: bool) -> Train:
     """Cut and fold: at the paper's width, or with `narrow` at whatever width and span tell the most."""
-    period = track.clock.period_s / track.clock.pulse_s
-    offsets = _pulses_off(times_ps, track)
-    widest = float(_CUT_PULSES[-1])
-    inside = offsets < widest / 2
+    offsets, density = _pulses_off(times_ps, track)
+    inside = offsets < _CUT_PULSES[-1] / 2
     near, offsets = times_ps[inside], offsets[inside]
-    density = (len(times_ps) - len(near)) / (period - widest)  # Background photons a pulse width.
     cut, span_s, share = float(PAPER_CUT_PULSES), (track._grid.start_s, track._grid.stop_s), 1.0
     if narrow:
         kept = np.sort(offsets).searchsorted(_CUT_PULSES / 2)
         floor = max(density, 0.3)
-        cut = float(
-            _CUT_PULSES[np.argmax([surprise(*pair) for pair in zip(kept, floor * _CUT_PULSES, strict=True)])]
+        nats = np.array([surprise(*pair) for pair in zip(kept, floor * _CUT_PULSES, strict=True)])
+        nats[np.isclose(_CUT_PULSES, 1)] += (
+            1.5  # Any other width must beat the pulse's own by more than chance.
         )
+        # With evidence to spare, widen the cut for as long as a third of what it gains is signal.
+        worth = kept - 1.5 * floor * _CUT_PULSES if nats.max() > _PLENTY_NATS * n else nats
+        cut = float(_CUT_PULSES[worth.argmax()])
         *lit_s, gain = brightest_span(near[offsets < cut / 2] * 1e-12, span_s, density * cut)
         if gain > _TRIM_NATS and density > 1:
             span_s = (lit_s[0], lit_s[1])
             share = len(between(times_ps, *span_s)) / len(times_ps)
     wide = max(cut, PAPER_CUT_PULSES)
     if not narrow:
-        density = (len(times_ps) - np.count_nonzero(offsets < wide / 2)) / (period - wide)
+        density = (len(times_ps) - np.count_nonzero(offsets < wide / 2)) / (
+            track.clock.period_s / track.clock.pulse_s - wide
+        )
     signal = max(0.0, np.count_nonzero(offsets < wide / 2) - wide * density)
     counts = fold(track._slots(between(near[offsets < cut / 2], *span_s)), n)
     return Train(track, counts, float(density * cut * share), float(signal), cut, span_s)
@@ -77,11 +82,19 @@ def true_period(times_ps: Ints, track: Track) -> tuple[float, float]:
     A slower train lights only one slot in q; a faster one has twins at multiples of 1 / q in phase. Read at
     the wrong rate, an ID from a cyclic code can turn into another ID of that code.
     """
-    period_s, share = track.clock.period_s, 1.5 * track.clock.pulse_s / track.clock.period_s
+    period_s, duty = track.clock.period_s, track.clock.pulse_s / track.clock.period_s
     cycles = track._cycles(times_ps)
-    slots = track._slots(times_ps[np.abs(cycles) < share / 2])
-    background = share * (len(times_ps) - len(slots)) / (1 - share)
+    slots = track._slots(times_ps[np.abs(cycles) < 0.75 * duty])
+    background = 1.5 * background_density(cycles, duty)
     signal = len(slots) - background
+
+    def has_twin(phase: float) -> bool:
+        moved = cycles - np.float32(phase)
+        moved[moved < -0.5] += 1
+        count = int(np.count_nonzero(np.abs(moved) < 0.75 * duty))
+        beneath = 1.5 * background_density(moved, duty)
+        return 0.4 < (count - beneath) / max(signal, 1) < 2.5 and surprise(count, beneath) > 8
+
     for ratio in _RATIOS:
         classes = np.bincount(slots % ratio, minlength=ratio)
         others, fair = len(slots) - classes.max(), (ratio - 1) / ratio
@@ -90,16 +103,8 @@ def true_period(times_ps: Ints, track: Track) -> tuple[float, float]:
             and surprise(classes.max(), len(slots) / ratio) > 5
         ):
             return ratio * period_s, int(classes.argmax()) * period_s
-        if ratio * share < 0.5:
-            places = ((step / ratio + 0.5) % 1 - 0.5 for step in range(1, ratio))
-            twins = (
-                np.count_nonzero(np.abs(np.abs(cycles - place) - 0.5) > 0.5 - share / 2) for place in places
-            )
-            if all(
-                0.4 < (twin - background) / max(signal, 1) < 2.5 and surprise(twin, background) > 8
-                for twin in twins
-            ):
-                return period_s / ratio, 0.0
+        if 4 * ratio * duty < 1 and all(has_twin(step / ratio) for step in range(1, ratio)):
+            return period_s / ratio, 0.0
     return period_s, 0.0
 
 
@@ -120,10 +125,10 @@ def on_true_clock(times_ps: Ints, track: Track, clocks: Sequence[Clock]) -> tupl
 
 def set_aside(times_ps: Ints, track: Track) -> Ints:
     """The photons that are left without this train's, whose skirts may reach well past the pulse."""
-    offsets = _pulses_off(times_ps, track)
+    offsets, level = _pulses_off(times_ps, track)
     period = track.clock.period_s / track.clock.pulse_s
     rings = np.bincount((2 * offsets[offsets < min(period / 8, 30)]).astype(np.int64), minlength=2)
-    level = np.count_nonzero(offsets > period / 4) * 2 / period
+    level = min(level, len(times_ps) / period)
     reach = 2
     while reach < len(rings) and rings[reach] > level + 2.5 * math.sqrt(level + 1):
         reach += 1

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 from .._codebook import Codebook
 from .._ids import Clock
-from ..capture._capture import Capture
 from ._likelihood import Levels, estimate_levels, expected_errors, scale_to_reach
 from ._match import Reading, match_hard, match_soft
 from ._result import Beacon, Status
@@ -36,9 +35,15 @@ class Ledger:
 
 
 def judge(
-    train: Train, capture: Capture, codebook: Codebook, ledger: Ledger, *, soft: bool, false_match: float
+    train: Train,
+    totals: tuple[int, float],
+    codebook: Codebook,
+    ledger: Ledger,
+    *,
+    soft: bool,
+    false_match: float,
 ) -> Beacon | None:
-    """The verdict on one train, or `None` if it carries no code."""
+    """The verdict on one train, or `None` if it carries no code. `totals` are the photons and seconds searched."""
     shape, counts, clock = codebook.shape, train.counts, train.track.clock
     levels = estimate_levels(counts, train.background, shape)
     if levels.uncoded:
@@ -65,7 +70,7 @@ def judge(
         needed += math.log(max(1, len(codebook)) * shape.n)
         status, (more_s, message) = "inconclusive", _advice(train, levels, codebook, needed, soft)
     named = reading.best if status == "identified" else None
-    duration_s = max(capture.duration_s, 1e-9)
+    photons, duration_s = totals
     return Beacon(
         status=status,
         message=message,
@@ -78,7 +83,7 @@ def judge(
         runner_up_bit_errors=reading.runner_up_errors,
         photons_kept=int(counts.sum()),
         signal_rate_hz=train.signal / duration_s,
-        background_rate_hz=(len(capture) - train.signal) / duration_s,
+        background_rate_hz=(photons - train.signal) / duration_s,
         more_seconds=more_s,
         _train=train,
     )

@@ -8,7 +8,7 @@ import pytest
 from plain import GROUND, SIMULATED
 
 from elroi_codes import BeaconId, Clock, Codebook, CodeShape, InputError, _scan, read_ids
-from elroi_codes.capture import Scene, Source, read_capture, simulate
+from elroi_codes.capture import Capture, Scene, Source, read_capture, simulate
 from elroi_codes.decode import Decoder
 from elroi_codes.decode._likelihood import estimate_levels
 from elroi_codes.decode._match import match_soft
@@ -152,6 +152,16 @@ def test_a_ranging_laser(codebook, clocks, period_s, ppm):
     result = decoded(codebook, scene, 1, clocks=clocks)
     assert names(result) == [codebook[2]] and set(result.pulse_trains) == {period_s}
     assert decoded(codebook, Scene((laser,), 90, 20), 1, clocks=clocks).status == "no_signal"
+
+
+@pytest.mark.parametrize(("ppm", "phase"), [(0, 0.05), (0, 0.15), (30, 0.3)])
+def test_a_background_that_flickers_in_step_with_the_clock(codebook, ppm, phase):
+    sky = simulate(Scene((), 3000, 60), seed=1).times_ps
+    sky = sky[(sky % 10**8 < 5 * 10**7) | (np.arange(len(sky)) % 6 == 0)]
+    beacon = simulate(Scene((Source(codebook[1], 12, clock_ppm=ppm, phase=phase),), 0, 60), seed=2).times_ps
+    decoder = Decoder(codebook, clocks=[Clock()])
+    assert names(decoder.decode(Capture.from_ticks(np.concatenate([sky, beacon]), "ps"))) == [codebook[1]]
+    assert decoder.decode(Capture.from_ticks(sky, "ps")).status == "no_signal"
 
 
 def test_a_laser_on_the_very_phase_of_the_beacon(codebook):

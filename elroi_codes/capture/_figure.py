@@ -1,0 +1,43 @@
+"""A capture at a glance: its count rate and, for a camera, its image."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._support.figures import BLUE, new_figure
+from ._capture import PS, Capture
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_IN_IMAGE = 5_000_000
+
+
+def draw(capture: Capture, title: str) -> "Figure":
+    figure = new_figure(8 if capture.positions is None else 13, 5, title)
+    rate = figure.add_subplot(1, 1 + (capture.positions is not None), 1)
+    first, last = capture.times_ps[[0, -1]].tolist()
+    steps = int(np.clip(min(len(capture) / 20, capture.duration_s / capture.resolution_s / 5), 1, 600))
+    edges = np.linspace(first, max(last + 1, first + 1000), steps + 1)
+    counts = np.diff(capture.times_ps.searchsorted(np.ceil(edges).astype(np.int64)))
+    # Long timestamps read better as an offset; short ones as they stand, ready for --window.
+    origin = capture.reference_s if abs(capture.reference_s) > 1e5 else 0
+    rate.stairs(
+        counts / np.diff(edges) * PS, edges / PS + (capture.reference_s - origin), color=BLUE, baseline=None
+    )
+    rate.set(
+        title="Count rate",
+        xlabel=f"time (s){f' after {origin}' * bool(origin)}",
+        ylabel="photons/s",
+        ylim=(0, None),
+    )
+    if capture.positions is not None:
+        x, y = capture.positions[:: 1 + len(capture) // _MOST_IN_IMAGE].T.astype(np.float64)
+        image = figure.add_subplot(1, 2, 2)
+        bins = int(np.clip(np.sqrt(len(x)) / 2, 32, 200))
+        pixels, x_edges, y_edges = np.histogram2d(x[np.isfinite(x + y)], y[np.isfinite(x + y)], bins)
+        extent = (x_edges[0], x_edges[-1], y_edges[0], y_edges[-1])
+        shown = image.imshow(1 + pixels.T, origin="lower", extent=extent, norm="log", cmap="magma")
+        image.set(title="Image", xlabel="x", ylabel="y")
+        figure.colorbar(shown, label="photons in a bin, plus one")
+    return figure

@@ -1,0 +1,125 @@
+"""Decode a text capture while it is still being written."""
+
+import hashlib
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from .._errors import InputError
+from .._support.files import PathLike, display_name, open_input
+from .._support.units import check_range
+from ..capture._capture import PS, Capture
+from ..capture._text import TextReader
+from ._batch import FileResult, Job, finished
+from ._result import Result
+from ._verdict import Ledger
+
+MEMORY_S = 300
+MEMORY_PHOTONS = 10_000_000
+
+_FIRST_LOOK_S = 3
+_PATIENCE = 4  # Suits the five or ten looks at which a name is within reach.
+_POLL_S = 0.05
+_PIECE_BYTES = 1 << 18
+
+
+def _pieces(path: PathLike, idle_s: float) -> Iterator[bytes]:
+    """What arrives: from a pipe until it closes, and from a file until it has not grown for `idle_s`."""
+    with open_input(path) as stream:
+        grows, last = os.fspath(path) != "-" and stream.seekable(), time.monotonic()
+        while True:
+            if piece := stream.read1(_PIECE_BYTES):  # type: ignore[attr-defined]
+                yield piece
+                last = time.monotonic()
+            elif grows and time.monotonic() - last < idle_s:
+                time.sleep(_POLL_S)
+            else:
+                return
+
+
+def _part(capture: Capture, stop: int) -> Capture:
+    """What is remembered of the first `stop` photons."""
+    times_ps = capture.times_ps[:stop]
+    times_ps = times_ps[max(stop - MEMORY_PHOTONS, times_ps.searchsorted(times_ps[-3:][0] - MEMORY_S * PS)) :]
+    whole = int(times_ps[0]) // PS
+    return replace(
+        capture,
+        times_ps=times_ps - whole * PS,
+        reference_s=capture.reference_s + whole,
+        channels=None,
+        positions=None,
+    )
+
+
+def _wait_s(result: Result) -> float:
+    """The data to gather before the next look: little when a name is near, more while nothing is seen."""
+    more_s = result.beacons[0].more_seconds if result.beacons else None
+    longest_s = max(2, 0.2 * result.duration_s)
+    return min(longest_s, max(1, 0.04 * result.duration_s, more_s / 10)) if more_s else longest_s
+
+
+class _Watcher:
+    """Looks at set steps of the photons' own time, so the answer does not depend on how they arrive."""
+
+    def __init__(self, job: Job, on_look: Callable[[Result], None]) -> None:
+        self._job, self._on_look = job, on_look
+        self._ledger = Ledger(len(job.decoder.clocks), _PATIENCE)
+        self._due_ps: int | None = None
+
+    def look(self, capture: Capture) -> Result:
+        result = self._job.decoder._decode(capture, self._job.sky, self._ledger)
+        self._on_look(result)
+        return result
+
+    def catch_up(self, capture: Capture) -> tuple[Capture, Result] | None:
+        """Take the looks that are due, up to the first that is sure."""
+        times_ps, origin_ps = capture.times_ps, capture.reference_s * PS
+        if len(times_ps) < 6:
+            return None
+        # Two photons at either end are passed over, so that a stray timestamp sets no date.
+        if self._due_ps is None:
+            self._due_ps = origin_ps + int(times_ps[2]) + _FIRST_LOOK_S * PS
+        while self._due_ps - origin_ps <= int(times_ps[-3]):
+            stop = int(times_ps.searchsorted(self._due_ps - origin_ps)) + 1
+            part = _part(capture, stop)
+            result = self.look(part)
+            if result.status in ("identified", "unregistered"):
+                return part, result
+            self._due_ps = origin_ps + int(times_ps[stop - 1]) + round(min(_wait_s(result), 60) * PS)
+        return None
+
+
+def watch_file(job: Job, path: PathLike, *, idle_s: float, on_look: Callable[[Result], None]) -> FileResult:
+    """The first sure verdict, or the last one when the input ends. Every look is paid for in the bound."""
+    check_range("The idle time, in seconds,", idle_s, 0)
+    reader, watcher, digest = (
+        TextReader(display_name(path), job.selection),
+        _Watcher(job, on_look),
+        hashlib.sha256(),
+    )
+    fresh_bytes, kept = 0, 0
+    for piece in _pieces(path, idle_s):
+        digest.update(piece)
+        reader.feed(piece, sample_lines=30)
+        fresh_bytes += len(piece)
+        collector = reader.collector
+        # While there is a backlog, sort out what has come only when it has grown by a few percent.
+        if not collector or (len(piece) == _PIECE_BYTES and fresh_bytes < len(collector) / 2):
+            continue
+        fresh_bytes, capture = 0, None
+        with suppress(InputError):  # A window may not have opened yet; any lasting fault shows at the end.
+            capture = collector.snapshot()
+        if capture is None:
+            continue
+        if sure := watcher.catch_up(capture):
+            return finished(job, os.fspath(path), *sure, digest.hexdigest())
+        if job.selection.window_s is None:
+            collector.forget(len(_part(capture, len(capture))) + 2)
+        elif len(collector) > len(capture) == kept and len(piece) > 1000:
+            break  # The window has closed.
+        kept = len(capture)
+    capture = reader.finish()
+    capture = _part(capture, len(capture))
+    return finished(job, os.fspath(path), capture, watcher.look(capture), digest.hexdigest())

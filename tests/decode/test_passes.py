@@ -1,0 +1,165 @@
+"""Beacons in orbit. `benchmarks/passes.py` runs the same on hundreds of real orbits."""
+
+import json
+import shlex
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+import pytest
+from astropy.io import fits
+from plain import GROUND, TLE
+
+from elroi_codes import Clock, read_ids
+from elroi_codes.capture import Capture, Scene, Source, read_capture, simulate
+from elroi_codes.capture._simulate import simulate_with_truth
+from elroi_codes.decode import Decoder
+from elroi_codes.orbit import Site, Sky
+from elroi_codes.orbit._geometry import Vantage
+
+SITE, START = Site(35.88, -106.3, 2200), "2008-09-21T01:56:37Z"
+FLAGS = f"--orbit iss.tle --site 35.88,-106.3,2200 --start {START}"
+
+
+@pytest.fixture
+def sky(tmp_path):
+    (tmp_path / "iss.tle").write_text(TLE)
+    return Sky.from_file(tmp_path / "iss.tle", SITE, start=START)
+
+
+@pytest.fixture
+def decoder(codebook):
+    return Decoder(codebook, clocks=[Clock()])
+
+
+def passing(decoder, sky, signal_hz, along_track_s, seed):
+    source = Source(decoder.codebook[seed], signal_hz, clock_ppm=seed * 7 - 30, drift_ppm_s=0.004)
+    return simulate(Scene((source,), light_time=sky.light_time(180, along_track_s=along_track_s)), seed=seed)
+
+
+@pytest.mark.parametrize(
+    "weather", [{}, {"cloud": 0.2}, {"tumble_s": 8}, {"glints": 5, "afterpulse": 0.15}], ids=str
+)
+@pytest.mark.parametrize("height_km", [300, 800])
+def test_passes_with_no_orbit(decoder, height_km, weather):
+    rng, shares = np.random.default_rng(height_km), []
+    for seed in range(8):
+        source = Source(
+            decoder.codebook[seed], clock_ppm=rng.uniform(-100, 100), drift_ppm_s=rng.uniform(-0.01, 0.01)
+        )
+        middle_s = rng.uniform(50, 130)
+        scene = Scene(
+            (source,),
+            light_time=lambda t, t0=middle_s: np.hypot(height_km, 7.5 * (t - t0)) / 299_792,
+            **weather,
+        )
+        capture, origins = simulate_with_truth(scene, seed)
+        (beacon,) = decoder.decode(capture).beacons
+        assert beacon.id == source.id
+        offsets = np.abs(beacon.track._cycles(capture.times_ps[origins == 0]))
+        shares.append(np.mean(offsets < beacon._train.cut_pulses / 250 / 2))
+    assert sorted(shares)[1] >= 0.9
+
+
+@pytest.mark.parametrize("along_track_s", [-4.8, 0, 2.5])
+def test_the_along_track_offset(decoder, sky, along_track_s):
+    (beacon,) = decoder.decode(passing(decoder, sky, 3.3, along_track_s, 1), sky=sky).beacons
+    assert (beacon.id, beacon.norad_from_orbit) == (decoder.codebook[1], 25544)
+    assert beacon.orbits[0].along_track_s == pytest.approx(along_track_s, abs=0.1)
+    assert beacon.orbits[0].residual_s < 0.5e-6
+
+
+def test_an_orbit_reads_passes_too_faint_without_one(decoder, sky):
+    captures = [passing(decoder, sky, 0.8, 3, seed) for seed in range(8)]
+    blind, aided = (
+        [decoder.decode(c, sky=given).status for c in captures].count("identified") for given in (None, sky)
+    )
+    assert aided >= 6 and aided > blind
+
+
+def test_an_offset_past_the_limit_needs_the_flag(decoder, sky):
+    capture = passing(decoder, sky, 3.3, 25, 2)
+    (beacon,) = decoder.decode(capture, sky=sky).beacons
+    assert beacon.norad_from_orbit is None and "--max-along-track" in beacon.orbit_message
+    (beacon,) = decoder.decode(capture, sky=replace(sky, max_along_track_s=30)).beacons
+    assert (beacon.norad_from_orbit, beacon.orbits[0].along_track_s) == (25544, pytest.approx(25, abs=0.1))
+
+
+@pytest.mark.parametrize(("apart_s", "separated"), [(1, False), (20, True)])
+def test_which_object_of_a_rideshare(decoder, sky, apart_s, separated):
+    (true,) = sky.elements
+    neighbour = replace(true, norad=2, epoch=true.epoch + timedelta(seconds=apart_s))
+    hidden = replace(true, norad=3, epoch=true.epoch + timedelta(minutes=40))
+    (beacon,) = decoder.decode(
+        passing(decoder, sky, 3.3, 1, 3), sky=replace(sky, elements=(hidden, neighbour, true))
+    ).beacons
+    assert [orbit.norad for orbit in beacon.orbits] == [25544, 2]
+    assert (beacon.norad_from_orbit == 25544, "cannot separate" not in beacon.orbit_message) == (
+        separated,
+        separated,
+    )
+
+
+def test_an_orbit_that_is_not_the_beacons(decoder, sky):
+    (beacon,) = decoder.decode(simulate(Scene((Source(decoder.codebook[0]),)), seed=1), sky=sky).beacons
+    assert beacon.id and beacon.norad_from_orbit is None and "No object in view" in beacon.orbit_message
+
+
+def test_absolute_times_need_no_start(decoder, sky, tmp_path):
+    capture = passing(decoder, sky, 3.3, 2, 4)
+    events = fits.BinTableHDU.from_columns([fits.Column("TIME", "D", array=capture.times_s + 6997 + 65.184)])
+    events.header.update(MJDREF=54730.0, TIMESYS="TT")
+    events.writeto(tmp_path / "tt.fits")
+    unix = Capture.from_ticks(capture.times_ps // 1000 + 1_221_962_197 * 10**9, "ns")
+    for absolute in (unix, read_capture(tmp_path / "tt.fits")):
+        (beacon,) = decoder.decode(absolute, sky=replace(sky, start=None)).beacons
+        assert beacon.orbits[0].along_track_s == pytest.approx(2, abs=0.1)
+
+
+def test_old_elements_are_warned_of(decoder, sky):
+    later = sky.start + timedelta(10)
+    visible = (
+        s
+        for s in range(0, 86_400, 300)
+        if Vantage(SITE, later, np.array([s, s + 1.0])).survey([sky.elements[0]._model()])[0] > 0
+    )
+    stale = replace(sky, start=later + timedelta(seconds=next(visible)))
+    assert "11 days" in decoder.decode(simulate(Scene((), 90, 5), seed=1), sky=stale).notes[0]
+
+
+def test_the_commands_and_the_update_that_they_suggest(cli, sky):
+    cli("registry init")
+    cli(f"registry assign CUBE --id {GROUND}")
+    cli(f"simulate --name CUBE {FLAGS} --along-track -1.5 --drift 0.005 --seed 1 --out pass.csv")
+    before = Path("elroi.db").read_bytes()
+    found = cli(f"decode pass.csv {FLAGS} --json").json
+    (orbit,) = found["beacons"][0]["orbits"]
+    assert set(orbit) >= {"norad", "name", "residual_s"} and orbit["along_track_s"] == pytest.approx(
+        -1.5, abs=0.1
+    )
+    assert (
+        Path("elroi.db").read_bytes() == before
+        and found["update_command"] in cli(f"decode pass.csv {FLAGS}").out
+    )
+    assert cli("", *shlex.split(found["update_command"])[1:]).code == 0
+    again = cli(f"decode pass.csv {FLAGS} --json")
+    assert again.json["beacons"][0]["norad"] == 25544 and "update_command" not in json.loads(again.out)
+    assert cli("decode pass.csv --orbit iss.tle").refused("--site")
+    assert cli("decode pass.csv --orbit iss.tle --site 35.88,-106.3,2200").refused("--start")
+    assert cli(f"decode pass.csv {FLAGS.replace('-106', '106')}").refused("below the horizon")
+    assert cli("decode pass.csv --start 2008-09-21T00:00:00").refused("--orbit")
+
+
+@pytest.mark.parametrize("orbits", ["none", "its own", "all"])
+def test_the_independently_simulated_pass(data, orbits):
+    ids, path = read_ids(data / "captures/ids.txt"), data / "data/orbits/spacetrack_full_2022-01.3le"
+    norad = 47452 if orbits == "its own" else None
+    sky = None if orbits == "none" else Sky.from_file(path, SITE, norad=norad, start="2022-01-22T16:46:08Z")
+    (beacon,) = Decoder(ids).decode(read_capture(data / "captures/pass.csv"), sky=sky).beacons
+    assert beacon.id == ids[6] and beacon.signal_rate_hz == pytest.approx(582 / 180, rel=0.05)
+    if sky:
+        assert (beacon.orbits[0].norad, beacon.orbits[0].along_track_s) == (
+            47452,
+            pytest.approx(2.0, abs=0.1),
+        )
