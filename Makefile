@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+BENCH ?= .venv-bench
 BIN = $(VENV)/bin
 
 .PHONY: demo test lint check bench docs
@@ -17,6 +18,20 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 check: lint test
+
+# The peers are no dependencies of the product, so they get an environment of their own.
+bench: $(BENCH)/.peers
+	$(BENCH)/bin/pip install --quiet --force-reinstall --no-deps .
+	$(BENCH)/bin/python benchmarks/peers.py
+	$(BENCH)/bin/python benchmarks/costs.py
+
+docs: $(VENV)/.dev
+	$(BIN)/python docs/build.py
+
+$(BENCH)/.peers: pyproject.toml
+	$(PYTHON) -m venv $(BENCH)
+	$(BENCH)/bin/pip install --quiet . faiss-cpu riptide-ffa stingray
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "elroi-codes needs Python 3.11 or later")'

@@ -8,7 +8,7 @@ import numpy as np
 from . import _packing
 from ._errors import InputError
 from ._ids import BeaconId, CodeShape
-from ._support.arrays import Array, Words
+from ._support.arrays import Array, Ints, Words
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,16 +68,30 @@ class Codebook:
         """The cyclic distance from `word` to each ID."""
         from . import _scan  # Only a search needs numba, which is slow to import.
 
-        packed = _packing.from_integers([self._bits_of(word)], self.shape.n)
-        return _scan.distances(self._words, packed[0], self.shape.n)
+        return _scan.distances(self._words, self._word(word), self.shape.n)
+
+    def _word(self, beacon: BeaconId) -> Words:
+        word: Words = _packing.from_integers([self._bits_of(beacon)], self.shape.n)[0]
+        return word
+
+    def _within(self, word: BeaconId, radius: int) -> tuple[Ints, Array]:
+        from . import _scan
+
+        return _scan.within(self._words, self._word(word), self.shape.n, radius)
 
     def nearest(self, word: BeaconId, *, count: int = 1) -> list[Match]:
         """The `count` IDs nearest to `word` at any shift: nearest first, ties in the codebook's order."""
-        distances = self.distances(word)
+        from ._scan import QUICK_RADIUS
+
+        # A word that was read is usually close to its ID, and a close ID is quick to find.
+        indexes, distances = self._within(word, QUICK_RADIUS) if count == 1 else (None, np.zeros(0))
+        if not len(distances):
+            indexes, distances = None, self.distances(word)
         matches = []
-        for _ in range(min(count, len(self))):
-            index = int(distances.argmin())
-            distances[index] = self.shape.n + 1
+        for _ in range(min(count, len(distances))):
+            place = int(distances.argmin())
+            distances[place] = self.shape.n + 1
+            index = place if indexes is None else int(indexes[place])
             bit_errors, shift = self[index].align(word)
             matches.append(Match(index, self[index], shift, bit_errors))
         return matches

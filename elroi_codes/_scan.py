@@ -7,6 +7,9 @@ from . import _scan_kernels as kernels
 from ._support.arrays import Array, Ints, Words
 from ._support.threads import over_ranges
 
+# Up to this radius, and from this many words, sifting by `folded_scan` pays.
+QUICK_RADIUS, QUICK_FROM = 16, 10_000
+
 
 def pair_ns(n: int) -> float:
     """Roughly what it costs to compare one ID with all rotations of another."""
@@ -29,6 +32,19 @@ def distances(words: Words, word: Words, n: int) -> Array:
     words, table, out = _writable(words), rotations(word, n), np.empty(len(words), np.int16)
     over_ranges(lambda a, b: kernels.scan(words[a:b], table, out[a:b]), len(words), item_ns=pair_ns(n))
     return out
+
+
+def within(words: Words, word: Words, n: int, radius: int) -> tuple[Ints, Array]:
+    """The indexes of the words within `radius` of `word`, and their distances."""
+    rows = None
+    if n == 128 and radius <= QUICK_RADIUS and len(words) >= QUICK_FROM:
+        words, floors = _writable(words), np.empty(len(words), np.int16)
+        folded = np.bitwise_xor(*rotations(word, n))[:64]
+        over_ranges(lambda a, b: kernels.folded_scan(words[a:b], folded, floors[a:b]), len(words), item_ns=4)
+        rows = np.flatnonzero(floors <= radius)
+    exact = distances(words if rows is None else words[rows], word, n)
+    near = np.flatnonzero(exact <= radius)
+    return near if rows is None else rows[near], exact[near]
 
 
 def nearest_earlier(words: Words, n: int, start: int, stop: int) -> Array:

@@ -67,6 +67,20 @@ def scan(words: Words, table: Words, out: Array) -> None:
 
 
 @kernel
+def folded_scan(words: Words, folded: Words, out: Array) -> None:
+    """For 128-bit words, a floor under the least distance at a quarter of the cost.
+
+    Adding a word's two halves modulo 2 never increases a distance, and a rotation by 64 leaves the sum
+    unchanged. `folded` holds that sum for the query's first 64 rotations.
+    """
+    for row in range(len(words)):
+        both, least = words[row, 0] ^ words[row, 1], 64
+        for shift in range(64):
+            least = min(least, popcount(both ^ folded[shift]))
+        out[row] = least
+
+
+@kernel
 def scan_earlier(words: Words, n: int, start: int, stop: int, out: Array) -> None:
     """For each row from `start` to `stop`, the least cyclic distance to an earlier row (n if none)."""
     table = np.empty((words.shape[1], n), np.uint64)

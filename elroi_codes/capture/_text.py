@@ -23,6 +23,7 @@ MAX_LINE_BYTES = 1 << 16
 _SAMPLE_LINES = 400
 _MOST_PREAMBLE_LINES = 8000
 _ROW = re.compile(rb"^[^#\n]*[0-9]", re.MULTILINE)
+_RUN = re.compile(rb'^(?:[ \t"]*[-+.0-9].*\n){79}[ \t"]*[-+.0-9]', re.MULTILINE)
 _STUMP = re.compile(rb'[\s"]*[-+0-9][-+0-9.,:;eET\s"]*')  # What a crash may leave of a row.
 _PIECE_BYTES = 1 << 23
 _SUBSTITUTES = ((b"\xef\xbb\xbf", b""), (b"\xc2\xa0", b" "), (b"\xe2\x88\x92", b"-"), (b"\x1a", b""))
@@ -130,9 +131,10 @@ class TextReader:
         )
 
     def _begin(self, lines: bytes) -> tuple[Layout, Collector]:
-        sample = lines.split(b"\n", _MOST_PREAMBLE_LINES)[:-1]
-        numeric = [index for index, line in enumerate(sample) if _ROW.match(line)]
-        sample = sample[: max(_SAMPLE_LINES, numeric[:200][-1] + 1 if numeric else 0)]
+        # The layout shows in the first long run of lines that start like numbers, else in the first that hold any.
+        found = _RUN.search(lines, 0, 1 << 20) or [None, *islice(_ROW.finditer(lines), _SAMPLE_LINES)][-1]
+        end = lines.index(b"\n", found.end()) + 1 if found else len(lines)
+        sample = lines[:end].split(b"\n", _MOST_PREAMBLE_LINES + _SAMPLE_LINES)[:-1]
         layout = find_layout(self.name, [_decoded(line) for line in sample], self.selection)
         return layout, Collector(
             self.name, self.selection, layout.tick_s, epoch=UNIX_EPOCH if layout.dated else None

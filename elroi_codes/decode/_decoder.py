@@ -18,6 +18,7 @@ from . import _motion, _prepare
 from ._follow import follow
 from ._result import Beacon, Result
 from ._seed import check_search_size, find_seed
+from ._statistics import surprise
 from ._steps import MAX_TOLERANCE_PPM
 from ._train import Train, measure, on_true_clock, set_aside
 from ._verdict import Ledger, judge
@@ -31,6 +32,7 @@ METHODS = ("soft", "paper")
 MAX_CLOCKS = 64
 
 _MOST_TRAINS = 8
+_CONFIRMED_NATS = 18
 _RANK = {"identified": 0, "unregistered": 1, "inconclusive": 2}
 
 
@@ -166,7 +168,10 @@ class Decoder:
             if seed is None:
                 return
             track, foreign_s = on_true_clock(single, follow(single, grid, seed, followed), clocks)
-            yield measure(times_ps, track, self.codebook.shape.n, narrow=soft), foreign_s
+            train = measure(times_ps, track, self.codebook.shape.n, narrow=soft)
+            # A seed that following does not bear out was a chance clump in a restless background.
+            if not soft or surprise(int(train.counts.sum()), train.background) > _CONFIRMED_NATS:
+                yield train, foreign_s
             times_ps = set_aside(times_ps, track)
 
     def _result(

@@ -15,7 +15,7 @@ from .._support.arrays import Floats, Ints
 from ._curve import Grid, between
 from ._ffa import strongest_line
 from ._fit import Belief, Fit, fit_curve
-from ._motion import Motion
+from ._motion import Motion, flyby
 from ._seed import Seed
 from ._statistics import background_density, brightest_span, surprise
 from ._track import Track
@@ -115,10 +115,14 @@ class _Follower:
         held = _joined([*reversed(earlier), span_s, *later])
         return self._fit(prior, held, belief.curve, _SHARP), held
 
+    def on_pulse(self, curve: Floats) -> Ints:
+        cycles = self.grid.cycles(self.times_ps, curve, self.clock.period_s)
+        return self.times_ps[np.abs(cycles) < self.clock.pulse_s / self.clock.period_s / 2]
+
     def is_steady(self, curve: Floats) -> bool:
         """Whether each eighth of the capture has its share of the curve's photons, and enough to tell."""
         share = self.clock.pulse_s / self.clock.period_s
-        on = self.times_ps[np.abs(self.grid.cycles(self.times_ps, curve, self.clock.period_s)) < share / 2]
+        on = self.on_pulse(curve)
         counts = np.diff(on.searchsorted(np.linspace(self.grid.start_s, self.grid.stop_s, 9) * 1e12))
         signal = counts.mean() - share * len(self.times_ps) / len(counts)
         return bool(signal > 5 * math.sqrt(counts.mean()) and counts.var() < 2 * counts.mean())
@@ -163,4 +167,9 @@ def follow(times_ps: Ints, grid: Grid, seed: Seed, motions: Sequence[Motion]) ->
         if len(results) == 1 and follower.is_steady(results[0][0].belief.curve):
             break
     fit, held = max(results, key=lambda result: result[0].evidence)
+    if len(results) > 1:
+        samples_s = np.concatenate([np.linspace(*span, 2 + int((span[1] - span[0]) / 4)) for span in held])
+        if nearer := flyby(grid, samples_s, grid.basis(samples_s) @ fit.belief.curve):
+            both = (follower.follow(seed, nearer), (fit, held))
+            fit, held = max(both, key=lambda result: len(follower.on_pulse(result[0].belief.curve)))
     return Track._numbered(clock, grid, fit.belief.curve, (held[0][0], held[-1][1]))

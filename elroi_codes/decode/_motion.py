@@ -101,6 +101,33 @@ def passing(grid: Grid, *, low: bool) -> Motion:
     return Motion(np.zeros((1, grid.size)), rates, DOPPLER, 0.1e-6 * grid.parabola(grid.start_s), modes, 48)
 
 
+def flyby(grid: Grid, times_s: Floats, delays_s: Floats) -> Motion | None:
+    """Passes near the straight flight that best fits these delays; `None` if they hardly bend.
+
+    Its light time is a hyperbola, which foretells the faint ends of a pass far better than smoothness does.
+    """
+    line = np.linalg.qr(np.column_stack([np.ones_like(times_s), times_s]))[0]
+    bend_s = delays_s - line @ (line.T @ delays_s)
+    if np.ptp(bend_s) < 20e-6:
+        return None
+    closest_s, log_scale, reach = float(times_s.mean()), math.log(100), np.array([np.ptp(times_s), 1.4])
+    for _ in range(6):  # A grid that closes in on the time of closest approach and the time to turn.
+        moves = (np.mgrid[-1:1:15j, -1:1:15j].reshape(2, -1).T * reach + (closest_s, log_scale)).T
+        shapes = np.hypot(times_s[:, None] - moves[0], np.exp(moves[1]))
+        shapes -= line @ (line.T @ shapes)
+        speeds = np.clip(bend_s @ shapes / (shapes**2).sum(axis=0), DOPPLER / 3, DOPPLER)
+        best = int(((bend_s[:, None] - speeds * shapes) ** 2).sum(axis=0).argmin())
+        (closest_s, log_scale), speed, reach = moves[:, best], speeds[best], reach / 2.5
+    since_s, scale_s = grid.knots_s - closest_s, math.exp(log_scale)
+    distance = np.hypot(since_s, scale_s)
+    mean = speed * (distance - grid.step_s**2 / 6 * scale_s**2 / distance**3)
+    changes = [0.05 * mean, 3 * speed * since_s / distance, 0.1 * speed * scale_s**2 / distance]
+    curvature = 3e-9 * _smooth_modes(grid.size, grid.step_s, 100)  # Of the orbit and of the Earth's turning.
+    return Motion(
+        mean[None], (0, 0), DOPPLER, mean, np.column_stack([*changes, _drift_modes(grid), curvature])
+    )
+
+
 def orbiting(grid: Grid, light_times: Floats) -> Motion:
     """A known orbit. Each row is its light-time curve for one of a run of offsets along the track."""
     mean = light_times.mean(axis=0)

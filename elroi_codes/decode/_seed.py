@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -129,8 +129,23 @@ def find_seed(
     # The narrowest family over the longest stretch is cheap, and is all that a faint, still beacon needs.
     for spans, families in (first, *((spans, motions[-1:]) for spans, _ in rest[1:][-1:]), *rest):
         for span_s in spans:
-            if len(stretch := between(times_ps, *span_s)) >= 4:
-                seeds = [_search(stretch, grid, span_s, clock, families, tolerance) for clock in clocks]
-                if any(seeds):
-                    return max(filter(None, seeds), key=lambda seed: seed.margin)
+            stretch = between(times_ps, *span_s)
+            for clock in clocks if len(stretch) >= 4 else ():
+                if seed := _search(stretch, grid, span_s, clock, families, tolerance):
+                    return _on_best_clock(stretch, grid, seed, clocks)
     return None
+
+
+def _on_best_clock(times_ps: Ints, grid: Grid, seed: Seed, clocks: Sequence[Clock]) -> Seed:
+    """The same pulses show on any clock with a related period; take the one on which they stand out most."""
+    length_s = seed.span_s[1] - seed.span_s[0]
+
+    def strength(clock: Clock) -> tuple[float, Seed]:
+        slope_limit = 4 * seed.clock.pulse_s / length_s
+        peak = strongest_line(
+            times_ps, grid, seed.span_s, seed.curve[None], clock, slope_limit, bins_a_pulse=2
+        )
+        return _significance(times_ps, grid, clock, peak), replace(seed, clock=clock, curve=peak.curve)
+
+    best = max(map(strength, clocks), key=lambda pair: pair[0])[1] if len(clocks) > 1 else seed
+    return seed if best.clock == seed.clock else best

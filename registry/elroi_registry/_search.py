@@ -2,8 +2,6 @@
 
 from contextlib import suppress
 
-import numpy as np
-
 from elroi_codes import BeaconId, Clock, Codebook, InputError
 from elroi_codes._errors import NotFoundError, quoted
 from elroi_codes._support.text import printable
@@ -78,12 +76,7 @@ def lookup(store: Store, word: BeaconId, max_errors: int) -> list[Found]:
     if exact := store.holder(word):
         return [Found(exact, exact.id.align(word)[1], 0)]
     everything = codebook(store, flying_only=False)
-    if not (max_errors and len(everything)):
-        return []
-    distances = everything.distances(word)
-    if (least := int(distances.min())) > max_errors:
-        return []
-    entries = (
-        store.holder_of_packed(everything[index]) for index in np.flatnonzero(distances == least).tolist()
-    )
+    indexes, distances = everything._within(word, max_errors)
+    least = int(distances.min(initial=word.n))
+    entries = (store.holder_of_packed(everything[index]) for index in indexes[distances == least].tolist())
     return [Found(entry, entry.id.align(word)[1], least) for entry in entries]

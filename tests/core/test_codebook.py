@@ -49,6 +49,15 @@ def test_nearest_gives_best_and_runner_up(codebook):
     assert second.bit_errors == plain.distance(second.id, word) > 11
 
 
+def test_the_quick_search_for_close_ids_agrees_with_the_full_scan(codebook):
+    rng = np.random.default_rng(0)
+    for shift in range(128):
+        word = plain.flipped(codebook[shift], rng.choice(128, shift % 20, replace=False)).rotate(shift)
+        full, (indexes, distances) = codebook.distances(word), codebook._within(word, 16)
+        assert indexes.tolist() == np.flatnonzero(full <= 16).tolist() and (full[indexes] == distances).all()
+        assert codebook.nearest(word)[0].index == shift
+
+
 def test_a_threaded_scan_serves_several_threads_at_once(codebook):
     large = Codebook._packed(np.tile(codebook._words, (20, 1)), codebook.shape)
     with ThreadPoolExecutor(4) as pool:

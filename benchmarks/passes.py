@@ -1,0 +1,108 @@
+"""Passes of real orbits, decoded with and without their elements, among 10,000 IDs.
+
+Usage: passes.py ELEMENTS [PASSES]. ELEMENTS is any large catalogue of TLE or OMM; PASSES is 200 by default.
+Each pass is of a different object, lasts 180 s, and rises above 30 degrees. A quarter are of the lowest orbits.
+"""
+
+import math
+import sys
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+from harness import heading, on_all_cores, random_source, registry_ids, row
+
+from elroi_codes import Clock
+from elroi_codes.capture import Scene
+from elroi_codes.capture._simulate import simulate_with_truth
+from elroi_codes.decode import Decoder
+from elroi_codes.orbit import Site, Sky, read_elements
+from elroi_codes.orbit._geometry import Vantage
+
+SITE = Site(35.88, -106.3, 2200)
+
+
+def height_km(elements):
+    return (398_600.4 / (elements._elements[-2] / 60) ** 2) ** (1 / 3) - 6378
+
+
+def find_passes(sets, count, rng):
+    """For objects in turn, the closest pass in the day after the elements' epoch, off centre by up to 40 s."""
+    skies, times_s = [], np.arange(0, 86_400, 60.0)
+    for elements in sets:
+        vantage = Vantage(SITE, elements.epoch, times_s)
+        sight = vantage.sight(elements._model())
+        if not sight.errors.any() and vantage.survey([elements._model()])[0][0] > 30:
+            closest_s = times_s[sight.light_time_s.argmin()] + rng.uniform(-10, 10)
+            skies.append(Sky((elements,), SITE, start=elements.epoch + timedelta(seconds=closest_s - 90)))
+        if len(skies) == count:
+            break
+    return skies
+
+
+def decode_one(task):
+    """Whether it was identified, the share of its photons kept, and the error in the along-track offset."""
+    sky, signal_hz, weather, aided, seed = task
+    rng, ids = np.random.default_rng(seed), registry_ids()
+    source, offset_s = (
+        random_source(ids[seed], signal_hz, rng, drift_ppm_s=rng.uniform(-0.01, 0.01)),
+        rng.uniform(-5, 5),
+    )
+    scene = Scene((source,), light_time=sky.light_time(180, along_track_s=offset_s))
+    capture, origins = simulate_with_truth(replace(scene, **weather), seed)
+    beacons = Decoder(ids, clocks=[Clock()]).decode(capture, sky=sky if aided else None).beacons
+    if not beacons or beacons[0].id is None:
+        return False, 0, math.nan
+    if beacons[0].id != source.id:
+        raise SystemExit(f"Pass {seed} got a wrong name")
+    train, signal_ps = beacons[0]._train, capture.times_ps[origins == 0]
+    inside = np.abs(train.track._cycles(signal_ps)) < train.cut_pulses / 250 / 2
+    inside &= (train.span_s[0] <= signal_ps * 1e-12) & (signal_ps * 1e-12 <= train.span_s[1])
+    return (
+        True,
+        inside.mean(),
+        abs(beacons[0].orbits[0].along_track_s - offset_s) if beacons[0].orbits else math.nan,
+    )
+
+
+def main(path, count):
+    rng = np.random.default_rng(1)
+    sets = sorted(
+        (one for one in read_elements(path) if one._elements[1] < 0.02 and 290 < height_km(one) < 1500),
+        key=height_km,
+    )
+    skies = find_passes(sets, count // 4, rng)
+    higher = sets[sets.index(skies[-1].elements[0]) + 1 :]
+    skies += find_passes([higher[index] for index in rng.permutation(len(higher))], count - len(skies), rng)
+    heights = [height_km(sky.elements[0]) for sky in skies]
+    print(f"{len(skies)} passes, from {min(heights):.0f} to {max(heights):.0f} km")
+
+    def run(signal_hz, weather, aided, every=1):
+        tasks = [(sky, signal_hz, weather, aided, seed) for seed, sky in enumerate(skies)]
+        return np.array(on_all_cores(decode_one, tasks[::every])).T
+
+    heading(
+        "3.3 in 90 photons/s",
+        "identified",
+        "90% of the signal kept",
+        "along-track error: median, 95th percentile",
+    )
+    for name, weather, aided in (
+        ("no orbit", {}, False),
+        ("no orbit, 25% cloud", {"cloud": 0.25}, False),
+        ("no orbit, hidden half the time", {"tumble_s": 20}, False),
+        ("with the orbit", {}, True),
+    ):
+        named, kept, errors_s = run(3.3, weather, aided)
+        accuracy = "{:.3f} s, {:.3f} s".format(*np.nanpercentile(errors_s, (50, 95))) if aided else "-"
+        row(name, f"{named.mean():.1%}", f"{(kept >= 0.9).mean():.1%}", accuracy)
+
+    heading("signal /s, every fourth pass", "identified with no orbit", "with the orbit")
+    for signal_hz in (1.5, 1.0, 0.8, 0.6):
+        row(signal_hz, *(f"{run(signal_hz, {}, aided, 4)[0].mean():.0%}" for aided in (False, True)))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        raise SystemExit(__doc__)
+    main(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 200)

@@ -1,0 +1,131 @@
+"""How often still beacons are identified among 10,000 IDs, and how often noise or a stranger is.
+
+Usage: sensitivity.py [CAPTURES], by default 1,000 for each row and ten times that for false matches.
+"""
+
+import math
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from harness import heading, on_all_cores, random_source, registry_ids, row
+
+from elroi_codes import BeaconId, Clock
+from elroi_codes.capture import Scene, Selection, simulate, write_capture
+from elroi_codes.decode import Decoder
+from elroi_codes.decode._batch import Job
+from elroi_codes.decode._live import watch_file
+from elroi_codes.decode._match import match_hard
+
+ROWS = ((3.3, 90, 30, 95), (3.3, 900, 90, 97), (0.8, 90, 180, 90))
+
+
+def read_one(task):
+    """Whether soft, nearest-word and the paper's rule are right, all on soft's cut; and whether soft is wrong."""
+    (signal_hz, background_hz, seconds, _), seed = task
+    rng, ids = np.random.default_rng(seed), registry_ids()
+    source = random_source(ids[seed % len(ids)], signal_hz, rng)
+    result = Decoder(ids, clocks=[Clock()]).decode(
+        simulate(Scene((source,), background_hz, seconds), seed=seed)
+    )
+    if not result.beacons:
+        return False, False, False, False
+    beacon = result.beacons[0]
+    hard = match_hard(beacon._train.counts, ids).best
+    ones = beacon.recovered.weight
+    shared = range((ones + 64 - hard.bit_errors) // 2, 65)
+    tail = sum(math.comb(ones, k) * math.comb(128 - ones, 64 - k) for k in shared) / math.comb(128, 64)
+    nearest = hard.id == source.id and tail * 128 * len(ids) <= 1e-6
+    return (
+        beacon.id == source.id,
+        nearest,
+        hard.id == source.id and hard.bit_errors <= 12,
+        beacon.id not in (None, source.id),
+    )
+
+
+def stranger(kind, rng):
+    if kind == "random":
+        return BeaconId(sum(1 << int(place) for place in rng.choice(128, 64, replace=False)))
+    known = registry_ids()[int(rng.integers(10_000))]
+    sides = ([place for place in range(128) if known.bits >> place & 1 == bit] for bit in (0, 1))
+    return BeaconId(
+        known.bits ^ sum(1 << int(p) for side in sides for p in rng.choice(side, 12, replace=False))
+    )
+
+
+def false_one(task):
+    kind, seed = task
+    rng = np.random.default_rng(seed)
+    sources = () if kind == "noise" else (random_source(stranger(kind, rng), rng.uniform(3, 12), rng),)
+    capture = simulate(Scene(sources, 90, rng.uniform(6, 20), afterpulse=0.15 * (seed % 2)), seed=seed)
+    return Decoder(registry_ids(), clocks=[Clock()], false_match=1e-2).decode(capture).status
+
+
+def watch_one(task):
+    signal_hz, seconds, seed = task
+    ids = registry_ids()
+    source = random_source(ids[seed], signal_hz, np.random.default_rng(seed))
+    with tempfile.TemporaryDirectory() as folder:
+        write_capture(
+            path := Path(folder) / "capture.csv", simulate(Scene((source,), 90, seconds), seed=seed)
+        )
+        job, start = Job(Decoder(ids, clocks=[Clock()]), Selection(), None, False), time.perf_counter()
+        result = watch_file(job, path, idle_s=0, on_look=lambda result: None).result
+    return (
+        result.duration_s,
+        time.perf_counter() - start,
+        [beacon.id for beacon in result.beacons] == [source.id],
+    )
+
+
+def main(captures):
+    heading(
+        "signal /s",
+        "background /s",
+        "seconds",
+        "soft",
+        "target",
+        "nearest word",
+        "paper's rule",
+        "wrong names",
+    )
+    for setting in ROWS:
+        *shares, wrong = np.mean(
+            on_all_cores(read_one, [(setting, seed) for seed in range(captures)]), axis=0
+        )
+        soft, nearest, paper = (f"{share:.1%}" for share in shares)
+        row(*setting[:3], soft, f"{setting[3]}%", nearest, paper, round(wrong * captures))
+
+    heading("At `--false-match 1e-2`", "captures", "named", "inconclusive", "unregistered")
+    for kind, name in (
+        ("noise", "noise alone"),
+        ("random", "random strangers"),
+        ("near", "strangers 24 bits from an ID"),
+    ):
+        statuses = on_all_cores(false_one, [(kind, seed) for seed in range(10 * captures)])
+        row(
+            name,
+            f"{len(statuses):,}",
+            *(f"{statuses.count(s):,}" for s in ("identified", "inconclusive", "unregistered")),
+        )
+
+    data_s, taken_s, right = np.array(
+        on_all_cores(watch_one, [(3.3, 90, seed) for seed in range(captures // 5)])
+    ).T
+    ((_, idle_s, _),) = on_all_cores(watch_one, [(0, 900, 0)])
+    heading("`watch`, one core", "identified", "median data", "90th percentile", "speed")
+    speed = f"{data_s.sum() / taken_s.sum():.0f}x real time"
+    row(
+        "3.3 in 90 photons/s",
+        f"{right.sum():.0f} of {len(right)}",
+        *(f"{s:.1f} s" for s in np.percentile(data_s, (50, 90))),
+        speed,
+    )
+    row("900 s of noise", "-", "-", "-", f"{900 / idle_s:.0f}x real time")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 1000)
