@@ -1,9 +1,8 @@
 """How many IDs 30 s of search finds at n = 128, w = 64, each code then validated."""
 
-from harness import heading, row
-
 from elroi_codes import CodeShape
 from elroi_codes.design import generate, validate
+from harness import heading, row
 
 generate(CodeShape(dmin=48), 260)  # Compile first.
 heading("dmin", "family", "IDs found", "target")

@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from harness import ELROI, best_times, command, duration, heading, random_codebook, row
 
 from elroi_codes import Clock, Codebook, write_ids
 from elroi_codes.capture import PRESETS, Scene, simulate, write_capture
 from elroi_codes.decode import Decoder
 from elroi_codes.decode._ffa import strongest_line
 from elroi_codes.decode._prepare import grid_for
+from harness import ELROI, best_times, command, duration, heading, random_codebook, row
 
 GROUND = PRESETS["ground"]
 ONE = Codebook([GROUND.sources[0].id])
@@ -38,9 +38,7 @@ def processors(folder):
         "NUMBA_CPU_FEATURES": features,
         "NUMBA_CACHE_DIR": str(folder / "avx2"),
     }
-    for name, settings in (("this processor", {}), ("held to AVX2", older))[
-        : 1 + (os.uname().machine == "x86_64")
-    ]:
+    for name, settings in (("this processor", {}), ("held to AVX2", older))[: 1 + (os.uname().machine == "x86_64")]:
         environment = os.environ | settings | {"NUMBA_NUM_THREADS": "1"}
         subprocess.run([sys.executable, __file__, "kernels", name], check=True, env=environment)
 

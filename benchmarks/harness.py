@@ -41,9 +41,7 @@ print(code, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHIL
 
 def command(*words, expect=0, **environment):
     """Run a whole process; return its seconds and its peak memory in MiB."""
-    report = subprocess.check_output(
-        [sys.executable, "-c", _MEASURE, *map(str, words)], env=os.environ | environment
-    )
+    report = subprocess.check_output([sys.executable, "-c", _MEASURE, *map(str, words)], env=os.environ | environment)
     code, seconds, megabytes = map(float, report.split())
     if code != expect:
         raise SystemExit(f"{' '.join(map(str, words))} exited with {code:.0f}")

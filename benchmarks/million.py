@@ -4,12 +4,11 @@ import tempfile
 from contextlib import chdir
 from dataclasses import replace
 
-from harness import ELROI, best_times, command, duration, heading, row
-
 from elroi_codes import BeaconId, Codebook, _scan, read_ids
 from elroi_codes.capture import PRESETS, simulate, write_capture
 from elroi_codes.design import generate
 from elroi_registry import Registry, Request
+from harness import ELROI, best_times, command, duration, heading, row
 
 
 def proof():
@@ -38,9 +37,7 @@ def everyday(twenty):
     with Registry.create("small.db") as book:
         book.assign([Request(f"S{number}", id=one) for number, one in enumerate(twenty)])
     scene = PRESETS["ground"]
-    write_capture(
-        "ground.csv", simulate(replace(scene, sources=(replace(scene.sources[0], id=twenty[3]),)), seed=1)
-    )
+    write_capture("ground.csv", simulate(replace(scene, sources=(replace(scene.sources[0], id=twenty[3]),)), seed=1))
     heading("Whole process", "20 entries", "a million, all assigned", "Ratio")
     for name, words in (
         ("`assign`", ("registry", "assign", "NEW")),
@@ -48,10 +45,7 @@ def everyday(twenty):
         ("`lookup`, damaged", ("registry", "lookup", BeaconId(twenty[3].bits ^ 0x1F))),
         ("`decode`", ("decode", "ground.csv")),
     ):
-        runs = [
-            [command(ELROI, *words, "--registry", path)[0] for path in ("small.db", "large.db")]
-            for _ in range(7)
-        ]
+        runs = [[command(ELROI, *words, "--registry", path)[0] for path in ("small.db", "large.db")] for _ in range(7)]
         small, large = map(min, zip(*runs, strict=True))
         row(name, duration(small), duration(large), f"{large / small:.2f}x")
 

@@ -10,7 +10,6 @@ from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
-from harness import heading, on_all_cores, random_source, registry_ids, row
 
 from elroi_codes import Clock
 from elroi_codes.capture import Scene
@@ -18,6 +17,7 @@ from elroi_codes.capture._simulate import simulate_with_truth
 from elroi_codes.decode import Decoder
 from elroi_codes.orbit import Site, Sky, read_elements
 from elroi_codes.orbit._geometry import Vantage
+from harness import heading, on_all_cores, random_source, registry_ids, row
 
 SITE = Site(35.88, -106.3, 2200)
 

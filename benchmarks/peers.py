@@ -16,7 +16,6 @@ warnings.simplefilter("ignore")
 import faiss
 import numpy as np
 import riptide
-from harness import ELROI, best_times, duration, heading, random_codebook, row
 from stingray.pulse.search import epoch_folding_search
 
 from elroi_codes import BeaconId, Clock, Codebook, _packing, _scan
@@ -25,6 +24,7 @@ from elroi_codes.decode import Decoder
 from elroi_codes.decode._ffa import strongest_line
 from elroi_codes.decode._prepare import grid_for
 from elroi_registry import Registry, Request
+from harness import ELROI, best_times, duration, heading, random_codebook, row
 
 GROUND = PRESETS["ground"].sources[0]
 CLOCK, TOLERANCE, BINS = Clock(), 1e-4, 250

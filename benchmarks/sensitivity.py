@@ -10,7 +10,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import heading, on_all_cores, random_source, registry_ids, row
 
 from elroi_codes import BeaconId, Clock
 from elroi_codes.capture import Scene, Selection, simulate, write_capture
@@ -18,6 +17,7 @@ from elroi_codes.decode import Decoder
 from elroi_codes.decode._batch import Job
 from elroi_codes.decode._live import watch_file
 from elroi_codes.decode._match import match_hard
+from harness import heading, on_all_cores, random_source, registry_ids, row
 
 ROWS = ((3.3, 90, 30, 95), (3.3, 900, 90, 97), (0.8, 90, 180, 90))
 
@@ -27,9 +27,7 @@ def read_one(task):
     (signal_hz, background_hz, seconds, _), seed = task
     rng, ids = np.random.default_rng(seed), registry_ids()
     source = random_source(ids[seed % len(ids)], signal_hz, rng)
-    result = Decoder(ids, clocks=[Clock()]).decode(
-        simulate(Scene((source,), background_hz, seconds), seed=seed)
-    )
+    result = Decoder(ids, clocks=[Clock()]).decode(simulate(Scene((source,), background_hz, seconds), seed=seed))
     if not result.beacons:
         return False, False, False, False
     beacon = result.beacons[0]
@@ -51,9 +49,7 @@ def stranger(kind, rng):
         return BeaconId(sum(1 << int(place) for place in rng.choice(128, 64, replace=False)))
     known = registry_ids()[int(rng.integers(10_000))]
     sides = ([place for place in range(128) if known.bits >> place & 1 == bit] for bit in (0, 1))
-    return BeaconId(
-        known.bits ^ sum(1 << int(p) for side in sides for p in rng.choice(side, 12, replace=False))
-    )
+    return BeaconId(known.bits ^ sum(1 << int(p) for side in sides for p in rng.choice(side, 12, replace=False)))
 
 
 def false_one(task):
@@ -69,9 +65,7 @@ def watch_one(task):
     ids = registry_ids()
     source = random_source(ids[seed], signal_hz, np.random.default_rng(seed))
     with tempfile.TemporaryDirectory() as folder:
-        write_capture(
-            path := Path(folder) / "capture.csv", simulate(Scene((source,), 90, seconds), seed=seed)
-        )
+        write_capture(path := Path(folder) / "capture.csv", simulate(Scene((source,), 90, seconds), seed=seed))
         job, start = Job(Decoder(ids, clocks=[Clock()]), Selection(), None, False), time.perf_counter()
         result = watch_file(job, path, idle_s=0, on_look=lambda result: None).result
     return (
@@ -93,9 +87,7 @@ def main(captures):
         "wrong names",
     )
     for setting in ROWS:
-        *shares, wrong = np.mean(
-            on_all_cores(read_one, [(setting, seed) for seed in range(captures)]), axis=0
-        )
+        *shares, wrong = np.mean(on_all_cores(read_one, [(setting, seed) for seed in range(captures)]), axis=0)
         soft, nearest, paper = (f"{share:.1%}" for share in shares)
         row(*setting[:3], soft, f"{setting[3]}%", nearest, paper, round(wrong * captures))
 
@@ -112,9 +104,7 @@ def main(captures):
             *(f"{statuses.count(s):,}" for s in ("identified", "inconclusive", "unregistered")),
         )
 
-    data_s, taken_s, right = np.array(
-        on_all_cores(watch_one, [(3.3, 90, seed) for seed in range(captures // 5)])
-    ).T
+    data_s, taken_s, right = np.array(on_all_cores(watch_one, [(3.3, 90, seed) for seed in range(captures // 5)])).T
     ((_, idle_s, _),) = on_all_cores(watch_one, [(0, 900, 0)])
     heading("`watch`, one core", "identified", "median data", "90th percentile", "speed")
     speed = f"{data_s.sum() / taken_s.sum():.0f}x real time"

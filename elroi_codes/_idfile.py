@@ -56,9 +56,7 @@ def parse_id_file(text: Text, shape: CodeShape) -> IdFile:
     return IdFile(text.name, Codebook._packed(_packing.from_integers(values, shape.n), shape), lines)
 
 
-def read_id_file(
-    path: PathLike, *, n: int | None = None, w: int | None = None, dmin: int | None = None
-) -> IdFile:
+def read_id_file(path: PathLike, *, n: int | None = None, w: int | None = None, dmin: int | None = None) -> IdFile:
     text = read_text(path)
     given = {key: value for key, value in (("n", n), ("w", w), ("dmin", dmin)) if value is not None}
     settings = declared_shape(text) | given
@@ -69,9 +67,7 @@ def read_id_file(
     return parse_id_file(text, shape)
 
 
-def read_ids(
-    path: PathLike, *, n: int | None = None, w: int | None = None, dmin: int | None = None
-) -> Codebook:
+def read_ids(path: PathLike, *, n: int | None = None, w: int | None = None, dmin: int | None = None) -> Codebook:
     """Read an ID file (`-` is stdin). The shape is as given, else as its header says, else 128, 64, 24."""
     return read_id_file(path, n=n, w=w, dmin=dmin).codebook
 

@@ -153,6 +153,4 @@ class Clock:
 def clock_from(period_s: float | None, pulse_s: float | None) -> Clock:
     """A clock with defaults for what is not given."""
     usual = Clock()
-    return Clock(
-        usual.period_s if period_s is None else period_s, usual.pulse_s if pulse_s is None else pulse_s
-    )
+    return Clock(usual.period_s if period_s is None else period_s, usual.pulse_s if pulse_s is None else pulse_s)

@@ -51,6 +51,11 @@ def to_bits(words: Words, n: int) -> Array:
     return np.unpackbits(words.astype(">u8").view(np.uint8), axis=1)[:, -n:]
 
 
+def bits_of(value: int, n: int) -> Array:
+    """One ID's zeros and ones, in sending order."""
+    return to_bits(from_integers([value], n), n).ravel()
+
+
 def weights(words: Words) -> Ints:
     totals: Ints = np.bitwise_count(words).sum(axis=1, dtype=np.int64)
     return totals

@@ -78,8 +78,6 @@ def best_scores(words: Words, counts: Ints, w: int) -> Ints:
     packed = _packing.from_bits(excess >> np.arange(depth)[:, None] & 1)
     planes = np.stack([rotations(plane, n) for plane in packed])
     words, out = _writable(words), np.empty(len(words), np.int64)
-    over_ranges(
-        lambda a, b: kernels.best_scores(words[a:b], planes, out[a:b]), len(words), item_ns=depth * pair_ns(n)
-    )
+    over_ranges(lambda a, b: kernels.best_scores(words[a:b], planes, out[a:b]), len(words), item_ns=depth * pair_ns(n))
     out += floor * w
     return out

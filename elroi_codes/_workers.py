@@ -70,9 +70,7 @@ class Workers:
         try:
             import distributed
         except ImportError:
-            raise InputError(
-                "--scheduler needs Dask; install the `cluster` extra, elroi-codes[cluster]."
-            ) from None
+            raise InputError("--scheduler needs Dask; install the `cluster` extra, elroi-codes[cluster].") from None
         try:
             client = distributed.Client(address or "-", timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError):
@@ -109,9 +107,7 @@ class Workers:
                 yield waiting.popleft().result()
         except self._lost:
             where = f"the cluster at {quoted(self._scheduler)}" if self._scheduler else "a local worker"
-            raise InputError(
-                f"The work was lost with {where}, perhaps for want of memory; run it again."
-            ) from None
+            raise InputError(f"The work was lost with {where}, perhaps for want of memory; run it again.") from None
         finally:
             for future in waiting:
                 future.cancel()

@@ -1,5 +1,6 @@
 """Slow, obvious twins of the kernels, and other things that tests share."""
 
+import os
 import sys
 
 import numpy as np
@@ -60,3 +61,17 @@ def moved(beacon, swaps, rng):
 
 def packed(ids):
     return _packing.from_integers([one.bits for one in ids], ids[0].n)
+
+
+class Stamped:
+    """Gets a fresh stamp each time that it is unpickled, which tells one copy from another."""
+
+    def __init__(self):
+        self.stamp = os.urandom(8)
+
+    def __reduce__(self):
+        return Stamped, ()
+
+
+def whereabouts(shared, item):
+    return os.getpid(), shared.stamp

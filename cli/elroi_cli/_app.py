@@ -12,9 +12,7 @@ from elroi_codes._errors import InputError, NotFoundError
 from . import _captures, _codes, _decode, _demo, _registry, _tradeoffs
 from ._output import complain, show_library_notices
 
-app = typer.Typer(
-    rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
-)
+app = typer.Typer(rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
 def _print_version(asked: bool) -> None:

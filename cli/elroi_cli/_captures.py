@@ -28,9 +28,7 @@ def _given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def _carrier(
-    source: "Source", own_id: str | None, name: str | None, n: int | None, registry: Path
-) -> "Source":
+def _carrier(source: "Source", own_id: str | None, name: str | None, n: int | None, registry: Path) -> "Source":
     """The preset's source, with the ID (and a registered object's clock) that the flags ask for."""
     if own_id is not None and name is not None:
         raise InputError("Give either --id or --name.")
@@ -43,62 +41,38 @@ def _carrier(
         with flags.open_registry(registry) as book:
             found = book.find(name)
         if len(found) != 1:
-            raise InputError(
-                f"{quoted(name)} fits {len(found)} entries in {registry}; name one, or give --id."
-            )
+            raise InputError(f"{quoted(name)} fits {len(found)} entries in {registry}; name one, or give --id.")
         return replace(source, id=found[0].id, clock=Clock(found[0].period_s, found[0].pulse_s))
     return source
 
 
 def simulate(
-    own_id: Annotated[
-        str | None, flags.option("--id", "ID", "The ID to send (by default, the preset's).")
-    ] = None,
-    name: Annotated[
-        str | None, flags.option("--name", "KEY", "Send this registered object's ID and clock.")
-    ] = None,
+    own_id: Annotated[str | None, flags.option("--id", "ID", "The ID to send (by default, the preset's).")] = None,
+    name: Annotated[str | None, flags.option("--name", "KEY", "Send this registered object's ID and clock.")] = None,
     preset: Annotated[
         str,
-        flags.option(
-            "--preset", "NAME", "leo, or the paper's simulated, ground or camera; flags override it."
-        ),
+        flags.option("--preset", "NAME", "leo, or the paper's simulated, ground or camera; flags override it."),
     ] = "leo",
     signal: Annotated[float | None, _rate("--signal", "The beacon's mean rate")] = None,
     background: Annotated[float | None, _rate("--background", "The background before any cut")] = None,
     seconds: Annotated[float | None, flags.duration("--seconds", "The capture's length.")] = None,
     period: flags.Period = None,
     pulse: flags.Pulse = None,
-    phase: Annotated[
-        float | None, flags.option("--phase", "CYCLES", "When slot 0 starts, from 0 to 1.")
-    ] = None,
+    phase: Annotated[float | None, flags.option("--phase", "CYCLES", "When slot 0 starts, from 0 to 1.")] = None,
     shift: Annotated[int | None, flags.option("--shift", "BIT", "The bit that slot 0 carries.")] = None,
-    clock_ppm: Annotated[
-        float | None, flags.option("--clock-ppm", "PPM", "How much too long the period is.")
-    ] = None,
+    clock_ppm: Annotated[float | None, flags.option("--clock-ppm", "PPM", "How much too long the period is.")] = None,
     drift: Annotated[float | None, flags.option("--drift", "PPM/S", "How fast that error grows.")] = None,
-    afterpulse: Annotated[
-        float, flags.option("--afterpulse", "SHARE", "The chance of a false count after each.")
-    ] = 0,
-    dead_time: Annotated[
-        float | None, flags.duration("--dead-time", "How long a count blinds the detector.")
-    ] = None,
+    afterpulse: Annotated[float, flags.option("--afterpulse", "SHARE", "The chance of a false count after each.")] = 0,
+    dead_time: Annotated[float | None, flags.duration("--dead-time", "How long a count blinds the detector.")] = None,
     glints: Annotated[int, flags.option("--glints", "N", "Glints, each 0.1 s long.")] = 0,
     glint_photons: Annotated[int, flags.option("--glint-photons", "N", "Photons in a glint.")] = 3000,
     cloud: Annotated[float, flags.option("--cloud", "SHARE", "The share of the time lost to cloud.")] = 0,
-    tumble: Annotated[
-        float | None, flags.duration("--tumble", "The host hides the beacon for half of this.")
-    ] = None,
+    tumble: Annotated[float | None, flags.duration("--tumble", "The host hides the beacon for half of this.")] = None,
     laser: Annotated[float | None, _rate("--laser", "An uncoded pulse train")] = None,
-    laser_period: Annotated[
-        float | None, flags.duration("--laser-period", "Its period (by default 500us).")
-    ] = None,
+    laser_period: Annotated[float | None, flags.duration("--laser-period", "Its period (by default 500us).")] = None,
     second_id: Annotated[str | None, flags.option("--second-id", "ID", "A second beacon's ID.")] = None,
-    second_signal: Annotated[
-        float | None, _rate("--second-signal", "Its rate (by default ten times --signal)")
-    ] = None,
-    camera: Annotated[
-        bool, flags.switch("--camera", "Add x and y columns, with a spot for each source.")
-    ] = False,
+    second_signal: Annotated[float | None, _rate("--second-signal", "Its rate (by default ten times --signal)")] = None,
+    camera: Annotated[bool, flags.switch("--camera", "Add x and y columns, with a spot for each source.")] = False,
     orbit: flags.Orbit = None,
     norad: flags.Object = None,
     site: flags.Site = None,
@@ -108,9 +82,7 @@ def simulate(
     ] = None,
     n: flags.Bits = None,
     seed: flags.Seed = None,
-    out: Annotated[
-        Path | None, flags.option("--out", "FILE", "Write .csv, .csv.gz or .npy, not stdout.")
-    ] = None,
+    out: Annotated[Path | None, flags.option("--out", "FILE", "Write .csv, .csv.gz or .npy, not stdout.")] = None,
     force: flags.Force = False,
     registry: flags.RegistryPath = flags.DEFAULT_REGISTRY,
 ) -> None:
@@ -129,11 +101,7 @@ def simulate(
     others = list(scene.sources[1:])
     if second_id is not None:
         beacon = BeaconId.parse(second_id, first.id.n if first.id else 128)
-        others = [
-            replace(
-                capture.PRESETS["camera"].sources[1], id=beacon, clock=clock, signal_hz=10 * first.signal_hz
-            )
-        ]
+        others = [replace(capture.PRESETS["camera"].sources[1], id=beacon, clock=clock, signal_hz=10 * first.signal_hz)]
     if second_signal is not None and not others:
         raise InputError("--second-signal needs --second-id.")
     others = [replace(other, **_given(signal_hz=second_signal)) for other in others]

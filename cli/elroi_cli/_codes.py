@@ -20,12 +20,8 @@ def generate(
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
-    count: Annotated[
-        str, flags.option("--count", "N|max", "IDs wanted, those of --extend included.")
-    ] = "1000",
-    seconds: Annotated[
-        float | None, flags.duration("--seconds", "Stop after this long (for max, 10 s).")
-    ] = None,
+    count: Annotated[str, flags.option("--count", "N|max", "IDs wanted, those of --extend included.")] = "1000",
+    seconds: Annotated[float | None, flags.duration("--seconds", "Stop after this long (for max, 10 s).")] = None,
     seed: flags.Seed = None,
     family: Annotated[
         str, flags.option("--family", "NAME", "auto, random, projective, bch, gold, cyclic or exact.")
@@ -33,9 +29,7 @@ def generate(
     generator: Annotated[
         str | None, flags.option("--generator", "HEX", "A cyclic code's generator polynomial; bit i is x^i.")
     ] = None,
-    extend: Annotated[
-        Path | None, flags.option("--extend", "FILE", "Grow around the IDs in this file.")
-    ] = None,
+    extend: Annotated[Path | None, flags.option("--extend", "FILE", "Grow around the IDs in this file.")] = None,
     out: flags.Out = None,
     force: flags.Force = False,
 ) -> None:
@@ -51,12 +45,8 @@ def generate(
     try:
         polynomial = None if generator is None else int(generator, 16)
     except ValueError:
-        raise InputError(
-            f"--generator takes a polynomial in hexadecimal, not {quoted(str(generator))}."
-        ) from None
-    with progress_of(
-        "IDs found", out_of if wanted else lambda done, _: f"{done:,.0f}", bar=bool(wanted)
-    ) as progress:
+        raise InputError(f"--generator takes a polynomial in hexadecimal, not {quoted(str(generator))}.") from None
+    with progress_of("IDs found", out_of if wanted else lambda done, _: f"{done:,.0f}", bar=bool(wanted)) as progress:
         made = design.generate(
             shape,
             wanted,
@@ -73,7 +63,7 @@ def generate(
     if out or short or not wanted:
         ending = "no more are possible" if made.optimal else "interrupted" if made.interrupted else ""
         advice = "try more --seconds, a lower --dmin or another --family" if short else ""
-        summary = f"Found {found:,}{f' of {wanted:,}' * (short and bool(wanted)) if wanted else ''} IDs with {shape}"
+        summary = f"Found {found:,}{f' of {wanted:,}' if short and wanted else ''} IDs with {shape}"
         note("; ".join(filter(None, [summary, ending or advice])) + ".")
     raise typer.Exit(130 if made.interrupted else int(short))
 
@@ -83,9 +73,7 @@ def validate(
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
-    repair: Annotated[
-        Path | None, flags.option("--repair", "OUT", "Write the largest valid subset found.")
-    ] = None,
+    repair: Annotated[Path | None, flags.option("--repair", "OUT", "Write the largest valid subset found.")] = None,
     force: flags.Force = False,
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
@@ -126,12 +114,10 @@ def validate(
         if len(faults) > _MOST_SHOWN:
             say(f"... and {len(faults) - _MOST_SHOWN:,} more, which --json lists")
         verdict = (
-            "valid"
-            if report.valid
-            else f"not valid, with {'over ' * report.truncated}{len(faults):,} violation(s)"
+            "valid" if report.valid else f"not valid, with {'over ' * report.truncated}{len(faults):,} violation(s)"
         )
-        least = f"{'' if report.min_distance_exact else 'at most ' if report.truncated else 'at least '}{report.min_distance}"
-        say(f"{source.name}: {verdict}; {report.count:,} IDs, {shape}, least distance {least}")
+        bound = "" if report.min_distance_exact else "at most " if report.truncated else "at least "
+        say(f"{source.name}: {verdict}; {report.count:,} IDs, {shape}, least distance {bound}{report.min_distance}")
     raise typer.Exit(int(not report.valid))
 
 

@@ -16,13 +16,9 @@ if TYPE_CHECKING:
     from elroi_codes.decode._batch import Job
 
 Ids = Annotated[Path | None, flags.option("--ids", "FILE", "Search this ID file rather than a registry.")]
-Tolerance = Annotated[
-    float, flags.option("--tolerance-ppm", "PPM", "The clock's tolerance; Doppler is added.")
-]
+Tolerance = Annotated[float, flags.option("--tolerance-ppm", "PPM", "The clock's tolerance; Doppler is added.")]
 Method = Annotated[str, flags.option("--method", "NAME", "soft, or paper for the paper's own steps.")]
-FalseMatch = Annotated[
-    float, flags.option("--false-match", "CHANCE", "The chance of a false name that is allowed.")
-]
+FalseMatch = Annotated[float, flags.option("--false-match", "CHANCE", "The chance of a false name that is allowed.")]
 Launch = Annotated[str | None, flags.option("--launch", "TEXT", "Search only the IDs of this launch.")]
 AllBeacons = Annotated[bool, flags.switch("--all-beacons", "Search on after the first beacon is identified.")]
 Report = Annotated[Path | None, flags.option("--report", "FILE", "Write a self-contained HTML page.")]
@@ -60,9 +56,7 @@ def _prepare(context: typer.Context) -> tuple[Candidates, "Job", dict[str, objec
 
 def decode(
     context: typer.Context,
-    captures: Annotated[
-        list[str], typer.Argument(metavar="CAPTURE...", help="Files of photon times, or - for stdin.")
-    ],
+    captures: Annotated[list[str], typer.Argument(metavar="CAPTURE...", help="Files of photon times, or - for stdin.")],
     registry: flags.RegistryPath = flags.DEFAULT_REGISTRY,
     ids: Ids = None,
     launch: Launch = None,
@@ -112,9 +106,7 @@ def decode(
 def watch(
     context: typer.Context,
     capture: Annotated[str, typer.Argument(metavar="CAPTURE", help="A growing text file, or - for stdin.")],
-    idle: Annotated[
-        float, flags.duration("--idle", "Give up once the file has not grown for this long.")
-    ] = 10,
+    idle: Annotated[float, flags.duration("--idle", "Give up once the file has not grown for this long.")] = 10,
     registry: flags.RegistryPath = flags.DEFAULT_REGISTRY,
     ids: Ids = None,
     launch: Launch = None,

@@ -30,9 +30,7 @@ _FILES = ("ids.txt", "demo.db", "iss.tle", "pass.csv", "decode.png")
 
 
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put the files.")] = Path(
-        "elroi-demo"
-    ),
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put the files.")] = Path("elroi-demo"),
     force: flags.Force = False,
 ) -> None:
     """Design IDs, register three satellites, simulate a pass of one, and decode it."""

@@ -58,29 +58,19 @@ RegistryPath = Annotated[Path, option("--registry", "PATH", "The registry file."
 Period = Annotated[float | None, duration("--period", "Nominal clock period, such as 500us.")]
 Pulse = Annotated[float | None, duration("--pulse", "Pulse width, such as 2us.")]
 Jobs = Annotated[int, option("--jobs", "N", "Local worker processes.")]
-Scheduler = Annotated[
-    str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
-]
+Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")]
 
 TimeColumn = Annotated[
     str | None, option("--time-column", "NAME", "The column of times: a heading, or a number from 1.")
 ]
-TimeUnit = Annotated[
-    str | None, option("--time-unit", "UNIT", "s, ms, us, ns, ps, or a tick length such as 12.5ns.")
-]
+TimeUnit = Annotated[str | None, option("--time-unit", "UNIT", "s, ms, us, ns, ps, or a tick length such as 12.5ns.")]
 Channel = Annotated[str | None, option("--channel", "N[,N]", "Keep only these channels.")]
-Aperture = Annotated[
-    str | None, option("--aperture", "X,Y,RADIUS", "Keep only a camera's photons in this circle.")
-]
-Window = Annotated[
-    str | None, option("--window", "START,END", "Keep only the photons between these seconds.")
-]
+Aperture = Annotated[str | None, option("--aperture", "X,Y,RADIUS", "Keep only a camera's photons in this circle.")]
+Window = Annotated[str | None, option("--window", "START,END", "Keep only the photons between these seconds.")]
 
 Orbit = Annotated[Path | None, option("--orbit", "FILE", "Element sets: TLE, 3LE or OMM.")]
 Object = Annotated[str | None, option("--object", "NORAD", "The object in --orbit; without it, any may be.")]
-Site = Annotated[
-    str | None, option("--site", "LAT,LON,METRES", "The telescope, in WGS84 with east positive.")
-]
+Site = Annotated[str | None, option("--site", "LAT,LON,METRES", "The telescope, in WGS84 with east positive.")]
 Start = Annotated[str | None, option("--start", "UTC", "The moment of timestamp 0, in ISO 8601.")]
 
 DEFAULT_REGISTRY = Path("elroi.db")
@@ -109,9 +99,7 @@ def selection_from(
     return Selection(
         time_column=column,
         time_unit=unit,
-        channels=()
-        if channel is None
-        else numbers("--channel", channel, int, "channel numbers, such as 0 or 0,1"),
+        channels=() if channel is None else numbers("--channel", channel, int, "channel numbers, such as 0 or 0,1"),
         aperture=(circle[0], circle[1], circle[2]) if circle else None,
         window_s=(span[0], span[1]) if span else None,
     )

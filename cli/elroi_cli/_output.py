@@ -95,7 +95,12 @@ def progress_of(
     def start_bar() -> Callable[[float, float], None]:
         from rich import console, progress
 
-        columns = [label, *[progress.BarColumn()] * bar, "{task.description}", progress.TimeElapsedColumn()]
+        columns: list[str | progress.ProgressColumn] = [
+            label,
+            *[progress.BarColumn()] * bar,
+            "{task.description}",
+            progress.TimeElapsedColumn(),
+        ]
         shown = progress.Progress(
             *columns,
             console=console.Console(stderr=True),
@@ -103,9 +108,7 @@ def progress_of(
             redirect_stdout=sys.stdout.isatty(),
         )
         task = stack.enter_context(shown).add_task("")
-        return lambda done, total: shown.update(
-            task, completed=done, total=total, description=describe(done, total)
-        )
+        return lambda done, total: shown.update(task, completed=done, total=total, description=describe(done, total))
 
     def report(done: float, total: float) -> None:
         nonlocal due, update

@@ -20,25 +20,17 @@ from ._output import deliver, note, print_json, print_table, progress_of, say, w
 if TYPE_CHECKING:
     from elroi_registry import Entry, Outcome, Registry
 
-app = typer.Typer(
-    rich_markup_mode=None, no_args_is_help=True, help="Keep the record of which object carries which ID."
-)
+app = typer.Typer(rich_markup_mode=None, no_args_is_help=True, help="Keep the record of which object carries which ID.")
 
 _KEY_HELP = "A name, an ID, or a NORAD or COSPAR number."
 Key = Annotated[str, typer.Argument(metavar="KEY", help=_KEY_HELP)]
 AnyKey = Annotated[str | None, typer.Argument(metavar="[KEY]", help=_KEY_HELP)]
 Norad = Annotated[str | None, flags.option("--norad", "NUMBER", "Catalogue number, plain or Alpha-5.")]
-Cospar = Annotated[
-    str | None, flags.option("--cospar", "DESIGNATOR", "International designator, such as 2021-006A.")
-]
+Cospar = Annotated[str | None, flags.option("--cospar", "DESIGNATOR", "International designator, such as 2021-006A.")]
 Operator = Annotated[str | None, flags.option("--operator", "TEXT", "Who runs the object.")]
-Launch = Annotated[
-    str | None, flags.option("--launch", "TEXT", "A label shared by objects launched together.")
-]
+Launch = Annotated[str | None, flags.option("--launch", "TEXT", "A label shared by objects launched together.")]
 State = Annotated[str | None, flags.option("--state", "STATE", "Only stock, assigned or retired entries.")]
-Encoding = Annotated[
-    str | None, flags.option("--encoding", "NAME", "The file's code page, if it is not Unicode.")
-]
+Encoding = Annotated[str | None, flags.option("--encoding", "NAME", "The file's code page, if it is not Unicode.")]
 DryRun = Annotated[bool, flags.switch("--dry-run", "Show what would happen, and change nothing.")]
 
 _HEADINGS = ("id", "state", "name", "norad", "cospar", "operator", "launch", "period", "pulse")
@@ -99,21 +91,15 @@ def init(
 
 @app.command()
 def assign(
-    names: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME]...", help="The objects that need IDs.")
-    ] = None,
-    source: Annotated[
-        Path | None, flags.option("--from", "FILE", "A manifest or catalogue of objects.")
-    ] = None,
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="The objects that need IDs.")] = None,
+    source: Annotated[Path | None, flags.option("--from", "FILE", "A manifest or catalogue of objects.")] = None,
     norad: Norad = None,
     cospar: Cospar = None,
     operator: Operator = None,
     launch: Launch = None,
     period: flags.Period = None,
     pulse: flags.Pulse = None,
-    own_id: Annotated[
-        str | None, flags.option("--id", "ID", "Register this ID, which already flies.")
-    ] = None,
+    own_id: Annotated[str | None, flags.option("--id", "ID", "Register this ID, which already flies.")] = None,
     encoding: Encoding = None,
     dry_run: DryRun = False,
     registry: RegistryPath = DEFAULT_REGISTRY,
@@ -201,9 +187,7 @@ def show(
 
 @app.command()
 def lookup(
-    word: Annotated[
-        str, typer.Argument(metavar="ID", help="An ID in any rotation, perhaps with wrong bits.")
-    ],
+    word: Annotated[str, typer.Argument(metavar="ID", help="An ID in any rotation, perhaps with wrong bits.")],
     max_errors: Annotated[
         int | None,
         flags.option("--max-errors", "N", "Wrong bits allowed (by default, what the code corrects)."),
@@ -219,9 +203,7 @@ def lookup(
         matches = [one.entry.to_dict() | {"shift": one.shift, "bit_errors": one.bit_errors} for one in found]
         print_json({"matches": matches, "tie": len(found) > 1})
     elif found:
-        print_table(
-            ("bit errors", "shift", *_HEADINGS), ([f.bit_errors, f.shift, *_cells(f.entry)] for f in found)
-        )
+        print_table(("bit errors", "shift", *_HEADINGS), ([f.bit_errors, f.shift, *_cells(f.entry)] for f in found))
         if len(found) > 1:
             say(f"A tie: {len(found)} entries are equally near, so the word names none of them.")
     if not found:
@@ -245,9 +227,7 @@ def update(
     """Change an entry's details. An empty value clears one; no flags confirm another tool's edit."""
     given = {"name": name, "cospar": _cospar(cospar), "operator": operator, "launch": launch}
     changes: dict[str, object] = {
-        field: value
-        for field, value in (given | {"period_s": period, "pulse_s": pulse}).items()
-        if value is not None
+        field: value for field, value in (given | {"period_s": period, "pulse_s": pulse}).items() if value is not None
     }
     if norad is not None:
         changes["norad"] = parse_norad(norad)
@@ -263,19 +243,13 @@ def retire(key: Key, registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.J
 
 
 @app.command()
-def history(
-    key: AnyKey = None, registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False
-) -> None:
+def history(key: AnyKey = None, registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False) -> None:
     """List every change, oldest first, with the entry as the change left it."""
     with open_registry(registry) as book:
         changes = book.history(key)
     if as_json:
         print_json(
-            {
-                "history": [
-                    {"at": c.at, "action": c.action, "origin": c.origin} | c.entry.to_dict() for c in changes
-                ]
-            }
+            {"history": [{"at": c.at, "action": c.action, "origin": c.origin} | c.entry.to_dict() for c in changes]}
         )
     else:
         print_table(

@@ -16,9 +16,7 @@ def _size(value: float | None) -> str | None:
 
 
 def compare(
-    count: Annotated[
-        int | None, flags.count("--count", "The IDs needed; ends with a recommendation.")
-    ] = None,
+    count: Annotated[int | None, flags.count("--count", "The IDs needed; ends with a recommendation.")] = None,
     signal: Annotated[float, flags.option("--signal", "RATE", "Signal photons/s.")] = 3.3,
     background: Annotated[
         float, flags.option("--background-after-cut", "RATE", "Background photons/s after the phase cut.")
@@ -35,9 +33,7 @@ def compare(
     if plot:
         check_figure_path(plot, force=force)
     with progress_of("Searches", out_of) as progress:
-        table = design.compare(
-            count, signal_hz=signal, background_hz=background, search_s=seconds, progress=progress
-        )
+        table = design.compare(count, signal_hz=signal, background_hz=background, search_s=seconds, progress=progress)
     if plot:
         save_figure(draw_capacities(table.rows, count), plot, force=force)
     if as_json:
@@ -79,15 +75,9 @@ def compare(
         ),
     )
     say("")
-    say(
-        "GV (Gilbert-Varshamov) and Johnson bound the capacity of the best code of that shape from below and above."
-    )
-    say(
-        f"Seconds are to an error rate of 1e-5, at {signal:g} signal and {background:g} background photons/s after the cut."
-    )
-    say(
-        "Hard decisions count all errors past `corrects` as failures; much of soft's gain is from dropping that rule."
-    )
+    say("GV (Gilbert-Varshamov) and Johnson bound the capacity of the best code of that shape from below and above.")
+    say(f"Seconds are to an error rate of 1e-5, at {signal:g} signal and {background:g} background photons/s.")
+    say("Hard decisions count all errors past `corrects` as failures; much of soft's gain is from dropping that rule.")
     if table.recommendation:
         say(f"Recommendation: {table.recommendation}")
 
@@ -99,15 +89,9 @@ def error_rate(
         flags.option("--background-after-cut", "RATE,...", "Background photons/s after the phase cut."),
     ] = None,
     seconds: Annotated[str | None, flags.option("--seconds", "TIME,...", "Observing times.")] = None,
-    method: Annotated[
-        str, flags.option("--method", "NAME", "paper, or soft for maximum likelihood.")
-    ] = "paper",
-    registry_size: Annotated[
-        int, flags.count("--registry-size", "The IDs that soft chooses among.")
-    ] = 10_000,
-    trials: Annotated[
-        int | None, flags.count("--trials", "Trials a point (paper: 1e7; soft: up to 1e6).")
-    ] = None,
+    method: Annotated[str, flags.option("--method", "NAME", "paper, or soft for maximum likelihood.")] = "paper",
+    registry_size: Annotated[int, flags.count("--registry-size", "The IDs that soft chooses among.")] = 10_000,
+    trials: Annotated[int | None, flags.count("--trials", "Trials a point (paper: 1e7; soft: up to 1e6).")] = None,
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
@@ -148,9 +132,7 @@ def error_rate(
             progress=progress,
         )
     rule = f"more than {shape.dmin // 2} wrong bits are an error"
-    title = (
-        f"Hard decisions: {rule}" if method == "paper" else f"Maximum likelihood among {registry_size:,} IDs"
-    )
+    title = f"Hard decisions: {rule}" if method == "paper" else f"Maximum likelihood among {registry_size:,} IDs"
     if plot:
         save_figure(draw_error_rates(rows, title), plot, force=force)
     if as_json:

@@ -110,9 +110,7 @@ def show(
     facts += [("To record", command)] if command else []
     warn(f"{done.path}: {message}" for message in result.notes)
     if as_json:
-        print_json(
-            _present.as_json(done.path, result, owners) | ({"update_command": command} if command else {})
-        )
+        print_json(_present.as_json(done.path, result, owners) | ({"update_command": command} if command else {}))
     else:
         say(f"{done.path}: {headline}")
         print_facts(facts)

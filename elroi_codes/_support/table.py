@@ -62,9 +62,7 @@ def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> Table | Non
     return Table(keys, _rows(text.name, lines, start + 1, separator, keys))
 
 
-def _rows(
-    name: str, lines: list[str], start: int, separator: str, keys: list[str]
-) -> Iterator[tuple[int, list[str]]]:
+def _rows(name: str, lines: list[str], start: int, separator: str, keys: list[str]) -> Iterator[tuple[int, list[str]]]:
     body = ("\n" if line.startswith("# ") else line + "\n" for line in lines[start:])
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True)
     number = start + 1
@@ -73,13 +71,9 @@ def _rows(
             cells = [cell.strip() for cell in row]
             if start + reader.line_num == len(lines) and row and row[-1].endswith("\n"):
                 raise csv.Error
-            repeats_header = (
-                bool(cells) and column_key(cells[0]) == keys[0] and keys == [*map(column_key, cells)]
-            )
+            repeats_header = bool(cells) and column_key(cells[0]) == keys[0] and keys == [*map(column_key, cells)]
             if any(cells) and not repeats_header:
                 yield number, cells
             number = start + reader.line_num + 1
     except csv.Error:
-        raise InputError(
-            f"{name}, line {number}: a quote is never closed, or a cell is too long; mend it."
-        ) from None
+        raise InputError(f"{name}, line {number}: a quote is never closed, or a cell is too long; mend it.") from None

@@ -36,22 +36,16 @@ def add_columns(collector: Collector, columns: Mapping[str, Array], time: int) -
     """Feed the collector, in batches, column number `time` and any channel and position beside it."""
     arrays = list(columns.values())
     check_size(collector.name, len(arrays[time]))
-    fitting = [
-        key if a.shape == arrays[time].shape and a.dtype.kind in "iuf" else "" for key, a in columns.items()
-    ]
+    fitting = [key if a.shape == arrays[time].shape and a.dtype.kind in "iuf" else "" for key, a in columns.items()]
     channel, position = side_indexes(fitting)
     for start in range(0, len(arrays[time]), BATCH):
         indexes = (time, channel, *(position or (None, None)))
-        ticks, channels, x, y = (
-            None if i is None else np.asarray(arrays[i][start : start + BATCH]) for i in indexes
-        )
+        ticks, channels, x, y = (None if i is None else np.asarray(arrays[i][start : start + BATCH]) for i in indexes)
         if ticks is not None:
             collector.add(ticks, channels=channels, x=x, y=y)
 
 
-def from_columns(
-    name: str, columns: Mapping[str, Array], selection: Selection, notes: tuple[str, ...] = ()
-) -> Capture:
+def from_columns(name: str, columns: Mapping[str, Array], selection: Selection, notes: tuple[str, ...] = ()) -> Capture:
     """A capture from arrays by heading. Floats with no unit are seconds; integers need one."""
     headings = list(columns)
     likely = [0] if len(headings) == 1 else [i for i, heading in enumerate(headings) if names_time(heading)]
@@ -123,9 +117,7 @@ def read_npz(name: str, path: Path, selection: Selection) -> Capture:
     except InputError:
         raise
     except (*_BROKEN, NotImplementedError, RuntimeError):
-        raise InputError(
-            f"{name} is a damaged archive, or holds more than numbers; write it again."
-        ) from None
+        raise InputError(f"{name} is a damaged archive, or holds more than numbers; write it again.") from None
     if not columns:
         raise InputError(f"{name} holds no vector of times.")
     return from_columns(name, columns, selection)

@@ -21,9 +21,7 @@ _UNIX_ERA_S = range(10**9, 4 * 10**9)
 
 def check_size(name: str, photons: int) -> None:
     if photons > MAX_PHOTONS:
-        raise InputError(
-            f"{name} holds more than the limit of {MAX_PHOTONS:,} photons; split it into passes."
-        )
+        raise InputError(f"{name} holds more than the limit of {MAX_PHOTONS:,} photons; split it into passes.")
 
 
 @dataclass
@@ -96,7 +94,7 @@ class Collector:
             ]  # Not the very largest, which may be a stray.
             self._float_step_s = max(self._float_step_s, float(np.spacing(largest)) * float(self.tick_s))
             self._float_bits = 8 * ticks.dtype.itemsize
-            relative = ticks - np.longdouble(anchor) if ticks.dtype.itemsize > 8 else rough
+            relative: Array = ticks - np.longdouble(anchor) if ticks.dtype.itemsize > 8 else rough
         else:  # Unsigned arithmetic wraps, so the difference is exact whatever the sign and size.
             relative = (ticks.astype(np.uint64) - np.uint64(anchor % 2**64)).view(np.int64)
         relative[~near] = 0
@@ -105,13 +103,8 @@ class Collector:
         return np.rint(relative * float(tick_ps)).astype(np.int64), near
 
     def _whole_channels(self, channels: Array) -> Array:
-        if (
-            not -(2**15) <= channels.min() <= channels.max() < 2**15
-            or (channels.astype(np.int16) != channels).any()
-        ):
-            raise InputError(
-                f"{self.name} has a channel that is not a small whole number; mend or rename that column."
-            )
+        if not -(2**15) <= channels.min() <= channels.max() < 2**15 or (channels.astype(np.int16) != channels).any():
+            raise InputError(f"{self.name} has a channel that is not a small whole number; mend or rename that column.")
         return channels.astype(np.int16)
 
     def _chosen(self, columns: dict[str, Array]) -> Array:
@@ -131,9 +124,7 @@ class Collector:
     def _append(self, key: str, values: Array) -> None:
         column = self._columns.setdefault(key, np.empty((0, *values.shape[1:]), values.dtype))
         start = len(column)
-        column.resize(
-            (start + len(values), *values.shape[1:]), refcheck=False
-        )  # In place, with no second copy.
+        column.resize((start + len(values), *values.shape[1:]), refcheck=False)  # In place, with no second copy.
         column[start:] = values
 
     def __len__(self) -> int:
@@ -141,9 +132,7 @@ class Collector:
 
     def forget(self, keep: int) -> None:
         """Drop all but the last `keep` photons added."""
-        self._columns = {
-            key: column[max(0, len(column) - keep) :].copy() for key, column in self._columns.items()
-        }
+        self._columns = {key: column[max(0, len(column) - keep) :].copy() for key, column in self._columns.items()}
 
     def snapshot(self) -> Capture:
         """The capture so far; more photons may be added afterwards."""
@@ -176,9 +165,7 @@ class Collector:
         times_ps -= whole * PS
         reference_s += whole
         step_s = max(self.step_s, 1e-12)
-        resolution_s, cause = measure_resolution(
-            times_ps, reference_s, step_s, self._float_step_s, self._float_bits
-        )
+        resolution_s, cause = measure_resolution(times_ps, reference_s, step_s, self._float_step_s, self._float_bits)
         return Capture(
             times_ps,
             reference_s,
@@ -198,9 +185,7 @@ class Collector:
         if end <= first or start > last:
             return origin + start, origin + end
         if origin and origin + start < last:
-            notes.append(
-                f"The window is taken in the file's own times, which start at {first:.3f} s, not at 0."
-            )
+            notes.append(f"The window is taken in the file's own times, which start at {first:.3f} s, not at 0.")
         return start, end
 
     def _stray_note(self) -> list[str]:
@@ -209,9 +194,7 @@ class Collector:
         far = f"over {_REACH_DAYS} days from the rest"
         if len(self._strays) >= min(1000, max(3, self.seen / 20)):
             raise InputError(f"{self.name} has many times {far}; check --time-unit and --time-column.")
-        return [
-            f"Set aside {len(self._strays)} stray timestamp(s) {far}; the first is photon {self._strays[0]:,}."
-        ]
+        return [f"Set aside {len(self._strays)} stray timestamp(s) {far}; the first is photon {self._strays[0]:,}."]
 
     def _nothing_left(self) -> InputError:
         if not self.seen:
@@ -219,9 +202,7 @@ class Collector:
         if self.selection.channels and not self._channels_met & set(self.selection.channels):
             present = ", ".join(map(str, sorted(self._channels_met)[:20]))
             return InputError(f"{self.name} has no photons on that channel; it has channels {present}.")
-        return InputError(
-            f"{self.name} has no photons in that aperture; `inspect --plot` shows where they are."
-        )
+        return InputError(f"{self.name} has no photons in that aperture; `inspect --plot` shows where they are.")
 
 
 def _to_ps(seconds: float) -> int:

@@ -27,13 +27,9 @@ def damage_explained(name: str, kind: str) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(
-            f"{name} is a damaged {kind} file ({quoted(str(error), 100)}); copy it again."
-        ) from None
+        raise InputError(f"{name} is a damaged {kind} file ({quoted(str(error), 100)}); copy it again.") from None
 
 
 def refuse_time_flags(name: str, selection: Selection) -> None:
     if selection.time_column or selection.time_unit:
-        raise InputError(
-            f"{name} states its own times and their unit; leave out --time-column and --time-unit."
-        )
+        raise InputError(f"{name} states its own times and their unit; leave out --time-column and --time-unit.")

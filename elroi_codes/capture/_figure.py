@@ -22,9 +22,7 @@ def draw(capture: Capture, title: str) -> "Figure":
     counts = np.diff(capture.times_ps.searchsorted(np.ceil(edges).astype(np.int64)))
     # Long timestamps read better as an offset; short ones as they stand, ready for --window.
     origin = capture.reference_s if abs(capture.reference_s) > 1e5 else 0
-    rate.stairs(
-        counts / np.diff(edges) * PS, edges / PS + (capture.reference_s - origin), color=BLUE, baseline=None
-    )
+    rate.stairs(counts / np.diff(edges) * PS, edges / PS + (capture.reference_s - origin), color=BLUE, baseline=None)
     rate.set(
         title="Count rate",
         xlabel=f"time (s){f' after {origin}' * bool(origin)}",

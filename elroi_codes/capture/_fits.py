@@ -27,14 +27,10 @@ def read_fits(name: str, path: Path, selection: Selection) -> Capture:
         columns, rows = _columns(path, events, binary=isinstance(events, fits.BinTableHDU))
         headings = list(columns)
         exact = [i for i, heading in enumerate(headings) if heading.upper() == "TIME"]
-        time = time_index(
-            name, headings, selection, exact or [i for i, h in enumerate(headings) if names_time(h)]
-        )
+        time = time_index(name, headings, selection, exact or [i for i, h in enumerate(headings) if names_time(h)])
         column, ticks = events.columns[time], columns[headings[time]]
         if ticks.ndim != 1 or ticks.dtype.kind not in "iuf":
-            raise InputError(
-                f"{name}: the column {headings[time]} is not one number a row; pass --time-column."
-            )
+            raise InputError(f"{name}: the column {headings[time]} is not one number a row; pass --time-column.")
 
         stated = column.unit or header.get("TIMEUNIT")
         unit_s = selection._tick_s() or (_unit(stated) if stated else heading_unit(headings[time]))
@@ -46,21 +42,13 @@ def read_fits(name: str, path: Path, selection: Selection) -> Capture:
         # TIMEPIXR says where in its frame a time is stamped; the middle is the best guess at the photon's.
         offset_s = keyword_s * (_zero(header) + (Fraction(1, 2) - _keyword(header, "TIMEPIXR", 0.5)) * step)
         scale, zero = (Fraction(str(value)) for value in (column.bscale or 1, column.bzero or 0))
-        collector = Collector(
-            name, selection, unit_s * scale, offset_s + unit_s * zero, float(step * keyword_s)
-        )
+        collector = Collector(name, selection, unit_s * scale, offset_s + unit_s * zero, float(step * keyword_s))
         collector.epoch = _epoch(header)
         collector.good_times = _good_times(tables, header, float(keyword_s))
         collector.notes += [cut_short(rows)] * (rows < header["NAXIS2"])
         for other in events.columns:
-            if (
-                other.name != column.name
-                and (other.bscale or other.bzero)
-                and columns[other.name].dtype.kind in "iuf"
-            ):
-                columns[other.name] = columns[other.name] * np.float32(other.bscale or 1) + np.float32(
-                    other.bzero or 0
-                )
+            if other.name != column.name and (other.bscale or other.bzero) and columns[other.name].dtype.kind in "iuf":
+                columns[other.name] = columns[other.name] * np.float32(other.bscale or 1) + np.float32(other.bzero or 0)
         add_columns(collector, columns, time)
     return collector.finish()
 
@@ -76,9 +64,7 @@ def _events_table(name: str, tables: list[Any], selection: Selection) -> Any:
     labelled = [t for t in timed or lists if {t.name.upper(), t.header.get("HDUCLAS1")} & {"EVENTS", "EVENT"}]
     if len(chosen := labelled or timed or lists) != 1:
         found = ", ".join(repr(table.name) for table in chosen) or "none"
-        raise InputError(
-            f"{name} needs one table of events with a TIME column, and has {found}; name it EVENTS."
-        )
+        raise InputError(f"{name} needs one table of events with a TIME column, and has {found}; name it EVENTS.")
     return chosen[0]
 
 
@@ -112,9 +98,7 @@ def _zero(header: Any) -> Fraction:
 
 def _epoch(header: Any) -> Epoch | None:
     mjd = _keyword(header, "MJDREFI") + _keyword(header, "MJDREFF") or _keyword(header, "MJDREF")
-    if not mjd and (
-        jd := _keyword(header, "JDREFI") + _keyword(header, "JDREFF") or _keyword(header, "JDREF")
-    ):
+    if not mjd and (jd := _keyword(header, "JDREFI") + _keyword(header, "JDREFF") or _keyword(header, "JDREF")):
         mjd = jd - Fraction(4_800_001, 2)
     barycentred = header.get("TIMEREF") == "SOLARSYSTEM" or str(header.get("TREFPOS")).startswith("BAR")
     scale = "barycentric" if barycentred else str(header.get("TIMESYS", "UTC")).strip().upper()
@@ -128,9 +112,7 @@ def _good_times(tables: list[Any], header: Any, unit_s: float) -> Floats | None:
         if {"START", "STOP"} <= set(_names(table)):
             zero = float(_zero(table.header if "TIMEZERO" in table.header else header))
             try:
-                spans += (
-                    unit_s * (zero + np.column_stack([table.data["START"], table.data["STOP"]]))
-                ).tolist()
+                spans += (unit_s * (zero + np.column_stack([table.data["START"], table.data["STOP"]]))).tolist()
             except (TypeError, ValueError):  # The file ends inside this table.
                 return None
     merged: list[list[float]] = []

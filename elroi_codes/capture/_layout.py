@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from .._errors import InputError, quoted
 from .._support.table import SEPARATORS, split_cells
@@ -52,9 +53,7 @@ def _cells(line: str, separator: str) -> list[str]:
     if separator == _WHOLE_LINE:
         return [line.strip().strip('"')]
     if separator == " ":  # Hold a date to its time, and a unit in brackets to its heading.
-        line = re.sub(
-            r"(?<=[0-9]{4}-[0-9]{2}-[0-9]{2}) (?=[0-9]{2}:)", "T", re.sub(r"\s+(?=[(\[])", "", line)
-        )
+        line = re.sub(r"(?<=[0-9]{4}-[0-9]{2}-[0-9]{2}) (?=[0-9]{2}:)", "T", re.sub(r"\s+(?=[(\[])", "", line))
     cells = split_cells(line, separator)
     while cells and not cells[-1]:
         cells.pop()
@@ -67,14 +66,10 @@ def _rows(lines: Sequence[str], separator: str) -> dict[int, list[str]]:
     return {index: cells for index, cells in split if any(map(_is_value, cells))}
 
 
-def _header(
-    lines: Sequence[str], separator: str, width: int, selection: Selection
-) -> tuple[int, list[str]] | None:
+def _header(lines: Sequence[str], separator: str, width: int, selection: Selection) -> tuple[int, list[str]] | None:
     """The last of `lines` that could head `width` columns, and its headings."""
     for index in reversed(range(len(lines))):
-        headings = _cells(
-            lines[index].strip().lstrip("#%") if _is_comment(lines[index]) else lines[index], separator
-        )
+        headings = _cells(lines[index].strip().lstrip("#%") if _is_comment(lines[index]) else lines[index], separator)
         if width == 1 and separator == " " and headings:
             headings = [" ".join(headings)]
         if not headings or any(map(_is_value, headings)) or not re.search(r"[^\W\d]", lines[index]):
@@ -88,16 +83,10 @@ def _header(
             and (named or (len(headings) == width > 1 and not _is_comment(lines[index])))
         ):
             above = _header(lines[:index], separator, width, selection) if index else None
-            if (
-                above
-                and above[0] == index - 1
-                and all(re.fullmatch(r"[(\[]?\S{0,3}[)\]]?", h) for h in headings)
-            ):
+            if above and above[0] == index - 1 and all(re.fullmatch(r"[(\[]?\S{0,3}[)\]]?", h) for h in headings):
                 units = headings + [""] * len(above[1])  # A row of units under the headings.
                 if any(map(heading_unit, headings)) and any(map(names_time, above[1])):
-                    return index, [
-                        f"{heading} {unit}".strip() for heading, unit in zip(above[1], units, strict=False)
-                    ]
+                    return index, [f"{heading} {unit}".strip() for heading, unit in zip(above[1], units, strict=False)]
             return index, headings
     return None
 
@@ -132,7 +121,7 @@ def _could_be_times(cells: Sequence[str]) -> bool:
     if not _NUMBER.fullmatch(cells[0]):
         return False
     values = [float(cell.replace(",", ".")) for cell in cells if _NUMBER.fullmatch(cell)]
-    steps = [later - earlier for earlier, later in zip(values, values[1:], strict=False)]
+    steps = [later - earlier for earlier, later in pairwise(values)]
     return len(values) < 3 or (set(steps) != {1} and sum(step > 0 for step in steps) > 0.7 * len(steps))
 
 
@@ -140,9 +129,7 @@ def find_layout(name: str, lines: Sequence[str], selection: Selection) -> Layout
     separator = _separator(lines, selection)
     rows = _rows(lines, separator)
     if not rows:
-        shown = [
-            (number, line) for number, line in enumerate(lines, 1) if line.strip() and not _is_comment(line)
-        ]
+        shown = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not _is_comment(line)]
         if shown and names_time(shown[0][1]):
             shown = shown[1:]
         if not shown:
@@ -154,22 +141,14 @@ def find_layout(name: str, lines: Sequence[str], selection: Selection) -> Layout
     if header:
         start, headings = header[0] + 1, header[1]
         start += start < len(lines) and bool(re.fullmatch(r"[-=\s,;|]+", lines[start]))
-        if len(headings) < width and (
-            width == 2 and separator == "," or _could_be_times([row[0] for row in body])
-        ):
-            raise InputError(
-                f"{name}, line {start + 1}: the rows have more cells than the header; mend the header."
-            )
+        if len(headings) < width and ((width == 2 and separator == ",") or _could_be_times([row[0] for row in body])):
+            raise InputError(f"{name}, line {start + 1}: the rows have more cells than the header; mend the header.")
         headings = [""] * (width - len(headings)) + headings  # Row names, as R writes them, have no heading.
     else:
         headings = [""] * width
         # A line that starts like a number is damaged data, which must not pass for a title.
         start = next(
-            (
-                i
-                for i in range(start)
-                if re.match(r'\s*"?([+-]?[0-9]*[.,][0-9]|[0-9]+\S?[0-9]*$|nan$)', lines[i], re.I)
-            ),
+            (i for i in range(start) if re.match(r'\s*"?([+-]?[0-9]*[.,][0-9]|[0-9]+\S?[0-9]*$|nan$)', lines[i], re.I)),
             start,
         )
 
@@ -193,14 +172,10 @@ def find_layout(name: str, lines: Sequence[str], selection: Selection) -> Layout
     calendar = bool(_MOMENT.fullmatch(columns[time][0]))
     tick_s = Fraction(1) if calendar else _tick(name, headings[time], columns[time], lines[:start], selection)
     dated = calendar and columns[time][0][4] == "-"
-    return Layout(
-        start, lines[header[0]] if header else None, separator, tuple(roles), tick_s, calendar, dated
-    )
+    return Layout(start, lines[header[0]] if header else None, separator, tuple(roles), tick_s, calendar, dated)
 
 
-def _tick(
-    name: str, heading: str, cells: Sequence[str], preamble: Sequence[str], selection: Selection
-) -> Fraction:
+def _tick(name: str, heading: str, cells: Sequence[str], preamble: Sequence[str], selection: Selection) -> Fraction:
     if stated := selection._tick_s() or heading_unit(heading):
         return stated
     if all(map(_INTEGER.fullmatch, cells)):
@@ -215,6 +190,4 @@ def _tick(
 
 
 def bad_line(name: str, number: int, line: str) -> InputError:
-    return InputError(
-        f"{name}, line {number}: {quoted(line)} is not a row with a photon time; mend or remove it."
-    )
+    return InputError(f"{name}, line {number}: {quoted(line)} is not a row with a photon time; mend or remove it.")

@@ -17,13 +17,9 @@ from ._selection import Selection, unknown_unit
 def read_photon_hdf5(name: str, path: Path, selection: Selection) -> Capture:
     h5py = optional("h5py", name, "Photon-HDF5")
     with damage_explained(name, "HDF5"), h5py.File(path, "r", locking=False) as file:
-        spots = [
-            file[key] for key in file if re.fullmatch(r"photon_data[0-9]*", key) and "timestamps" in file[key]
-        ]
+        spots = [file[key] for key in file if re.fullmatch(r"photon_data[0-9]*", key) and "timestamps" in file[key]]
         if not spots:
-            raise InputError(
-                f"{name} is HDF5 but has no photon_data/timestamps; save it as Photon-HDF5 or .npy."
-            )
+            raise InputError(f"{name} is HDF5 but has no photon_data/timestamps; save it as Photon-HDF5 or .npy.")
         check_size(name, sum(len(spot["timestamps"]) for spot in spots))
         units = {_scalar(spot, "timestamps_specs/timestamps_unit") for spot in spots}
         tick_s = selection._tick_s() or (Fraction(repr(units.pop())) if len(units) == 1 else None)
@@ -44,9 +40,7 @@ def _add_spot(collector: Collector, spot: Any) -> None:
     if timestamps.external or timestamps.is_virtual or timestamps.file.filename != spot.file.filename:
         raise InputError(f"{collector.name} keeps its timestamps in another file; save them in this one.")
     specs = spot.get("measurement_specs/detectors_specs", {})
-    markers = [
-        number for key in specs if key.startswith("non_photon_id") for number in np.ravel(specs[key][()])
-    ]
+    markers = [number for key in specs if key.startswith("non_photon_id") for number in np.ravel(specs[key][()])]
     micro_s = _scalar(spot, "nanotimes_specs/tcspc_unit") if "nanotimes" in spot else 0
     collector.step_s = micro_s or (0 if timestamps.dtype.kind == "f" else float(collector.tick_s))
     for start in range(0, len(timestamps), BATCH):

@@ -20,9 +20,7 @@ def read_ptu(name: str, path: Path, selection: Selection) -> Capture:
     refuse_time_flags(name, selection)
     logging.getLogger("ptufile").addHandler(logging.NullHandler())  # What it would log is told as notes.
     if path.stat().st_size > 4 * 2 * MAX_PHOTONS:
-        raise InputError(
-            f"{name} holds more than the limit of {2 * MAX_PHOTONS:,} records; split it into passes."
-        )
+        raise InputError(f"{name} holds more than the limit of {2 * MAX_PHOTONS:,} records; split it into passes.")
     with damage_explained(name, "PTU"), ptufile.PtuFile(path) as file:
         stated = int(file.tags.get("TTResult_NumberOfRecords", 0))
         present = (path.stat().st_size - file.record_offset) // 4

@@ -60,9 +60,7 @@ def read_with_checksum(path: PathLike, selection: Selection, *, checksum: bool) 
             file.seek(0)
             return _read(name, file, Path(path), selection), digest
     except MemoryError:
-        raise InputError(
-            f"{name} needs more memory than is free; split it, or cut it with --channel."
-        ) from None
+        raise InputError(f"{name} needs more memory than is free; split it, or cut it with --channel.") from None
 
 
 def _read(name: str, stream: Any, path: Path | None, selection: Selection) -> Capture:
@@ -78,9 +76,7 @@ def _read(name: str, stream: Any, path: Path | None, selection: Selection) -> Ca
         from ._text import read_text_capture
 
         return read_text_capture(name, stream, selection)
-    reader: Callable[[str, Path, Selection], Capture] = getattr(
-        import_module(f".{place[0]}", __package__), place[1]
-    )
+    reader: Callable[[str, Path, Selection], Capture] = getattr(import_module(f".{place[0]}", __package__), place[1])
     if path:
         return reader(name, path, selection)
     with tempfile.TemporaryDirectory(prefix="elroi-", ignore_cleanup_errors=True) as folder:
@@ -93,9 +89,7 @@ def _spooled(name: str, stream: Any, path: Path) -> Path:
         try:
             while piece := stream.read1(1 << 20):
                 if copy.tell() + len(piece) > MAX_UNPACKED_BYTES:
-                    raise InputError(
-                        f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB."
-                    )
+                    raise InputError(f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB.")
                 copy.write(piece)
         except EOFError:
             pass  # The format's own reader finds, and warns, that records are missing.

@@ -15,9 +15,7 @@ def measure_resolution(
     """The coarsest of the step that the file states, its floats' step, and any grid that the times lie on."""
     floats = _FLOAT32 if float_bits == 32 else f"float{float_bits}, which holds too few digits for such times"
     steps = [(step_s, "the timestamps' own step"), (float_step_s, floats)]
-    late = np.unique(
-        times_ps[-min(1000, 1 + len(times_ps) // 4) :]
-    )  # Rounding is worst for the largest times.
+    late = np.unique(times_ps[-min(1000, 1 + len(times_ps) // 4) :])  # Rounding is worst for the largest times.
     if len(times_ps) >= 40:
         slack_ps = max(1.0, float_step_s * PS)
         for power in range(2, 13):

@@ -124,9 +124,7 @@ def time_index(name: str, headings: Sequence[str], selection: Selection, likely:
     everything = range(len(headings))
     if (wanted := selection.time_column) is not None:
         exact = [i for i in everything if headings[i] == wanted]
-        likely = exact or [
-            i for i in everything if headings[i] and column_key(headings[i]) == column_key(wanted)
-        ]
+        likely = exact or [i for i in everything if headings[i] and column_key(headings[i]) == column_key(wanted)]
         likely = likely or [i for i in everything if wanted == str(i + 1)]
         if not likely:
             raise InputError(
@@ -153,7 +151,5 @@ def side_indexes(headings: Sequence[str]) -> tuple[int | None, tuple[int, int] |
     """The columns of the channel, and of x and y, where there are such."""
     keys = [column_key(re.sub(r"[(\[].*", "", heading)) for heading in headings]
     channel = next((keys.index(key) for key in _CHANNEL_KEYS if key in keys), None)
-    position = next(
-        ((keys.index(x), keys.index(y)) for x, y in _POSITION_KEYS if x in keys and y in keys), None
-    )
+    position = next(((keys.index(x), keys.index(y)) for x, y in _POSITION_KEYS if x in keys and y in keys), None)
     return channel, position

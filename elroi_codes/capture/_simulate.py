@@ -85,9 +85,7 @@ class Scene:
             )
 
 
-_SIMULATED = Source(
-    BeaconId(0x8345F3CA6CA6F0E338F5D598E525A912), 5.0, clock=Clock(1e-3, 1e-6), phase=0.5, shift=10
-)
+_SIMULATED = Source(BeaconId(0x8345F3CA6CA6F0E338F5D598E525A912), 5.0, clock=Clock(1e-3, 1e-6), phase=0.5, shift=10)
 _GROUND = Source(BeaconId(0x65B0278A7CAD7B5C766F056A470F01CC), 4.8, phase=0.16, shift=85, clock_ppm=-0.777)
 # The ground test's other unit had no 13% filter. Its ID is not published, so the paper's other ID stands in.
 _UNFILTERED = Source(_SIMULATED.id, 4.8 / 0.13, phase=0.61, shift=30, clock_ppm=12.0, position=(650.0, 520.0))
@@ -127,9 +125,7 @@ def simulate_with_truth(scene: Scene, seed: int | None) -> tuple[Capture, Array]
         times, origins = times[clear], origins[clear]
     if scene.afterpulse:
         echoes = times[rng.random(len(times)) < scene.afterpulse]
-        times = np.concatenate(
-            [times, echoes + scene.dead_time_s + rng.exponential(_AFTERPULSE_DELAY_S, len(echoes))]
-        )
+        times = np.concatenate([times, echoes + scene.dead_time_s + rng.exponential(_AFTERPULSE_DELAY_S, len(echoes))])
         origins = np.concatenate([origins, np.full(len(echoes), -1, np.int16)])
     order = np.argsort(times, kind="stable")
     times, origins = times[order], origins[order]
@@ -150,12 +146,9 @@ def simulate_with_truth(scene: Scene, seed: int | None) -> tuple[Capture, Array]
 
 def _flashes(source: Source, scene: Scene, hosted: bool, rng: np.random.Generator) -> Floats:
     beacon, period_s = source.id or BeaconId(7, 3), source.clock.period_s * (1 + 1e-6 * source.clock_ppm)
-    sent = _packing.to_bits(_packing.from_integers([beacon.rotate(source.shift).bits], beacon.n), beacon.n)[0]
+    sent = _packing.bits_of(beacon.rotate(source.shift).bits, beacon.n)
     # Whole repeats of the ID, with a margin for what drift and light time move into the capture.
-    repeats = (
-        int((1.001 + 1e-6 * abs(source.drift_ppm_s) * scene.seconds) * scene.seconds / period_s / beacon.n)
-        + 2
-    )
+    repeats = int((1.001 + 1e-6 * abs(source.drift_ppm_s) * scene.seconds) * scene.seconds / period_s / beacon.n) + 2
     grid = np.linspace(0, scene.seconds, 1000)
     light_time = scene.light_time if hosted else None
     fading = (light_time(grid).min() / light_time(grid)) ** 2 if light_time else np.ones_like(grid)
@@ -170,7 +163,7 @@ def _flashes(source: Source, scene: Scene, hosted: bool, rng: np.random.Generato
     seen = (times >= 0) & (times < scene.seconds) & (rng.random(count) < np.interp(times, grid, fading))
     if hosted and scene.tumble_s:
         seen &= (times / scene.tumble_s + rng.random()) % 1 < 0.5
-    return times[seen]
+    return times.compress(seen)
 
 
 def _sunlight(scene: Scene, rng: np.random.Generator) -> Floats:

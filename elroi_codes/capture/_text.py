@@ -83,9 +83,7 @@ class TextReader:
                     raise
                 cut_short = True
         if cut_short:
-            collector.notes.append(
-                f"The file is cut short at line {number:,}; the whole lines before it were read."
-            )
+            collector.notes.append(f"The file is cut short at line {number:,}; the whole lines before it were read.")
         return collector.finish()
 
     def _looks_cut(self, last: bytes) -> bool:
@@ -136,9 +134,7 @@ class TextReader:
         end = lines.index(b"\n", found.end()) + 1 if found else len(lines)
         sample = lines[:end].split(b"\n", _MOST_PREAMBLE_LINES + _SAMPLE_LINES)[:-1]
         layout = find_layout(self.name, [_decoded(line) for line in sample], self.selection)
-        return layout, Collector(
-            self.name, self.selection, layout.tick_s, epoch=UNIX_EPOCH if layout.dated else None
-        )
+        return layout, Collector(self.name, self.selection, layout.tick_s, epoch=UNIX_EPOCH if layout.dated else None)
 
     def _parse(self, lines: bytes) -> Collector:
         if not lines.isascii() or b"\x1a" in lines:
@@ -166,9 +162,7 @@ class TextReader:
                 at = int(starts[index + 1])
         self._lines_done += len(starts) - 1
         if self._lines_done > 1_000_000 + 100 * self.collector.seen:
-            raise InputError(
-                f"{self.name} has over a million lines with no photon; check that it is a capture."
-            )
+            raise InputError(f"{self.name} has over a million lines with no photon; check that it is a capture.")
         self._recent = (self._recent + lines[-20_000:])[-20_000:]
         return self.collector
 
@@ -190,9 +184,7 @@ def read_text_capture(name: str, stream: BinaryIO, selection: Selection) -> Capt
         while piece := stream.read1(1 << 20):  # type: ignore[attr-defined]
             pieces += piece
             if (size := size + len(piece)) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{name} is larger than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; split it."
-                )
+                raise InputError(f"{name} is larger than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; split it.")
             if len(pieces) >= _PIECE_BYTES:
                 reader.feed(bytes(pieces))
                 pieces.clear()

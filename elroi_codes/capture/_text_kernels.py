@@ -105,10 +105,7 @@ def _moment(data: Array, at: int, stop: int) -> tuple[bool, int, int, int]:
         _digits(data, at + 3, 2, stop),
         _digits(data, at + 6, 2, stop),
     )
-    if (
-        not (0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 60)
-        or not data[at + 2] == data[at + 5] == _COLON
-    ):
+    if not (0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 60) or not data[at + 2] == data[at + 5] == _COLON:
         return False, 0, 0, 0
     seconds, at, decimals, power = seconds + 3600 * hour + 60 * minute + second, at + 8, 0, 11
     if at < stop and (data[at] == _POINT or data[at] == _COMMA):

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from .._support.arrays import Array
 from .._support.files import PathLike, whole_file
 from ._capture import PS, Capture
 
 _LINES_AT_ONCE = 100_000
 
 
-def _side_columns(capture: Capture) -> dict[str, np.typing.NDArray[np.generic]]:
+def _side_columns(capture: Capture) -> dict[str, Array]:
     columns = {} if capture.channels is None else {"channel": capture.channels}
     if capture.positions is not None:
         columns |= {"x": capture.positions[:, 0], "y": capture.positions[:, 1]}
@@ -27,9 +28,7 @@ def capture_lines(capture: Capture) -> Iterator[str]:
     for start in range(0, len(capture), _LINES_AT_ONCE):
         part = slice(start, start + _LINES_AT_ONCE)
         exact = (capture.reference_s * PS + time for time in capture.times_ps[part].tolist())
-        times = [
-            f"{'-' * (t < 0)}{abs(t) // PS}.{abs(t) % PS // 10 ** (12 - digits):0{digits}}" for t in exact
-        ]
+        times = [f"{'-' * (t < 0)}{abs(t) // PS}.{abs(t) % PS // 10 ** (12 - digits):0{digits}}" for t in exact]
         rows = zip(times, *(side[part].astype(str).tolist() for side in sides.values()), strict=True)
         yield "".join([",".join(row) + "\n" for row in rows])
 
@@ -46,7 +45,10 @@ def write_capture(path: PathLike, capture: Capture, *, force: bool = False) -> N
                 elif len(columns) == 1:
                     np.save(binary, columns["time_s"])
                 else:
-                    np.save(binary, np.rec.fromarrays(list(columns.values()), names=list(columns)))
+                    np.save(
+                        binary,
+                        np.rec.fromarrays(columns.values(), [(key, value.dtype) for key, value in columns.items()]),
+                    )
         else:
             with (gzip.open if suffix == ".gz" else open)(scratch, "wt", newline="") as text:
                 text.writelines(capture_lines(capture))

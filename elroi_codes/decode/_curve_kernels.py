@@ -12,9 +12,7 @@ from .._support.jit import inline, kernel
 
 
 @inline
-def _weights(
-    time_s: float, start_s: float, step_s: float, size: int
-) -> tuple[int, float, float, float, float]:
+def _weights(time_s: float, start_s: float, step_s: float, size: int) -> tuple[int, float, float, float, float]:
     place = (time_s - start_s) * (1 / step_s)
     first = max(0, min(int(place), size - 4))
     u = place - first
@@ -38,9 +36,7 @@ def basis(times_s: Floats, start_s: float, step_s: float, out: Floats) -> None:
 
 
 @kernel
-def offsets(
-    times_ps: Ints, start_s: float, step_s: float, curve: Floats, period_s: float, out: Array
-) -> None:
+def offsets(times_ps: Ints, start_s: float, step_s: float, curve: Floats, period_s: float, out: Array) -> None:
     """Each photon's offset from the middle of the nearest pulse, in cycles from -1/2 to 1/2."""
     for index in range(len(times_ps)):
         time_s = times_ps[index] * 1e-12
@@ -77,9 +73,7 @@ def pulse_likelihood(
     total, signal, rim = 0.0, 0.0, np.exp(-0.5 / edge)
     for index in range(len(times_s)):
         j, a, b, c, d = _weights(times_s[index], start_s, step_s, len(curve))
-        miss = (
-            delays_s[index] - a * curve[j] - b * curve[j + 1] - c * curve[j + 2] - d * curve[j + 3]
-        ) / pulse_s
+        miss = (delays_s[index] - a * curve[j] - b * curve[j + 1] - c * curve[j + 2] - d * curve[j + 3]) / pulse_s
         if abs(miss) > 0.5 + 14 * edge:
             continue
         growth = np.exp(miss / edge)

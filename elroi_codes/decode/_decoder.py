@@ -76,9 +76,7 @@ class Decoder:
             raise InputError(f"{quoted(method)} is not a method; choose soft or paper.")
         if (wrong := _packing.weights(codebook._words) != codebook.shape.w).any():
             beacon = codebook[int(wrong.argmax())]
-            raise InputError(
-                f"{beacon} has {beacon.weight} ones, not {codebook.shape.w}; `validate` lists such IDs."
-            )
+            raise InputError(f"{beacon} has {beacon.weight} ones, not {codebook.shape.w}; `validate` lists such IDs.")
         self.codebook = codebook
         self.clocks = tuple(dict.fromkeys(clocks)) or PAPER_CLOCKS
         if len(self.clocks) > MAX_CLOCKS:
@@ -111,9 +109,7 @@ class Decoder:
                     ledger,
                 )
                 soft = self.method == "soft"
-                beacon = (
-                    None if foreign_s else judge(train, *settings, soft=soft, false_match=self.false_match)
-                )
+                beacon = None if foreign_s else judge(train, *settings, soft=soft, false_match=self.false_match)
                 if beacon is None:
                     others.append(foreign_s or train.track.clock.period_s)
                 elif not any(_same_beacon(beacon, earlier) for earlier in beacons):
@@ -132,9 +128,7 @@ class Decoder:
         if all(step_s <= clock.pulse_s for clock in self.clocks):
             return times_ps, list(self.clocks)
         widths = ((clock, max(clock.pulse_s, 1.6 * step_s)) for clock in self.clocks)
-        clocks = [
-            replace(clock, pulse_s=width_s) for clock, width_s in widths if 8 * width_s <= clock.period_s
-        ]
+        clocks = [replace(clock, pulse_s=width_s) for clock, width_s in widths if 8 * width_s <= clock.period_s]
         return _prepare.dithered(times_ps, step_s), list(dict.fromkeys(clocks))
 
     def _with_orbits(
@@ -174,12 +168,8 @@ class Decoder:
                 yield train, foreign_s
             times_ps = set_aside(times_ps, track)
 
-    def _result(
-        self, capture: Capture, beacons: list[Beacon], others: list[float], notes: list[str]
-    ) -> Result:
-        beacons = sorted(beacons, key=lambda b: (_RANK[b.status], -b.signal_rate_hz))[
-            : None if self.all_beacons else 1
-        ]
+    def _result(self, capture: Capture, beacons: list[Beacon], others: list[float], notes: list[str]) -> Result:
+        beacons = sorted(beacons, key=lambda b: (_RANK[b.status], -b.signal_rate_hz))[: None if self.all_beacons else 1]
         periods = " and ".join(dict.fromkeys(map(format_duration, others)))
         if beacons:
             message = beacons[0].message
@@ -204,11 +194,6 @@ def _same_beacon(beacon: Beacon, earlier: Beacon) -> bool:
     """Whether `beacon` is only the remains of an earlier one: its afterpulses, or a piece of its pass."""
     if beacon.id:
         return beacon.id == earlier.id
-    echo = (
-        abs(beacon.track.clock_ppm - earlier.track.clock_ppm) < 0.05
-        and beacon.track.clock == earlier.track.clock
-    )
+    echo = abs(beacon.track.clock_ppm - earlier.track.clock_ppm) < 0.05 and beacon.track.clock == earlier.track.clock
     close = abs((beacon.track.phase - earlier.track.phase + 0.5) % 1 - 0.5) < 0.03
-    return (echo and close) or beacon.recovered.distance(
-        earlier.id or earlier.recovered
-    ) < beacon.recovered.n // 6
+    return (echo and close) or beacon.recovered.distance(earlier.id or earlier.recovered) < beacon.recovered.n // 6

@@ -46,9 +46,7 @@ def fold_rows(table: Array, spare: Array, rows: int, bins: int) -> Array:
                     spare[np.uint64(out + index)] = first + table[np.uint64(late + shift + index)]
                 for index in range(width):
                     first = table[np.uint64(early + index)]
-                    spare[np.uint64(out + stride + index)] = (
-                        first + table[np.uint64(late + shift + 1 + index)]
-                    )
+                    spare[np.uint64(out + stride + index)] = first + table[np.uint64(late + shift + 1 + index)]
                 shift = shift + 1 if shift + 1 < bins else 0
         table, spare = spare, table
         size *= 2
@@ -102,8 +100,8 @@ def search_bands(
             for index in range(count):
                 along = (times_ps[np.uint64(first + index)] - start_ps) * (1 / length_ps)
                 turns = cycles[np.uint64(first + index)] - along * (drift / bins)
-                column = min(np.int32((turns - np.floor(turns)) * bins), bins - 1)
-                places[index] = max(0, min(np.int32(along * rows), rows - 1)) * stride + column
+                column = min(int((turns - np.floor(turns)) * bins), bins - 1)
+                places[index] = max(0, min(int(along * rows), rows - 1)) * stride + column
             for index in range(count):
                 table[np.uint32(places[index])] += 1
         folded = fold_rows(table, spare, rows, bins)
@@ -140,6 +138,6 @@ def search_bands(
                     score = min(ceiling, top)
             if score > best:
                 gain = row * rows / (rows - 1)
-                best, best_count = score, np.int64(sums[place])
+                best, best_count = score, int(np.int64(sums[place]))
                 best_drift, best_phase = drift + gain, place + box / 2 - gain / (2 * rows)
     return best, best_count, best_drift, best_phase

@@ -47,9 +47,7 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
     times_ps = (_prepare.parts(capture.times_ps) or [capture.times_ps])[0]
     beacon, shape = result.beacons[0] if result.beacons else None, codebook.shape
     grid = beacon.track._grid if beacon else _prepare.grid_for(times_ps[times_ps - times_ps[0] < 10**15 * 2])
-    times_ps = capture.times_ps[
-        slice(*capture.times_ps.searchsorted([grid.start_s * 1e12, grid.stop_s * 1e12]))
-    ]
+    times_ps = capture.times_ps[slice(*capture.times_ps.searchsorted([grid.start_s * 1e12, grid.stop_s * 1e12]))]
     clock = beacon.track.clock if beacon else clock
     nominal = Track._numbered(clock, grid, np.zeros(grid.size), (grid.start_s, grid.stop_s))
     track, duty = beacon.track if beacon else nominal, clock.pulse_s / clock.period_s
@@ -63,14 +61,10 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
     close = np.flatnonzero(np.abs(cycles) < reach)
     close = close[:: 1 + len(close) // _MOST_DOTS]
     near = np.column_stack([times_ps[close] * 1e-12, cycles[close] * clock.period_s * 1e6])
-    heights, edges = np.histogram(
-        cycles, 8 * _ZOOM_PULSES if beacon else min(250, round(1 / duty)), (-reach, reach)
-    )
+    heights, edges = np.histogram(cycles, 8 * _ZOOM_PULSES if beacon else min(250, round(1 / duty)), (-reach, reach))
     profile = (heights, edges * clock.period_s * 1e6)
     if beacon is None:
-        return View(
-            clock, shape.w, dots, near, profile, fold(track._slots(times_ps), shape.n), None, np.zeros(0)
-        )
+        return View(clock, shape.w, dots, near, profile, fold(track._slots(times_ps), shape.n), None, np.zeros(0))
     counts = beacon._train.counts
     levels = estimate_levels(counts, beacon._train.background, shape)
     distances = np.bincount(codebook.distances(beacon.recovered))
@@ -83,9 +77,7 @@ def _label(axes: "Axes", title: str, x: str, y: str) -> None:
 
 
 def _draw_phases(axes: "Axes", view: View, column: int, title: str) -> None:
-    axes.plot(
-        view.dots[:, 0], view.dots[:, column], ".", color="black", ms=1.5, alpha=0.35, mew=0, rasterized=True
-    )
+    axes.plot(view.dots[:, 0], view.dots[:, column], ".", color="black", ms=1.5, alpha=0.35, mew=0, rasterized=True)
     axes.set_ylim(0, 1)
     _label(axes, title, "time (s)", "phase (cycles)")
 
@@ -106,9 +98,7 @@ def _draw_levels(axes: "Axes", view: View, levels: tuple[float, float]) -> None:
     for level, bits, colour, name in ((levels[0], n - view.w, ORANGE, "0"), (levels[1], view.w, BLUE, "1")):
         reach = 5 * math.sqrt(level) + 2
         values = np.unique(np.linspace(max(0, level - reach), level + reach, 80).round())
-        chance = np.exp(
-            values * math.log(level) - level - np.array([math.lgamma(value + 1) for value in values])
-        )
+        chance = np.exp(values * math.log(level) - level - np.array([math.lgamma(value + 1) for value in values]))
         heights = np.minimum(bits * width * chance, bits)
         axes.plot(values, heights, color=colour, label=f"{name} bits: Poisson, mean {level:.3g}")
     axes.legend()
@@ -157,8 +147,6 @@ def draw(view: View, result: Result, title: str) -> "Figure":
         1,
         color=[ORANGE if d == present[0] and beacon.id else GREY for d in present],
     )
-    distances.set(
-        yscale="log", xlim=(-2, len(view.counts) / 2 + 2), ylim=(0.5, 2 * view.distances.max(initial=5))
-    )
+    distances.set(yscale="log", xlim=(-2, len(view.counts) / 2 + 2), ylim=(0.5, 2 * view.distances.max(initial=5)))
     _label(distances, "Distances to the registry", "bit errors at the best shift", "IDs")
     return figure

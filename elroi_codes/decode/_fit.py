@@ -96,11 +96,11 @@ def fit_curve(
             total, chances = kernels.pulse_likelihood(
                 *frame, prior.curve + prior.modes @ trial, clock.pulse_s, edge, contrast, gradient, normal
             )
-            gain = total - cost - trial @ trial / 2 - best
-            if gain <= 0:
+            objective = total - cost - float(trial @ trial) / 2
+            if objective <= best:
                 step = step / 3
                 continue
-            z, best, signal = trial, total - cost - trial @ trial / 2, max(chances, 0.1)
+            z, best, signal = trial, objective, max(chances, 0.1)
             precision = identity + information * prior.modes.T @ normal @ prior.modes
             slope = prior.modes.T @ gradient - z
             step = np.linalg.solve(precision, slope)

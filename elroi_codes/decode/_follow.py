@@ -34,9 +34,7 @@ class _Follower:
     grid: Grid
     clock: Clock
 
-    def _fit(
-        self, belief: Belief, spans: Sequence[tuple[float, float]], guess: Floats, edges: Sequence[float]
-    ) -> Fit:
+    def _fit(self, belief: Belief, spans: Sequence[tuple[float, float]], guess: Floats, edges: Sequence[float]) -> Fit:
         parts = [between(self.times_ps, *span) for span in spans]
         anchors_s = np.concatenate([np.linspace(*span, 5 + int((span[1] - span[0]) / 4)) for span in spans])
         photons = parts[0] if len(parts) == 1 else np.concatenate(parts)
@@ -51,16 +49,12 @@ class _Follower:
         if spread_s.max() < 0.4 * clock.pulse_s:
             return belief.curve
         length_s = span_s[1] - span_s[0]
-        rise_s, sag_s = belief.spread_s(
-            np.stack([basis[-1] - basis[0], (basis[0] + basis[-1]) / 2 - basis[4]])
-        )
+        rise_s, sag_s = belief.spread_s(np.stack([basis[-1] - basis[0], (basis[0] + basis[-1]) / 2 - basis[4]]))
         steps = min(_MOST_BENDS // 2, round(3 * sag_s / clock.pulse_s))
         bends = np.array(sorted(range(-steps, steps + 1), key=abs)) * 8 * clock.pulse_s / length_s**2
         photons = between(self.times_ps, *span_s)
         gate_s = np.interp(photons * 1e-12, samples_s, 3.5 * spread_s + 0.75 * clock.pulse_s)
-        photons = photons[
-            np.abs(grid.cycles(photons, belief.curve, clock.period_s)) * clock.period_s < gate_s
-        ]
+        photons = photons[np.abs(grid.cycles(photons, belief.curve, clock.period_s)) * clock.period_s < gate_s]
         trials = belief.curve + bends[:, None] * grid.parabola(samples_s[4])
         slope_limit = min(3.5 * rise_s / length_s, 30e-6)
         return strongest_line(photons, grid, span_s, trials, clock, slope_limit, bins_a_pulse=2).curve
@@ -69,7 +63,7 @@ class _Follower:
         """How far from `edge_s` towards `end_s` the curve is known to a pulse."""
         samples_s = np.linspace(edge_s, end_s, 64)
         unsure = belief.spread_s(self.grid.basis(samples_s)) > self.clock.pulse_s
-        return float(abs(samples_s[max(0, unsure.argmax() - 1) if unsure.any() else -1] - edge_s))
+        return float(abs(samples_s[max(0, int(unsure.argmax()) - 1) if unsure.any() else -1] - edge_s))
 
     def _extend(
         self, belief: Belief, edge_s: float, end_s: float, step_s: float

@@ -34,14 +34,10 @@ class Reading:
     attainable_nats: float = math.inf
 
 
-def _bits(beacon: BeaconId) -> Array:
-    return _packing.to_bits(_packing.from_integers([beacon.bits], beacon.n), beacon.n)[0]
-
-
 def _copies(codebook: Codebook, distances: Array, index: int) -> Array:
     """Where the ID at `index` stands in the codebook; a list that has it twice does not make it a rival."""
     alike = np.flatnonzero(distances == distances[index])
-    return alike[_scan.distances(codebook._words[alike], codebook._words[index], codebook.shape.n) == 0]
+    return alike.compress(_scan.distances(codebook._words[alike], codebook._words[index], codebook.shape.n) == 0)
 
 
 def _runner_up(distances: Array, copies: Array) -> int | None:
@@ -62,9 +58,7 @@ def match_hard(counts: Ints, codebook: Codebook) -> Reading:
     index, ones = int(distances.argmin()), recovered.weight
     errors, shift = codebook[index].align(recovered)
     shared = (ones + shape.w - errors) // 2
-    ways = sum(
-        math.comb(ones, k) * math.comb(shape.n - ones, shape.w - k) for k in range(shared, shape.w + 1)
-    )
+    ways = sum(math.comb(ones, k) * math.comb(shape.n - ones, shape.w - k) for k in range(shared, shape.w + 1))
     nats = math.log(math.comb(shape.n, shape.w)) - math.log(ways * len(codebook) * shape.n)
     runner_up = _runner_up(distances, _copies(codebook, distances, index))
     corrected = errors <= shape.dmin // 2 and errors != runner_up
@@ -89,9 +83,7 @@ def match_soft(counts: Ints, levels: Levels, codebook: Codebook) -> Reading:
 
     # An ID d bits from the hard decisions scores at most this, so few need scoring in full.
     margins = counts - (threshold - 0.5)
-    ceilings = (
-        margins[margins > 0].sum() + shape.w * (threshold - 0.5) - np.cumsum([0, *np.sort(np.abs(margins))])
-    )
+    ceilings = margins[margins > 0].sum() + shape.w * (threshold - 0.5) - np.cumsum([0, *np.sort(np.abs(margins))])
     nearest = int(distances.argmin())
     score = int(_scan.best_scores(codebook._words[nearest : nearest + 1], counts, shape.w)[0])
     matters = min(score, (average + choices) / log_ratio)
@@ -100,7 +92,9 @@ def match_soft(counts: Ints, levels: Levels, codebook: Codebook) -> Reading:
 
     index, score = int(scored[scores.argmax()]), int(scores.max())
     beacon, copies = codebook[index], _copies(codebook, distances, index)
-    turned = np.lib.stride_tricks.sliding_window_view(np.tile(_bits(beacon), 2), shape.n)[: shape.n]
+    turned = np.lib.stride_tricks.sliding_window_view(np.tile(_packing.bits_of(beacon.bits, shape.n), 2), shape.n)[
+        : shape.n
+    ]
     shift = int((turned @ counts).argmax())
     best = Match(index, beacon, shift, (beacon.rotate(shift).bits ^ recovered.bits).bit_count())
     rivals = scores[~np.isin(scored, copies)]
@@ -110,8 +104,7 @@ def match_soft(counts: Ints, levels: Levels, codebook: Codebook) -> Reading:
     nats = min(fit - choices, lead)
     if (
         nats > 0
-        and (odds := _over_near_misses(log_ratio * counts, turned[shift] == 1, shape.dmin // 2))
-        < _NEAR_MISS_NATS
+        and (odds := _over_near_misses(log_ratio * counts, turned[shift] == 1, shape.dmin // 2)) < _NEAR_MISS_NATS
     ):
         nats = min(nats, odds)
     return Reading(recovered, threshold, best, _runner_up(distances, copies), nats, fit, attainable)

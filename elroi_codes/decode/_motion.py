@@ -88,9 +88,7 @@ def still(grid: Grid) -> Motion:
 
 def drifting(grid: Grid) -> Motion:
     """A clock that warms or cools."""
-    return Motion(
-        np.zeros((1, grid.size)), (-MAX_DRIFT, MAX_DRIFT), DOPPLER, np.zeros(grid.size), _drift_modes(grid)
-    )
+    return Motion(np.zeros((1, grid.size)), (-MAX_DRIFT, MAX_DRIFT), DOPPLER, np.zeros(grid.size), _drift_modes(grid))
 
 
 def passing(grid: Grid, *, low: bool) -> Motion:
@@ -123,17 +121,13 @@ def flyby(grid: Grid, times_s: Floats, delays_s: Floats) -> Motion | None:
     mean = speed * (distance - grid.step_s**2 / 6 * scale_s**2 / distance**3)
     changes = [0.05 * mean, 3 * speed * since_s / distance, 0.1 * speed * scale_s**2 / distance]
     curvature = 3e-9 * _smooth_modes(grid.size, grid.step_s, 100)  # Of the orbit and of the Earth's turning.
-    return Motion(
-        mean[None], (0, 0), DOPPLER, mean, np.column_stack([*changes, _drift_modes(grid), curvature])
-    )
+    return Motion(mean[None], (0, 0), DOPPLER, mean, np.column_stack([*changes, _drift_modes(grid), curvature]))
 
 
 def orbiting(grid: Grid, light_times: Floats) -> Motion:
     """A known orbit. Each row is its light-time curve for one of a run of offsets along the track."""
     mean = light_times.mean(axis=0)
-    _, strengths, directions = np.linalg.svd(
-        (light_times - mean) / math.sqrt(len(light_times)), full_matrices=False
-    )
+    _, strengths, directions = np.linalg.svd((light_times - mean) / math.sqrt(len(light_times)), full_matrices=False)
     # Besides the offset and the clock's drift, allow for elements a kilometre or so off across the track.
     across = 1e-9 * _smooth_modes(grid.size, grid.step_s, 100)
     modes = np.column_stack([(directions.T * strengths)[:, :6], _drift_modes(grid), across])

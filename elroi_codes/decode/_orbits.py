@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def _measure(times_ps: Ints, track: Track) -> _Measured:
     period_s, duty = track.clock.period_s, track.clock.pulse_s / track.clock.period_s
     edges_s = np.linspace(*track.span_s, _POINTS + 1)
     points = []
-    for span_s in zip(edges_s, edges_s[1:], strict=False):
+    for span_s in pairwise(edges_s):
         photons = between(times_ps, *span_s)
         cycles = track._cycles(photons)
         on, background = np.abs(cycles) < 0.65 * duty, 1.3 * background_density(cycles, duty)
@@ -52,9 +53,7 @@ def _measure(times_ps: Ints, track: Track) -> _Measured:
     return _Measured(times_s, track.bend_s(times_s) + offsets_s, errors_s)
 
 
-def _fit(
-    elements: ElementSet, measured: _Measured, vantage: Vantage, limit_s: float
-) -> tuple[OrbitFit, float]:
+def _fit(elements: ElementSet, measured: _Measured, vantage: Vantage, limit_s: float) -> tuple[OrbitFit, float]:
     """Gauss-Newton for the along-track offset, with the clock's phase, rate and drift free; and the chi-square."""
     model, offset_s = elements._model(), 0.0
     elapsed_s, weights = measured.times_s - measured.times_s.mean(), 1 / measured.errors_s
@@ -62,10 +61,7 @@ def _fit(
     for _ in range(12):
         sight = vantage.sight(model, offset_s)
         sideways = np.cross(sight.position, sight.velocity)
-        across = (
-            _ACROSS_TRACK_KM * v / np.linalg.norm(v, axis=1, keepdims=True)
-            for v in (sight.position, sideways)
-        )
+        across = (_ACROSS_TRACK_KM * v / np.linalg.norm(v, axis=1, keepdims=True) for v in (sight.position, sideways))
         # Each column is scaled so that its coefficient is a unit normal beforehand.
         columns = [
             10 * reach_s * sight.delay_from(sight.velocity),
@@ -106,9 +102,7 @@ class OrbitModel:
         """The beacon with the objects in order of how well they explain its track."""
         measured, limit_s = _measure(times_ps, beacon.track), max(self.sky.max_along_track_s, 0.1)
         if len(measured.times_s) < 6:
-            return replace(
-                beacon, orbit_message="Too little of the pass was measured to compare it with an orbit."
-            )
+            return replace(beacon, orbit_message="Too little of the pass was measured to compare it with an orbit.")
         vantage = Vantage(self.sky.site, self.reference, measured.times_s)
         fits, misfits = zip(*(_fit(one, measured, vantage, limit_s) for one in self.objects), strict=True)
         # Real elements err in more ways than are modelled, so the best object sets the scale of the misfits.

@@ -61,7 +61,7 @@ def without_afterpulses(times_ps: Ints, pulse_s: float) -> Ints:
     close_ps = 2 * pulse_s * PS
     if len(times_ps) < 2 or len(times_ps) * close_ps > 0.02 * int(times_ps[-1] - times_ps[0]):
         return times_ps
-    return times_ps[np.concatenate([[True], np.diff(times_ps) > close_ps])]
+    return times_ps.compress(np.concatenate([[True], np.diff(times_ps) > close_ps]))
 
 
 def dithered(times_ps: Ints, resolution_s: float) -> Ints:

@@ -81,15 +81,9 @@ def facts(result: Result, owners: Owners) -> list[tuple[str, str]]:
         track = beacon.track
         lines += [("Also", _beacon_headline(beacon, owners))] * (number > 0)
         if beacon.id:
-            rival = (
-                "" if beacon.runner_up_bit_errors is None else f" (runner-up {beacon.runner_up_bit_errors})"
-            )
-            lines.append(
-                ("ID", f"{beacon.id} at shift {beacon.shift}, bit errors {beacon.bit_errors}{rival}")
-            )
-            lines.append(
-                ("Confidence", f"false-match probability at most {beacon.false_match_probability:.1e}")
-            )
+            rival = "" if beacon.runner_up_bit_errors is None else f" (runner-up {beacon.runner_up_bit_errors})"
+            lines.append(("ID", f"{beacon.id} at shift {beacon.shift}, bit errors {beacon.bit_errors}{rival}"))
+            lines.append(("Confidence", f"false-match probability at most {beacon.false_match_probability:.1e}"))
         else:
             lines.append(("Verdict", beacon.message))
         lines.append(

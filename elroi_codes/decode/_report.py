@@ -21,9 +21,7 @@ def _text(value: str) -> str:
 
 
 def _table(rows: Iterable[tuple[str, str]]) -> str:
-    cells = (
-        f'<tr><th scope="row">{_text(label)}</th><td>{_text(value)}</td></tr>\n' for label, value in rows
-    )
+    cells = (f'<tr><th scope="row">{_text(label)}</th><td>{_text(value)}</td></tr>\n' for label, value in rows)
     return f"<table>\n{''.join(cells)}</table>"
 
 

@@ -59,9 +59,7 @@ def _significance(times_ps: Ints, grid: Grid, clock: Clock, peak: Peak) -> float
     if density > 3:
         even, density = density, background_density(cycles, duty)
         shoulders = np.count_nonzero(np.abs(np.abs(cycles) - 3 * duty) < duty) / 4
-        if abs(density - even) > 0.1 * density + count * duty or shoulders > density + 1.5 * math.sqrt(
-            density
-        ):
+        if abs(density - even) > 0.1 * density + count * duty or shoulders > density + 1.5 * math.sqrt(density):
             density = HUMP_MARGIN * max(density, shoulders)  # A pulse is narrow; this may be something wider.
     if density > 8:  # Steps between neighbours show the scatter, but not any broad hump.
         profile = np.histogram(cycles, round(1 / peak.share), (-0.5, 0.5))[0]
@@ -142,9 +140,7 @@ def _on_best_clock(times_ps: Ints, grid: Grid, seed: Seed, clocks: Sequence[Cloc
 
     def strength(clock: Clock) -> tuple[float, Seed]:
         slope_limit = 4 * seed.clock.pulse_s / length_s
-        peak = strongest_line(
-            times_ps, grid, seed.span_s, seed.curve[None], clock, slope_limit, bins_a_pulse=2
-        )
+        peak = strongest_line(times_ps, grid, seed.span_s, seed.curve[None], clock, slope_limit, bins_a_pulse=2)
         return _significance(times_ps, grid, clock, peak), replace(seed, clock=clock, curve=peak.curve)
 
     best = max(map(strength, clocks), key=lambda pair: pair[0])[1] if len(clocks) > 1 else seed

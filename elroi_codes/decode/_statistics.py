@@ -27,9 +27,7 @@ def background_density(cycles: Array, duty: float) -> float:
     return float(fuller / width if abs(fuller - mean * width) > 5 * math.sqrt(mean * width + 1) else mean)
 
 
-def brightest_span(
-    times_s: Floats, span_s: tuple[float, float], expected: float
-) -> tuple[float, float, float]:
+def brightest_span(times_s: Floats, span_s: tuple[float, float], expected: float) -> tuple[float, float, float]:
     """The part of the span in which the excess of these photons over `expected` is the most telling.
 
     Returns its start and stop, and the nats gained by leaving out the rest.

@@ -78,9 +78,7 @@ class Rates:
     mean_on_one: float
 
 
-def estimate_rates(
-    photons: int, kept: int, duration_s: float, cut_share: float, *, n: int = 128, w: int = 64
-) -> Rates:
+def estimate_rates(photons: int, kept: int, duration_s: float, cut_share: float, *, n: int = 128, w: int = 64) -> Rates:
     """The paper's estimates, from the photons `kept` by a cut that is `cut_share` of the period.
 
     >>> rates = estimate_rates(9997, 868, 180, 3 * 2 / 500)
@@ -88,9 +86,7 @@ def estimate_rates(
     (4.2, 51.3)
     """
     if not (0 <= kept <= photons and duration_s > 0 and 0 < cut_share < 1):
-        raise InputError(
-            "Rates need a positive duration, a cut of under one period, and no more kept than seen."
-        )
+        raise InputError("Rates need a positive duration, a cut of under one period, and no more kept than seen.")
     background_hz = (photons - kept) / ((1 - cut_share) * duration_s)
     signal_hz = max(0.0, kept / duration_s - cut_share * background_hz)
     on_zero = cut_share * background_hz * duration_s / n

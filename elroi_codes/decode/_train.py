@@ -56,9 +56,7 @@ def measure(times_ps: Ints, track: Track, n: int, *, narrow: bool) -> Train:
         kept = np.sort(offsets).searchsorted(_CUT_PULSES / 2)
         floor = max(density, 0.3)
         nats = np.array([surprise(*pair) for pair in zip(kept, floor * _CUT_PULSES, strict=True)])
-        nats[np.isclose(_CUT_PULSES, 1)] += (
-            1.5  # Any other width must beat the pulse's own by more than chance.
-        )
+        nats[np.isclose(_CUT_PULSES, 1)] += 1.5  # Any other width must beat the pulse's own by more than chance.
         # With evidence to spare, widen the cut for as long as a third of what it gains is signal.
         worth = kept - 1.5 * floor * _CUT_PULSES if nats.max() > _PLENTY_NATS * n else nats
         cut = float(_CUT_PULSES[worth.argmax()])
@@ -98,10 +96,7 @@ def true_period(times_ps: Ints, track: Track) -> tuple[float, float]:
     for ratio in _RATIOS:
         classes = np.bincount(slots % ratio, minlength=ratio)
         others, fair = len(slots) - classes.max(), (ratio - 1) / ratio
-        if (
-            others - fair * background < 0.2 * fair * signal
-            and surprise(classes.max(), len(slots) / ratio) > 5
-        ):
+        if others - fair * background < 0.2 * fair * signal and surprise(classes.max(), len(slots) / ratio) > 5:
             return ratio * period_s, int(classes.argmax()) * period_s
         if 4 * ratio * duty < 1 and all(has_twin(step / ratio) for step in range(1, ratio)):
             return period_s / ratio, 0.0

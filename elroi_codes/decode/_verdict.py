@@ -62,9 +62,7 @@ def judge(
             "identified",
             f"The chance of so good a match by accident is at most {probability:.1e}.",
         )
-    elif reading.fit_nats < _RULED_OUT_NATS and expected_errors(counts, levels, shape) <= max(
-        0.5, shape.dmin / 4
-    ):
+    elif reading.fit_nats < _RULED_OUT_NATS and expected_errors(counts, levels, shape) <= max(0.5, shape.dmin / 4):
         status, message = "unregistered", _unregistered(reading)
     else:
         needed += math.log(max(1, len(codebook)) * shape.n)
@@ -96,9 +94,7 @@ def _unregistered(reading: Reading) -> str:
     )
 
 
-def _advice(
-    train: Train, levels: Levels, codebook: Codebook, needed: float, soft: bool
-) -> tuple[float | None, str]:
+def _advice(train: Train, levels: Levels, codebook: Codebook, needed: float, soft: bool) -> tuple[float | None, str]:
     shape = codebook.shape
     ceiling = math.log(math.comb(shape.n, shape.w))
     if needed > ceiling:

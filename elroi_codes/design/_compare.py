@@ -100,18 +100,14 @@ def compare(
     def option(family: str, shape: CodeShape, capacity: int, kind: Kind, source: str) -> Option:
         size = max(2, min(count or 10_000, capacity))
         hard = _seconds_until(lambda t: sum(errors_at(shape.n, t)[shape.corrects + 1 :]))
-        soft = _seconds_until(
-            lambda t: union_bound(*mean_counts(signal_hz, background_hz, t, shape), shape, size)
-        )
+        soft = _seconds_until(lambda t: union_bound(*mean_counts(signal_hz, background_hz, t, shape), shape, size))
         bounds = (gilbert_varshamov(shape), johnson_bound(shape))
         sizes = (shape.n, shape.w, shape.dmin, shape.corrects)
         return Option(family, *sizes, capacity, kind, source, *bounds, shape.n == 128, hard, soft)
 
     def plain_option(shape: CodeShape, k: int, distance: int) -> Option:
         hard = _seconds_until(
-            lambda t: plain_code_error(
-                *mean_counts(signal_hz, background_hz, t, shape), shape.n, shape.corrects
-            )
+            lambda t: plain_code_error(*mean_counts(signal_hz, background_hz, t, shape), shape.n, shape.corrects)
         )
         source = f"[{shape.n},{k},{distance}]; needs a start marker"
         sizes = (shape.n, None, distance, shape.corrects)
@@ -120,9 +116,7 @@ def compare(
     rows = []
     for dmin in _BOUNDED:
         shape = CodeShape(dmin=dmin)
-        rows.append(
-            option("random", shape, int(gilbert_varshamov(shape)), "lower_bound", "Gilbert-Varshamov")
-        )
+        rows.append(option("random", shape, int(gilbert_varshamov(shape)), "lower_bound", "Gilbert-Varshamov"))
     generate(CodeShape(dmin=48), 10, family="random", seed=0)  # Compiling must not count as searching.
     for done, dmin in enumerate((*_SEARCHED, *_PROJECTIVE)):
         progress(done, len(_SEARCHED + _PROJECTIVE))
@@ -146,9 +140,7 @@ def _recommend(rows: list[Option], count: int) -> str:
         family = "" if row.n == 128 else f" --family {row.family}"
         return f"`generate --n {row.n} --w {row.w} --dmin {row.dmin}{family}`"
 
-    enough = sorted(
-        (row for row in rows if row.capacity >= count), key=lambda row: (-row.dmin, -row.capacity)
-    )
+    enough = sorted((row for row in rows if row.capacity >= count), key=lambda row: (-row.dmin, -row.capacity))
     if not enough:
         return f"No code here holds {count:,} IDs; lower dmin below 24, or use longer IDs."
     best, flying = enough[0], next((row for row in enough if row.fits_128_bit_beacon), None)
@@ -159,9 +151,7 @@ def _recommend(rows: list[Option], count: int) -> str:
             f"For {count:,} IDs on a 128-bit beacon, use {flying.family} at distance {flying.dmin}, {command(flying)}: "
             f"{flying.observation_s} s with hard decisions, {flying.observation_soft_s} s with soft ones."
         )
-        if near := [
-            r.dmin for r in rows if r.source.startswith("search") and count / 4 <= r.capacity < count
-        ]:
+        if near := [r.dmin for r in rows if r.source.startswith("search") and count / 4 <= r.capacity < count]:
             advice += f" A longer search may reach distance {min(near)}."
     if flying is None or best.dmin > flying.dmin:
         advice += (

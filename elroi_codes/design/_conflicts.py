@@ -40,9 +40,7 @@ def conflict_graph(count: int, pairs: Iterable[Iterable[int]]) -> nx.Graph:
 
 def graph_of(words: Words, shape: CodeShape) -> nx.Graph:
     """The conflicts among a few thousand words at most."""
-    close = (
-        np.flatnonzero(_scan.distances(words[:i], word, shape.n) < shape.dmin) for i, word in enumerate(words)
-    )
+    close = (np.flatnonzero(_scan.distances(words[:i], word, shape.n) < shape.dmin) for i, word in enumerate(words))
     return conflict_graph(len(words), ((i, j) for i, others in enumerate(close) for j in others.tolist()))
 
 

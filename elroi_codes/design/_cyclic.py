@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ def bch_codes(n: int) -> Iterator[tuple[CyclicCode, int]]:
     factors = _factors(n)
     leaders = [*sorted(factors)[1:], n]
     generator = factors[0] // factors[0]
-    for leader, following in zip(leaders, leaders[1:], strict=False):
+    for leader, following in pairwise(leaders):
         generator *= factors[leader]
         yield CyclicCode(n, int(generator)), following
 
@@ -65,7 +66,7 @@ def gold_code(n: int) -> CyclicCode:
 
 def estimated_ids(code: CyclicCode, w: int) -> float:
     """The classes of weight `w`, if the code's weights were binomial."""
-    return math.comb(code.n, w) / 2 ** (code.n - code.k) / code.n
+    return math.comb(code.n, w) / (1 << code.n - code.k) / code.n
 
 
 class CyclicFamily:
@@ -84,11 +85,7 @@ class CyclicFamily:
 
     def _unsuited_length(self, n: int) -> str | None:
         if self._generator is not None:
-            fits = (
-                self._generator > 0
-                and not remainder(1 << n | 1, self._generator)
-                and not self._generator >> n
-            )
+            fits = self._generator > 0 and not remainder(1 << n | 1, self._generator) and not self._generator >> n
             return None if fits else f"the generator is not a proper divisor of x^{n} + 1"
         if _field_bits(n) is None:
             return "it needs an odd n such as 127; an extended BCH word loses its distance when rotated"
@@ -98,9 +95,7 @@ class CyclicFamily:
         for code, known in sorted(self._candidates(shape.n), key=lambda pair: -pair[0].k):
             # A BCH code's true distance is seldom above its design distance, and costly to find if k is large.
             hopeless = known and known + 5 < shape.dmin
-            if known + known % 2 >= shape.dmin or (
-                not hopeless and even_distance(code, shape.dmin)[0] >= shape.dmin
-            ):
+            if known + known % 2 >= shape.dmin or (not hopeless and even_distance(code, shape.dmin)[0] >= shape.dmin):
                 return code if code.k > 1 else None
         return None
 

@@ -59,9 +59,7 @@ class _Sweep:
     seed: int
 
 
-def mean_counts(
-    signal_hz: float, background_hz: float, seconds: float, shape: CodeShape
-) -> tuple[float, float]:
+def mean_counts(signal_hz: float, background_hz: float, seconds: float, shape: CodeShape) -> tuple[float, float]:
     """The mean photons on a 1 and on a 0."""
     on_zero = background_hz * seconds / shape.n
     return on_zero + signal_hz * seconds / shape.w, on_zero
@@ -92,14 +90,10 @@ def _point(sweep: _Sweep, point: tuple[float, float, float]) -> ErrorRate:
             errors += sample_errors(one, zero, shape, sweep.registry_size, block, rng)
             trials += block
     if errors >= _FEWEST_EVENTS:
-        return ErrorRate(
-            *point, trials, errors, bit_rate, errors / trials, _interval(errors, trials), "sampled"
-        )
+        return ErrorRate(*point, trials, errors, bit_rate, errors / trials, _interval(errors, trials), "sampled")
     if sweep.method == "paper" and chances is not None and rate > _FLOOR:
         return ErrorRate(*point, trials, errors, bit_rate, rate, (rate, rate), "exact")
-    return ErrorRate(
-        *point, trials, errors, bit_rate, max(rate, _FLOOR), (0.0, max(rate, _FLOOR)), "upper_bound"
-    )
+    return ErrorRate(*point, trials, errors, bit_rate, max(rate, _FLOOR), (0.0, max(rate, _FLOOR)), "upper_bound")
 
 
 def error_rates(
@@ -127,13 +121,9 @@ def error_rates(
     if method not in _SECONDS:
         raise InputError(f"{quoted(method)} is not a method; choose paper or soft.")
     check_range("The registry size", registry_size, 2, 1e15)
-    check_range(
-        "The number of trials", 1 if trials is None else trials, 1, 1e15 if method == "paper" else 1e9
-    )
+    check_range("The number of trials", 1 if trials is None else trials, 1, 1e15 if method == "paper" else 1e9)
     check_range("The seed", seed or 0, 0)
-    sweep = _Sweep(
-        shape or CodeShape(), method, registry_size, trials, secrets.randbits(32) if seed is None else seed
-    )
+    sweep = _Sweep(shape or CodeShape(), method, registry_size, trials, secrets.randbits(32) if seed is None else seed)
     signals, backgrounds = list(signals_hz), list(backgrounds_hz)
     rates = list(product(signals or [TYPICAL_SIGNAL_HZ], backgrounds or [TYPICAL_BACKGROUND_HZ]))
     if not signals and not backgrounds:
@@ -142,9 +132,7 @@ def error_rates(
             *product([TYPICAL_SIGNAL_HZ], _BACKGROUNDS_HZ),
         )
         rates = list(dict.fromkeys(both))
-    points = [
-        (float(s), float(b), float(t)) for (s, b), t in product(rates, list(seconds) or _SECONDS[method])
-    ]
+    points = [(float(s), float(b), float(t)) for (s, b), t in product(rates, list(seconds) or _SECONDS[method])]
     for point in points:
         for name, value in zip(("The signal rate", "The background rate", "The time"), point, strict=True):
             check_range(name, value, 0)

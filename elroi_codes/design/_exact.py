@@ -36,9 +36,7 @@ class ExactFamily:
 
         shape = growth.shape
         # Every class has a rotation that ends in a 1.
-        values = (
-            1 + sum(ones) for ones in combinations([1 << place for place in range(1, shape.n)], shape.w - 1)
-        )
+        values = (1 + sum(ones) for ones in combinations([1 << place for place in range(1, shape.n)], shape.w - 1))
         classes = growth.sound(distinct_classes(_packing.from_integers(values, shape.n), shape.n))
         classes = growth.rng.permutation(growth.clear_of(classes, growth.words))
         if shape.dmin == 2:  # Distinct classes never conflict.

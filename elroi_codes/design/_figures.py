@@ -101,8 +101,6 @@ def draw_capacities(rows: Sequence[Option], count: int | None) -> "Figure":
         )
     if count:
         axes.axhline(count, color="black", lw=0.8, label=f"{count:,} IDs needed")
-    axes.set(
-        yscale="log", ylim=(1, None), xlabel="least distance (bits)", ylabel="IDs", xticks=distances[::2]
-    )
+    axes.set(yscale="log", ylim=(1, None), xlabel="least distance (bits)", ylabel="IDs", xticks=distances[::2])
     axes.legend(fontsize=9, ncols=2, loc="upper right")
     return figure

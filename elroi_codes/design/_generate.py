@@ -59,14 +59,10 @@ def generate(
     check_possible(shape, count or 1)
     start = Codebook(() if extend is None else extend, shape)
     if count is not None and count < len(start):
-        raise InputError(
-            f"The code to extend already has {len(start):,} IDs; --count is the total, so raise it."
-        )
+        raise InputError(f"The code to extend already has {len(start):,} IDs; --count is the total, so raise it.")
     families = families_for(family, shape, count, generator)
     if len(start) and (faults := validate(start).violations):
-        raise InputError(
-            f"The code to extend is not valid for {shape}: {faults[0]}; `validate` lists the faults."
-        )
+        raise InputError(f"The code to extend is not valid for {shape}: {faults[0]}; `validate` lists the faults.")
 
     seed = secrets.randbits(32) if seed is None else seed
     limit = DEFAULT_SECONDS if count is None and seconds is None else seconds

@@ -42,8 +42,9 @@ class Growth:
 
     def sound(self, candidates: Words) -> Words:
         """The candidates that have the right weight and are far from their own rotations."""
-        candidates = candidates[_packing.weights(candidates) == self.shape.w]
-        return candidates[_scan.self_distances(candidates, self.shape.n) >= self.shape.dmin]
+        apart = _scan.self_distances(candidates, self.shape.n) >= self.shape.dmin
+        sound: Words = candidates[apart & (_packing.weights(candidates) == self.shape.w)]
+        return sound
 
     def clear_of(self, candidates: Words, others: Words) -> Words:
         """The candidates that are at least dmin from all of `others`."""

@@ -53,9 +53,7 @@ def error_distribution(mean_on_one: float, mean_on_zero: float, n: int, w: int) 
             rising.append(_binomials(bits, at, below))
         lower = np.outer(*before) * sum_at_least(falling[0], falling[1], 2 * surplus)
         # These tables run over the bits that are below the threshold, hence the turns.
-        higher = np.outer(*after) * np.flip(
-            sum_at_least(rising[0], rising[1], np.flip(1 - 2 * surplus).copy())
-        )
+        higher = np.outer(*after) * np.flip(sum_at_least(rising[0], rising[1], np.flip(1 - 2 * surplus).copy()))
         chances += np.bincount(errors, (lower + higher).ravel(), n + 1)
     return chances
 
@@ -63,7 +61,5 @@ def error_distribution(mean_on_one: float, mean_on_zero: float, n: int, w: int) 
 def plain_code_error(mean_on_one: float, mean_on_zero: float, n: int, corrects: int) -> float:
     """The chance that a word of any weight, read from a known start at the best fixed threshold, fails."""
     thresholds = np.arange(1, math.ceil(mean_on_one) + 2)
-    wrong = (
-        special.pdtr(thresholds - 1, mean_on_one) + special.pdtrc(thresholds - 1, mean_on_zero)
-    ).min() / 2
+    wrong = (special.pdtr(thresholds - 1, mean_on_one) + special.pdtrc(thresholds - 1, mean_on_zero)).min() / 2
     return float(special.bdtrc(corrects, n, wrong))

@@ -14,9 +14,7 @@ _TILE = 2048  # Chains compared at a time: 16 KiB, which stays in the first-leve
 @inline
 def _read(tapes: Words, row: int, place: int) -> np.uint64:
     limb, offset = place >> 6, np.uint64(place & 63)
-    bits: np.uint64 = tapes[row, limb] << offset | tapes[row, limb + 1] >> np.uint64(1) >> (
-        np.uint64(63) - offset
-    )
+    bits: np.uint64 = tapes[row, limb] << offset | tapes[row, limb + 1] >> np.uint64(1) >> (np.uint64(63) - offset)
     return bits
 
 

@@ -37,7 +37,7 @@ def lightest_sum(rows: Words, tails: Words, starts: Ints, first: int, depth: int
         while level and chosen[level] == len(rows) - 1:
             level -= 1
         if level == 0:
-            return least
+            return int(least)
         chosen[level] += 1
 
 

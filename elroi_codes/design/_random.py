@@ -49,9 +49,7 @@ def _draw(growth: Growth, rng: np.random.Generator) -> None:
     waiting = growth.words[:0]
     while not growth.finished and (have := len(growth.words)) < enough:
         batch = min(enough - have, max(_DRAW, have), 1 << 16)
-        while batch > 64 and search_ns(shape, have, have + batch) > 1e9 * min(
-            10, growth.deadline.remaining_s
-        ):
+        while batch > 64 and search_ns(shape, have, have + batch) > 1e9 * min(10, growth.deadline.remaining_s):
             batch //= 2
         drawn = [waiting]
         while sum(map(len, drawn)) < batch:

@@ -26,9 +26,7 @@ def repair(codebook: Codebook, validation: Validation) -> Codebook:
     words = growth.sound(words)
     words = words[_packing.first_equal(_scan.canonical_forms(words, shape.n)) == np.arange(len(words))]
     if (close := close_pairs(words, shape)).complete:
-        return Codebook._packed(
-            words[large_independent_set(conflict_graph(len(words), close.pairs.tolist()))], shape
-        )
+        return Codebook._packed(words[large_independent_set(conflict_graph(len(words), close.pairs.tolist()))], shape)
     for start in range(0, len(words), 4096):
         growth.offer(growth.clear_of(words[start : start + 4096], growth.words))
     return Codebook._packed(growth.words, shape)

@@ -48,7 +48,7 @@ def _distances(words: Words, row: int, table: Words, out: Ints) -> int:
     least = n
     for shift in range(n):
         least = min(least, out[shift])
-    return least
+    return int(least)
 
 
 @kernel

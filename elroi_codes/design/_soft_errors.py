@@ -41,16 +41,12 @@ def sample_errors(
     lowest = max(0, math.floor(mean_on_zero - 8 * math.sqrt(mean_on_zero)))
     values = np.arange(lowest, mean_on_one + 8 * math.sqrt(mean_on_one) + 12)
     pmfs = (poisson_pmf(values, mean) for mean in (mean_on_one, mean_on_zero))
-    ones, zeros = (
-        rng.multinomial(bits, pmf / pmf.sum(), trials) for bits, pmf in zip((w, n - w), pmfs, strict=True)
-    )
+    ones, zeros = (rng.multinomial(bits, pmf / pmf.sum(), trials) for bits, pmf in zip((w, n - w), pmfs, strict=True))
     histograms, scores, luck = ones + zeros, ones @ np.arange(len(values)), rng.random(trials)
 
     tilt = math.log(max(mean_on_one, 1e-9) / max(mean_on_zero, 1e-3 * mean_on_one, 1e-9))
     offset = math.log(w / (n - w)) - (mean_on_one - mean_on_zero) + tilt * lowest
-    log_share = (
-        histograms @ np.logaddexp(0, offset + tilt * np.arange(len(values))) - w * offset - tilt * scores
-    )
+    log_share = histograms @ np.logaddexp(0, offset + tilt * np.arange(len(values))) - w * offset - tilt * scores
     unsettled = luck < rivals * np.exp(np.minimum(0, log_share - math.log(math.comb(n, w))))
 
     words = np.empty(int(unsettled.sum()))

@@ -34,9 +34,7 @@ def farthest_first(pool: Words, fellows: Words, n: int, count: int) -> list[int]
     return chosen
 
 
-def _more(
-    words: Words, shape: CodeShape, count: int, rng: np.random.Generator, seconds: float | None
-) -> Words:
+def _more(words: Words, shape: CodeShape, count: int, rng: np.random.Generator, seconds: float | None) -> Words:
     growth = Growth(shape, words, len(words) + count, rng, Deadline(seconds))
     RandomFamily().grow(growth)
     return growth.words[len(words) :]

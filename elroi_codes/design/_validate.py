@@ -32,12 +32,8 @@ class Violation:
         if self.kind == "weight":
             return f"{self.ids[0]} has the wrong weight, {self.ids[0].weight}"
         if self.kind == "self":
-            return (
-                f"{self.ids[0]} is at distance {self.distance} from its own rotation, at shift {self.shift}"
-            )
-        relation = (
-            "are the same ID, at distance 0" if self.distance == 0 else f"are at distance {self.distance}"
-        )
+            return f"{self.ids[0]} is at distance {self.distance} from its own rotation, at shift {self.shift}"
+        relation = "are the same ID, at distance 0" if self.distance == 0 else f"are at distance {self.distance}"
         return f"{self.ids[0]} and {self.ids[1]} {relation}, at shift {self.shift}"
 
 
@@ -83,9 +79,7 @@ def validate(
     for i in periodic[:MAX_PAIRS].tolist():
         violations.append(Violation("self", (i,), (codebook[i],), *codebook[i]._self_alignment()))
     for i, j in close.pairs.tolist():
-        violations.append(
-            Violation("pair", (i, j), (codebook[i], codebook[j]), *codebook[i].align(codebook[j]))
-        )
+        violations.append(Violation("pair", (i, j), (codebook[i], codebook[j]), *codebook[i].align(codebook[j])))
 
     distances = [violation.distance for violation in violations if violation.distance is not None]
     distances += [int(own.min())] if len(own) else []

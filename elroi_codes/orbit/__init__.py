@@ -11,6 +11,4 @@ if TYPE_CHECKING:
 
 __all__ = ["ElementSet", "Site", "Sky", "read_elements"]
 
-__getattr__ = lazy_names(
-    __name__, _elements=["ElementSet", "read_elements"], _geometry=["Site"], _sky=["Sky"]
-)
+__getattr__ = lazy_names(__name__, _elements=["ElementSet", "read_elements"], _geometry=["Site"], _sky=["Sky"])

@@ -24,9 +24,7 @@ def parse_norad(text: str) -> int | None:
     if is_blank(cell):
         return None
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,]000", cell):
-        raise InputError(
-            f"The catalogue number {quoted(text)} can be read two ways; write it in plain digits."
-        )
+        raise InputError(f"The catalogue number {quoted(text)} can be read two ways; write it in plain digits.")
     if found := re.fullmatch(r"\+?0*([0-9]{1,9})(?:[.,]0+)?", cell):
         return int(found[1]) or None
     if re.fullmatch(r"[1-9][0-9]{0,2}(?:[.,'\u2019\s][0-9]{3}){1,2}", cell):

@@ -41,7 +41,7 @@ class ElementSet:
 
     def __str__(self) -> str:
         return (
-            " ".join(filter(None, [self.name and quoted(self.name), self.norad and f"(NORAD {self.norad})"]))
+            " ".join(filter(None, [self.name and quoted(self.name), f"(NORAD {self.norad})" * bool(self.norad)]))
             or "the object"
         )
 
@@ -54,9 +54,7 @@ class ElementSet:
 
 
 def _from_tle(first: str, second: str) -> tuple[datetime, tuple[float, ...]]:
-    if not (
-        _TLE_NUMBERS.fullmatch(first[18:61] + second[8:63]) and first[23] == second[11] == second[54] == "."
-    ):
+    if not (_TLE_NUMBERS.fullmatch(first[18:61] + second[8:63]) and first[23] == second[11] == second[54] == "."):
         raise InputError("The element set's numbers are not in their columns.")
     if first[62] == "4":
         raise InputError("The elements are for SGP4-XP, not SGP4.")

@@ -53,10 +53,7 @@ class Vantage:
 
         moments = timescale().from_datetime(start) + times_s / DAY_S
         below, above = (
-            wgs84.latlon(site.latitude_deg, site.longitude_deg, site.height_m + lift)
-            .at(moments)
-            .frame_xyz(TEME)
-            .km.T
+            wgs84.latlon(site.latitude_deg, site.longitude_deg, site.height_m + lift).at(moments).frame_xyz(TEME).km.T
             for lift in (0, 1000)
         )
         self._place, self._up = below, above - below
@@ -70,9 +67,7 @@ class Vantage:
         for _ in range(3):  # The path is straight to a millimetre over one light time.
             range_km = np.linalg.norm(position - self._place, axis=-1, keepdims=True)
             position = now - velocity * range_km / LIGHT_KM_S
-        return Sightline(
-            position, velocity, (position - self._place) / range_km, range_km[:, 0] / LIGHT_KM_S, errors
-        )
+        return Sightline(position, velocity, (position - self._place) / range_km, range_km[:, 0] / LIGHT_KM_S, errors)
 
     def survey(self, models: list[Any]) -> tuple[Floats, Array]:
         """For each model, its greatest elevation in degrees, and SGP4's error code if it ever fails."""

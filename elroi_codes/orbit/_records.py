@@ -59,9 +59,7 @@ def read_records(text: Text, known: Callable[[Sequence[str]], int], expected: st
 def _table_record(keys: list[str], line: int, cells: list[str]) -> Record:
     problem = None
     if any(cells[len(keys) :]):
-        problem = (
-            f"The row has {len(cells)} cells under {len(keys)} headings; quote cells that hold a separator."
-        )
+        problem = f"The row has {len(cells)} cells under {len(keys)} headings; quote cells that hold a separator."
     return Record(line, {key: cell for key, cell in zip(keys, cells, strict=False) if cell}, problem)
 
 
@@ -87,16 +85,10 @@ def _json_records(text: Text) -> Iterator[Record]:
             if not isinstance(item, dict):
                 raise InputError(f"{text.name}, line {line}: the list holds something that is not an object.")
             if len(item) == 1 and (reply := item.get("error") or item.get("detail")):
-                raise InputError(
-                    f"{text.name} is a server's error reply, {quoted(str(reply))}; download it again."
-                )
-            yield Record(
-                line, {_key(key): value for key, value in item.items() if value and isinstance(value, str)}
-            )
+                raise InputError(f"{text.name} is a server's error reply, {quoted(str(reply))}; download it again.")
+            yield Record(line, {_key(key): value for key, value in item.items() if value and isinstance(value, str)})
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{text.name}, line {error.lineno}: not valid JSON ({error.msg}); mend it."
-        ) from None
+        raise InputError(f"{text.name}, line {error.lineno}: not valid JSON ({error.msg}); mend it.") from None
     except RecursionError:
         raise InputError(f"{text.name} is nested too deeply to be a list of objects.") from None
 

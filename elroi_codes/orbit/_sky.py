@@ -54,9 +54,7 @@ class Sky:
         sets, faults = read_usable(path)
         notes = (f"Passed over {len(faults)} bad element set(s); the first is {faults[0]}",) if faults else ()
         if not (chosen := tuple(one for one in sets if norad in (None, one.norad))):
-            raise InputError(
-                " ".join([f"{path} has no elements for object {norad}; check --object.", *notes])
-            )
+            raise InputError(" ".join([f"{path} has no elements for object {norad}; check --object.", *notes]))
         moment = parse_utc(start) if isinstance(start, str) else start
         return cls(chosen, site, start=moment, max_along_track_s=max_along_track_s, _notes=notes)
 
@@ -84,9 +82,7 @@ class Sky:
                 return moment_of(epoch, capture.reference_s)
         except OverflowError:
             raise InputError("The capture's times are far outside the calendar; check --time-unit.") from None
-        raise InputError(
-            "The capture does not say when it was taken; pass --start with the UTC of timestamp 0."
-        )
+        raise InputError("The capture does not say when it was taken; pass --start with the UTC of timestamp 0.")
 
     def _nearest(self, moment: datetime) -> list[ElementSet]:
         ranked = sorted(self.elements, key=lambda one: abs(one.epoch - moment), reverse=True)
@@ -103,18 +99,12 @@ class Sky:
                 f"The elements of {sets[0]} fail to propagate to {when} ({SGP4_ERRORS.get(int(errors[0]))}); "
                 "check --start, or get elements from nearer that time."
             )
-        notes += [
-            f"Passed over {np.count_nonzero(errors)} object(s) whose elements fail to propagate."
-        ] * int(errors.any())
-        visible = [
-            sets[index] for index in np.argsort(-elevations) if elevations[index] > 0 and not errors[index]
-        ]
+        notes += [f"Passed over {np.count_nonzero(errors)} object(s) whose elements fail to propagate."] * int(
+            errors.any()
+        )
+        visible = [sets[index] for index in np.argsort(-elevations) if elevations[index] > 0 and not errors[index]]
         if not visible:
-            who = (
-                f"{sets[0]} stays {-elevations[0]:.0f} degrees or more"
-                if len(sets) == 1
-                else "Every object is"
-            )
+            who = f"{sets[0]} stays {-elevations[0]:.0f} degrees or more" if len(sets) == 1 else "Every object is"
             raise InputError(
                 " ".join(
                     [

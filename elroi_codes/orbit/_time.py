@@ -37,9 +37,7 @@ def parse_utc(text: str) -> datetime:
         moment = datetime.fromisoformat(plain if len(plain) > 10 else "")
         return as_utc(moment)
     except (OverflowError, ValueError):
-        raise InputError(
-            f"{quoted(text)} is not a date and time; write it like 2022-01-22T16:46:08Z."
-        ) from None
+        raise InputError(f"{quoted(text)} is not a date and time; write it like 2022-01-22T16:46:08Z.") from None
 
 
 def as_utc(moment: datetime) -> datetime:
@@ -67,10 +65,6 @@ def moment_of(epoch: Epoch, seconds: int) -> datetime:
     elif epoch.scale in _TT_AHEAD_OF_S:
         whole, fraction = _JD_OF_MJD_ZERO + days, float(part) + _TT_AHEAD_OF_S[epoch.scale] / DAY_S
     else:
-        raise InputError(
-            f"The capture's time scale, {quoted(epoch.scale)}, is not UTC, TT, TAI or GPS; pass --start."
-        )
-    moment: datetime = (
-        timescale().tt_jd(whole + seconds // DAY_S, fraction + seconds % DAY_S / DAY_S).utc_datetime()
-    )
+        raise InputError(f"The capture's time scale, {quoted(epoch.scale)}, is not UTC, TT, TAI or GPS; pass --start.")
+    moment: datetime = timescale().tt_jd(whole + seconds // DAY_S, fraction + seconds % DAY_S / DAY_S).utc_datetime()
     return moment

@@ -24,17 +24,11 @@ def check_fit(
     from elroi_codes.design._validate import validate
 
     shape = store.shape
-    report = validate(
-        Codebook._packed(np.concatenate([taken, words]), shape), trusted=len(taken), progress=progress
-    )
+    report = validate(Codebook._packed(np.concatenate([taken, words]), shape), trusted=len(taken), progress=progress)
     if report.valid:
         return
     first = min(report.violations, key=lambda violation: (violation.indexes[-1], violation.distance or 0))
-    rule = (
-        f"this registry needs {shape.w} ones"
-        if first.kind == "weight"
-        else f"this registry needs {shape.dmin}"
-    )
+    rule = f"this registry needs {shape.w} ones" if first.kind == "weight" else f"this registry needs {shape.dmin}"
     fault = str(first)
     if first.kind == "pair" and first.indexes[0] < len(taken):
         entry = store.holder_of_packed(first.ids[0])
@@ -42,9 +36,7 @@ def check_fit(
     elif first.kind == "pair":
         fault += f" (the first is from {place(first.indexes[0] - len(taken))})"
     others = f" There are {len(report.violations) - 1:,} more faults." if len(report.violations) > 1 else ""
-    raise InputError(
-        f"{place(first.indexes[-1] - len(taken))}: {fault}; {rule}.{others} Nothing was changed."
-    )
+    raise InputError(f"{place(first.indexes[-1] - len(taken))}: {fault}; {rule}.{others} Nothing was changed.")
 
 
 def insert_words(store: Store, words: Words, contents: Sequence[tuple[object, ...]]) -> None:
@@ -52,9 +44,7 @@ def insert_words(store: Store, words: Words, contents: Sequence[tuple[object, ..
     from elroi_codes import _scan
 
     n = store.shape.n
-    columns = zip(
-        _packing.to_hex(words, n), _packing.to_hex(_scan.canonical_forms(words, n), n), contents, strict=True
-    )
+    columns = zip(_packing.to_hex(words, n), _packing.to_hex(_scan.canonical_forms(words, n), n), contents, strict=True)
     store.insert((issued, canonical, *content) for issued, canonical, content in columns)
 
 
@@ -68,17 +58,13 @@ def import_text(store: Store, text: Text, progress: Progress) -> Outcome:
     """Import an ID file as stock, or a table of IDs with their details."""
     if _is_id_file(text):
         declared = declared_shape(text)
-        if any(
-            declared.get(key, value) != value for key, value in (("n", store.shape.n), ("w", store.shape.w))
-        ):
+        if any(declared.get(key, value) != value for key, value in (("n", store.shape.n), ("w", store.shape.w))):
             raise InputError(f"{text.name} declares another n or w than this registry's, {store.shape}.")
         source = parse_id_file(text, store.shape)
         words, listing, lines = source.codebook._words, Listing(), source.lines
     else:
         listing = read_id_table(text, store.shape.n)
-        words = _packing.from_integers(
-            [row.request.id.bits for row in listing.rows if row.request.id], store.shape.n
-        )
+        words = _packing.from_integers([row.request.id.bits for row in listing.rows if row.request.id], store.shape.n)
         lines = [row.line for row in listing.rows]
 
     taken = _packed.load(store.db, store.shape)
@@ -90,9 +76,7 @@ def import_text(store: Store, text: Text, progress: Progress) -> Outcome:
     for index in np.flatnonzero(known).tolist():
         row = listing.rows[index] if listing.rows else Row(lines[index], Request(None), "stock")
         if not _take_from_stock(store, text.name, row):
-            skipped.append(
-                Skipped(row.line, row.request.name, row.request.norad, "The ID is already registered.")
-            )
+            skipped.append(Skipped(row.line, row.request.name, row.request.norad, "The ID is already registered."))
     if listing.rows:
         rows = [listing.rows[index] for index in new]
         _check_numbers(store, text.name, rows)
@@ -119,9 +103,7 @@ def _take_from_stock(store: Store, name: str, row: Row) -> bool:
         _check_numbers(store, name, [row])
         details = row.request._details()
         # A retired row's number may be in use again, so it is written only once the row is retired.
-        store.rewrite(
-            entry, "assigned", details if row.state == "assigned" else (details[0], None, *details[2:])
-        )
+        store.rewrite(entry, "assigned", details if row.state == "assigned" else (details[0], None, *details[2:]))
         if row.state == "retired":
             store.rewrite(entry, "retired", details)
         return True

@@ -58,9 +58,7 @@ def _add(store: Store, words: Words, requests: Sequence[Request]) -> list[Entry]
     return store.select("serial > ?", [last])
 
 
-def _register_own(
-    store: Store, requests: dict[int, Request], place: Callable[[int], str]
-) -> dict[int, Entry]:
+def _register_own(store: Store, requests: dict[int, Request], place: Callable[[int], str]) -> dict[int, Entry]:
     entries, new = {}, {}
     for index, request in requests.items():
         held = store.holder(request.id) if request.id else None
@@ -94,9 +92,7 @@ def _choose_stock(store: Store, count: int, fellows: Words | None) -> list[Entry
     considered = count
     if fellows is not None and count + len(fellows) > 1:
         considered = max(count, min(_MOST_CONSIDERED, _MOST_COMPARISONS // (count + len(fellows))))
-    pool = store.db.execute(
-        "SELECT serial, id FROM entries WHERE state = 'stock' LIMIT ?", [considered]
-    ).fetchall()
+    pool = store.db.execute("SELECT serial, id FROM entries WHERE state = 'stock' LIMIT ?", [considered]).fetchall()
     if fellows is not None and len(pool) > count:
         from elroi_codes.design._spread import farthest_first
 

@@ -48,9 +48,7 @@ def _file(store: Store) -> Iterator[str]:
 def _read_ids(store: Store, ids: list[tuple[str, str]]) -> Iterator[str]:
     """Collect the well-formed IDs and their canonical forms in `ids`, and report the rest."""
     form = re.compile(f"0x[0-9a-f]{{{-(-store.shape.n // 4)}}}")
-    for serial, issued, canonical in store.db.execute(
-        "SELECT serial, id, canonical FROM entries NOT INDEXED"
-    ):
+    for serial, issued, canonical in store.db.execute("SELECT serial, id, canonical FROM entries NOT INDEXED"):
         if isinstance(issued, str) and form.fullmatch(issued) and not int(issued, 16) >> store.shape.n:
             ids.append((issued, canonical))
         else:
@@ -85,11 +83,7 @@ def _code(store: Store, ids: list[tuple[str, str]], progress: Progress) -> Itera
     n = store.shape.n
     words = _packing.from_integers([int(issued, 16) for issued, _ in ids], n)
     forms = zip(ids, _packing.to_hex(_scan.canonical_forms(words, n), n), strict=True)
-    wrong = (
-        f"{issued} has the canonical form {true}, not {kept}."
-        for (issued, kept), true in forms
-        if kept != true
-    )
+    wrong = (f"{issued} has the canonical form {true}, not {kept}." for (issued, kept), true in forms if kept != true)
     yield from islice(wrong, _MOST_OF_A_KIND)
     report = validate(Codebook._packed(words, store.shape), progress=progress)
     yield from (f"{violation}." for violation in report.violations[:_MOST_OF_A_KIND])

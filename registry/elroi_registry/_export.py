@@ -18,9 +18,7 @@ def _csv(entries: Sequence[Entry], shape: CodeShape) -> str:
     writer = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     out.write(",".join(COLUMNS) + "\n")
     for entry in entries:
-        writer.writerow(
-            guarded(value) if isinstance(value, str) else value for value in entry.to_dict().values()
-        )
+        writer.writerow(guarded(value) if isinstance(value, str) else value for value in entry.to_dict().values())
     return out.getvalue()
 
 
@@ -36,9 +34,7 @@ def _ids(entries: Sequence[Entry], shape: CodeShape) -> str:
 def _c_string(text: str) -> str:
     """Octal for all but plain characters, which also rules out trigraphs and the end of a comment."""
     plain = b" !#$%&'()+,-.:;<=>@[]^_{|}~"
-    parts = (
-        chr(byte) if bytes([byte]).isalnum() or byte in plain else f"\\{byte:03o}" for byte in text.encode()
-    )
+    parts = (chr(byte) if bytes([byte]).isalnum() or byte in plain else f"\\{byte:03o}" for byte in text.encode())
     return f'"{"".join(parts)}"'
 
 
@@ -49,9 +45,7 @@ def _c_header(entries: Sequence[Entry], shape: CodeShape) -> str:
     for entry in entries:
         sent = ", ".join(f"0x{byte:02x}" for byte in (entry.id.bits << -shape.n % 8).to_bytes(size))
         timing = f"{round(entry.period_s * 1e9)}UL, {round(entry.pulse_s * 1e9)}UL"
-        rows.append(
-            f"    {{{{{sent}}},\n     {timing}, {entry.norad or 0}UL, {_c_string(entry.name or '')}}},\n"
-        )
+        rows.append(f"    {{{{{sent}}},\n     {timing}, {entry.norad or 0}UL, {_c_string(entry.name or '')}}},\n")
     return f"""/* ELROI IDs, {shape}. Send id[0] first, each byte from its top bit, and
    start again after ELROI_ID_BITS bits. */
 #ifndef ELROI_IDS_H

@@ -111,22 +111,16 @@ def _note_encoding(text: Text, listing: Listing) -> Listing:
 
 def read_manifest(text: Text, n: int, defaults: Request) -> Listing:
     """Objects that need IDs. A row that cannot be used is skipped; a mangled ID refuses the file."""
-    records = read_records(
-        text, known_headings, "a manifest or catalogue (a table with a name column, TLE or OMM)"
-    )
+    records = read_records(text, known_headings, "a manifest or catalogue (a table with a name column, TLE or OMM)")
     table = [_cells(record, exported=False) for record in records]
-    if not any(
-        "name" in cells or "tleline1" in record.fields for cells, record in zip(table, records, strict=True)
-    ):
+    if not any("name" in cells or "tleline1" in record.fields for cells, record in zip(table, records, strict=True)):
         raise InputError(f"{text.name} has no names; head their column `name`.")
     # Spreadsheets often number their rows under the heading `id`.
     has_ids = any(not re.fullmatch(r"[0-9]{0,6}(\.0)?", cells.get("id", "")) for cells in table)
     listing = Listing()
     for record, cells in zip(records, table, strict=True):
         try:
-            beacon = (
-                BeaconId.parse(cells["id"], n) if has_ids and "id" in cells and not record.problem else None
-            )
+            beacon = BeaconId.parse(cells["id"], n) if has_ids and "id" in cells and not record.problem else None
         except InputError as error:
             raise InputError(f"{text.name}, line {record.line}: {error}") from None
         try:
@@ -148,9 +142,7 @@ def read_id_table(text: Text, n: int) -> Listing:
         cells = _cells(record, exported=True)
         try:
             if record.problem or "id" not in cells:
-                raise InputError(
-                    record.problem or "The row has no `id`; to issue new IDs, use `assign --from`."
-                )
+                raise InputError(record.problem or "The row has no `id`; to issue new IDs, use `assign --from`.")
             request = _request(cells, defaults, BeaconId.parse(cells["id"], n))
             listing.rows.append(Row(record.line, request, _state(cells.get("state"), request)))
         except InputError as error:
@@ -163,6 +155,4 @@ def _state(cell: str | None, request: Request) -> State:
     for state in STATES:
         if state == word and (state == "stock") == (request.name is None):
             return state
-    raise InputError(
-        f"The state {quoted(word)} does not fit: stock has no name; assigned and retired have one."
-    )
+    raise InputError(f"The state {quoted(word)} does not fit: stock has no name; assigned and retired have one.")

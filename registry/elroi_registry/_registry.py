@@ -149,9 +149,7 @@ class Registry:
         sql = f"SELECT at, action, origin, {columns} FROM history h JOIN entries e USING (serial)"
         with self._store.reading():
             chosen = [] if key is None else [str(_search.only(self._store, key).canonical)]
-            rows = self._store.db.execute(
-                f"{sql} {'WHERE canonical = ?' * len(chosen)} ORDER BY number", chosen
-            )
+            rows = self._store.db.execute(f"{sql} {'WHERE canonical = ?' * len(chosen)} ORDER BY number", chosen)
             return [Change(row[0], row[1], row[2], self._store.entry(row[3:])) for row in rows]
 
     def codebook(self, *, launch: str | None = None) -> Codebook:

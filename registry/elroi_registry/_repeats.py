@@ -26,9 +26,7 @@ def _namesakes(store: Store, name: str | None) -> list[_Namesake]:
     numbers: dict[int, set[int | None]] = {}
     for serial, norad in store.db.execute("SELECT serial, norad FROM history WHERE name = ?", [name]):
         numbers.setdefault(serial, set()).add(norad)
-    return [
-        _Namesake(e, had) for serial, had in numbers.items() for e in store.select("serial = ?", [serial])
-    ]
+    return [_Namesake(e, had) for serial, had in numbers.items() for e in store.select("serial = ?", [serial])]
 
 
 def split_repeats(store: Store, rows: Sequence[Row]) -> tuple[list[Row], list[Skipped]]:
@@ -45,9 +43,7 @@ def split_repeats(store: Store, rows: Sequence[Row]) -> tuple[list[Row], list[Sk
         known = store.select("norad = ?", [request.norad]) if request.norad else []
         if request.id and not known:
             known = [entry for entry in [store.holder(request.id)] if entry and entry.name == request.name]
-        identity = (
-            (request.norad,) if request.norad else (request.name, request.cospar) if request.cospar else ()
-        )
+        identity = (request.norad,) if request.norad else (request.name, request.cospar) if request.cospar else ()
         if identity in first_lines:
             what = f"NORAD {request.norad}" if request.norad else "The same name and designator"
             reasons[index] = f"{what} is also on line {first_lines[identity]}."
@@ -65,13 +61,9 @@ def split_repeats(store: Store, rows: Sequence[Row]) -> tuple[list[Row], list[Sk
             namesakes[name] = [one for one in _namesakes(store, name) if one.entry.id.bits not in claimed]
         if one := next((one for one in namesakes[name] if one.could_be(row.request)), None):
             namesakes[name].remove(one)
-            cure = (
-                "add its number with `registry update`" if row.request.norad and not one.entry.norad else ""
-            )
+            cure = "add its number with `registry update`" if row.request.norad and not one.entry.norad else ""
             reasons[index] = (
                 f"Taken to be {one.entry}{'; ' if cure else ''}{cure}. If it is another object, assign it by name."
             )
-    skipped = [
-        Skipped(rows[i].line, rows[i].request.name, rows[i].request.norad, why) for i, why in reasons.items()
-    ]
+    skipped = [Skipped(rows[i].line, rows[i].request.name, rows[i].request.norad, why) for i, why in reasons.items()]
     return [row for index, row in enumerate(rows) if index not in reasons], skipped

@@ -50,9 +50,7 @@ def codebook(store: Store, *, flying_only: bool, launch: str | None = None) -> C
 def _launched(store: Store, launch: str) -> list[Entry]:
     if entries := store.select("launch = ? AND +state != 'stock'", [launch.strip()]):
         return entries
-    raise InputError(
-        f"{store.path} has no launch called {quoted(launch)}; `registry list` shows the launches."
-    )
+    raise InputError(f"{store.path} has no launch called {quoted(launch)}; `registry list` shows the launches.")
 
 
 def clocks(store: Store, launch: str | None) -> list[Clock]:

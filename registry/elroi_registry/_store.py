@@ -63,9 +63,7 @@ class Store:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
         if not self.path.is_file():
-            raise InputError(
-                f"There is no registry at {path}; pass --registry, or make one with `registry init`."
-            )
+            raise InputError(f"There is no registry at {path}; pass --registry, or make one with `registry init`.")
         with explained(path):
             address = f"{self.path.resolve().as_uri()}?mode=rw"  # Unlike the default, this creates no file.
             connection = sqlite3.connect(address, uri=True, timeout=_LOCK_PATIENCE_S)
@@ -80,9 +78,7 @@ class Store:
 
     def _identify(self) -> CodeShape:
         if self.value("PRAGMA application_id") != _schema.APPLICATION_ID:
-            raise InputError(
-                f"{self.path} is not an ELROI registry, but empty or another program's; check the path."
-            )
+            raise InputError(f"{self.path} is not an ELROI registry, but empty or another program's; check the path.")
         if (version := self.value("PRAGMA user_version")) > _schema.FORMAT_VERSION:
             raise InputError(
                 f"{self.path} has format version {version}, newer than the {_schema.FORMAT_VERSION} that this "
@@ -143,9 +139,7 @@ class Store:
                     if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not spell:
                         raise
                     if spell == _LOCK_PATIENCE_S // 2:
-                        logging.getLogger("elroi_codes").info(
-                            "Waiting for another change to the registry to end."
-                        )
+                        logging.getLogger("elroi_codes").info("Waiting for another change to the registry to end.")
         finally:
             self.db.execute(f"PRAGMA busy_timeout = {1000 * _LOCK_PATIENCE_S}")
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from plain import GROUND, SIMULATED
 
 from elroi_codes import Clock, Codebook, InputError, write_ids
 from elroi_codes.capture import PRESETS, Capture, Scene, Selection, read_capture, simulate, write_capture
 from elroi_codes.decode import Decoder
+from plain import GROUND, SIMULATED
 
 DECODER = Decoder(Codebook([GROUND, SIMULATED]), clocks=[Clock()])
 GROUND_TEST = simulate(replace(PRESETS["ground"], seconds=100), seed=1)

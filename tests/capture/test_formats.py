@@ -8,11 +8,11 @@ import h5py
 import numpy as np
 import pytest
 from astropy.io import fits
-from plain import GROUND
 
 from elroi_codes import Clock, Codebook, InputError
 from elroi_codes.capture import Capture, Scene, Selection, Source, read_capture, simulate, summarise
 from elroi_codes.decode import Decoder
+from plain import GROUND
 
 TICKS = np.array([5, 700, 701, 90_000, 4_000_000])
 CHANNELS = np.array([0, 1, 0, 1, 1])
@@ -53,10 +53,7 @@ PTU_CASES = [
     (0x00010204, T2, [40, 4 * (33_552_000 + 40)]),
     (0x00010304, T3, [10**6 + 56, 1064 * 10**5 + 72]),
     *((kind, T2, [40, 4 * (3 * 2**25 + 40)]) for kind in (0x01010204, 0x00010205, 0x00010206, 0x00010207)),
-    *(
-        (kind, T3, [10**6 + 56, 3112 * 10**5 + 72])
-        for kind in (0x01010304, 0x00010305, 0x00010306, 0x00010307)
-    ),
+    *((kind, T3, [10**6 + 56, 3112 * 10**5 + 72]) for kind in (0x01010304, 0x00010305, 0x00010306, 0x00010307)),
 ]
 
 
@@ -249,9 +246,7 @@ def test_real_files(data, codebook, name, selection, channels, first_s, last_s, 
 
 
 def test_the_timepix_files_two_time_columns(data, cli):
-    assert cli("inspect", data / "data/photons/tpx3cam_centroids.csv").refused(
-        "TrigTime", "ToA", "--time-column"
-    )
+    assert cli("inspect", data / "data/photons/tpx3cam_centroids.csv").refused("TrigTime", "ToA", "--time-column")
 
 
 @pytest.mark.parametrize(

@@ -85,9 +85,7 @@ def test_layouts_lose_no_digit(name):
     assert (capture.reference_s, capture.notes) == (EPOCH * (name in ABSOLUTE), ())
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends_in_pieces_of_any_size(encoding, end):
     content = LAYOUTS["spaces"].replace("\n", end).encode(encoding)
@@ -172,9 +170,7 @@ def test_seconds_of_the_day_wrap_at_midnight(clock_text):
 
 
 def parsed(kernel, text):
-    valid, high, units, decimals = kernel(
-        np.frombuffer(bytearray(text.encode() + b"\n"), np.uint8), 0, len(text)
-    )
+    valid, high, units, decimals = kernel(np.frombuffer(bytearray(text.encode() + b"\n"), np.uint8), 0, len(text))
     return (high * 10**12 + units) * 10**12 + decimals if valid else None
 
 
@@ -198,9 +194,7 @@ def mutated(content, rng):
     data = bytearray(content[: rng.choice([60, 300, 1500])].encode())
     for _ in range(rng.randint(1, 6)):
         at = rng.randrange(len(data) + 1)
-        data[at : at + rng.randint(0, 12)] = bytes(
-            rng.choices(b'0019.,;:eE+-T Z"#\n\r\t\0\xff(s', k=rng.randint(0, 6))
-        )
+        data[at : at + rng.randint(0, 12)] = bytes(rng.choices(b'0019.,;:eE+-T Z"#\n\r\t\0\xff(s', k=rng.randint(0, 6)))
     return bytes(data)
 
 

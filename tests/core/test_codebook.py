@@ -1,9 +1,9 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import plain
 import pytest
 
+import plain
 from elroi_codes import BeaconId, Codebook, CodeShape, InputError, _packing, _scan
 
 
@@ -22,9 +22,7 @@ def test_packing_round_trips(ids):
 
 def test_scan_kernels_agree_with_their_twins(ids):
     words, n = plain.packed(ids), ids[0].n
-    assert [_packing.to_integer(column) for column in _scan.rotations(words[0], n).T] == plain.rotations(
-        ids[0]
-    )
+    assert [_packing.to_integer(column) for column in _scan.rotations(words[0], n).T] == plain.rotations(ids[0])
     assert _scan.distances(words, words[3], n).tolist() == [plain.distance(one, ids[3]) for one in ids]
     assert _scan.self_distances(words, n).tolist() == list(map(plain.self_distance, ids))
     forms = _scan.canonical_forms(words, n)

@@ -1,10 +1,10 @@
 import gzip
 
 import pytest
-from plain import GROUND, SIMULATED
 
 from elroi_codes import Codebook, CodeShape, InputError, read_ids, write_ids
 from elroi_codes._support import files
+from plain import GROUND, SIMULATED
 
 CLEAN = f"# n=128 w=64 dmin=30 family=random seed=1\n{GROUND}\n{SIMULATED}\n"
 
@@ -12,14 +12,8 @@ CLEAN = f"# n=128 w=64 dmin=30 family=random seed=1\n{GROUND}\n{SIMULATED}\n"
 @pytest.mark.parametrize(
     "content",
     [
-        *(
-            CLEAN.encode(encoding)
-            for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-        ),
-        *(
-            CLEAN.replace("\n", end).encode()
-            for end in ("\r\n", "\r", "\r\r\n", " \n\n", ";;\r\n", " # caf\xe9\n")
-        ),
+        *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        *(CLEAN.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n", " \n\n", ";;\r\n", " # caf\xe9\n")),
         CLEAN.upper().rstrip().encode(),
         "".join(f'"{line}",\n' for line in CLEAN.splitlines()).encode(),
         ("# Caf\xe9 code\n" + CLEAN).encode("cp1252"),

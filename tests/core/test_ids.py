@@ -1,12 +1,12 @@
 import numpy as np
-import plain
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from plain import GROUND, SIMULATED
 
+import plain
 from elroi_codes import BeaconId, Clock, CodeShape, InputError
 from elroi_codes._support.units import parse_count, parse_duration
+from plain import GROUND, SIMULATED
 
 any_id = st.integers(3, 512).flatmap(lambda n: st.builds(BeaconId, st.integers(0, 2**n - 1), st.just(n)))
 
@@ -27,9 +27,7 @@ def test_rotation_agrees_with_turning_the_spelled_bits(beacon, shift):
     assert BeaconId.parse(str(beacon), beacon.n) == beacon
 
 
-@pytest.mark.parametrize(
-    "text", ["0X65B0278A7CAD7B5C766F056A470F01CC", " 65b0 278a_7cad7b5c766f056a470f01cc\n"]
-)
+@pytest.mark.parametrize("text", ["0X65B0278A7CAD7B5C766F056A470F01CC", " 65b0 278a_7cad7b5c766f056a470f01cc\n"])
 def test_spellings(text):
     assert BeaconId.parse(text) == GROUND
 
@@ -57,9 +55,7 @@ def test_numpy_integers_do_not_overflow():
 
 def test_distance_24_corrects_11_errors_since_12_can_tie():
     other = plain.moved(GROUND, 12, np.random.default_rng(0))
-    places = [
-        i for i, (a, b) in enumerate(zip(plain.spelled(GROUND), plain.spelled(other), strict=True)) if a != b
-    ]
+    places = [i for i, (a, b) in enumerate(zip(plain.spelled(GROUND), plain.spelled(other), strict=True)) if a != b]
     halfway = plain.flipped(GROUND, places[:12])
     assert halfway.distance(GROUND) == halfway.distance(other) == 12
     assert CodeShape().corrects == 11

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from plain import GROUND, SIMULATED
 
 NAME = "<b>A&$\\x$</b>\x1b[31m"
@@ -38,25 +39,17 @@ def test_the_json_contract(station, method):
 
 def test_each_clock_in_the_registry_is_tried(station):
     station("simulate --name SLOW --seconds 60 --clock-ppm -20 --seed 1 --out slow.csv")
-    both, one = (
-        station(f"decode slow.csv --json {more}").json["beacons"][0] for more in ("", "--period 1ms")
-    )
+    both, one = (station(f"decode slow.csv --json {more}").json["beacons"][0] for more in ("", "--period 1ms"))
     assert (both["name"], both["period_s"]) == ("SLOW", pytest.approx(0.99998e-3, rel=1e-7))
-    assert both["false_match_probability"] == pytest.approx(
-        2 * one["false_match_probability"], rel=0.01, abs=0
-    )
+    assert both["false_match_probability"] == pytest.approx(2 * one["false_match_probability"], rel=0.01, abs=0)
     assert station("decode slow.csv --launch L2").code == 0
     assert station("decode slow.csv --launch L1").code == 1
     assert station("decode slow.csv --launch L3").refused("no launch")
 
 
 def test_simulate_makes_each_sky(station):
-    faults = (
-        "--afterpulse 0.1 --dead-time 50ns --glints 2 --cloud 0.1 --tumble 9 --laser 50 --laser-period 1ms"
-    )
-    station(
-        f"simulate --id {GROUND} --seconds 100 {faults} --second-id {SIMULATED} --seed 1 --out sky.csv.gz"
-    )
+    faults = "--afterpulse 0.1 --dead-time 50ns --glints 2 --cloud 0.1 --tumble 9 --laser 50 --laser-period 1ms"
+    station(f"simulate --id {GROUND} --seconds 100 {faults} --second-id {SIMULATED} --seed 1 --out sky.csv.gz")
     run = station("decode sky.csv.gz --all-beacons --period 500us --json")
     assert [beacon["name"] for beacon in run.json["beacons"]] == ["SLOW", NAME] and "pulse train" in run.err
 

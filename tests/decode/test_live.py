@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from plain import COMMAND, GROUND, SIMULATED
 
 from elroi_codes import Clock, Codebook, write_ids
 from elroi_codes.capture import Scene, Selection, Source, simulate
@@ -15,6 +14,7 @@ from elroi_codes.capture._collector import Collector
 from elroi_codes.capture._write import capture_lines
 from elroi_codes.decode import Decoder, _live
 from elroi_codes.decode._batch import Job
+from plain import COMMAND, GROUND, SIMULATED
 
 
 def text(beacon, seconds, seed, signal_hz=3.3):
@@ -78,11 +78,7 @@ def test_the_end_of_the_input_gives_the_last_verdict(cli):
     write_ids("ids.txt", Codebook([SIMULATED]))
     Path("noise.csv").write_bytes(text(GROUND, 10, 1, signal_hz=0)[:-4])
     run = cli("watch noise.csv --ids ids.txt --idle 0 --json")
-    assert (
-        (run.code, run.json["status"]) == (1, "no_signal")
-        and "no clock yet" in run.err
-        and "cut short" in run.err
-    )
+    assert (run.code, run.json["status"]) == (1, "no_signal") and "no clock yet" in run.err and "cut short" in run.err
     Path("stranger.csv").write_bytes(text(GROUND, 60, 1, signal_hz=20))
     run = cli("watch stranger.csv --ids ids.txt --json --report r.html")
     assert (run.code, run.json["status"]) == (1, "unregistered") and run.json["duration_s"] < 20
@@ -91,9 +87,7 @@ def test_the_end_of_the_input_gives_the_last_verdict(cli):
 def test_the_verdict_does_not_wait_for_the_pipe_to_close(tmp_path):
     write_ids(tmp_path / "ids.txt", Codebook([GROUND, SIMULATED]))
     words = [*COMMAND, "watch", "-", "--ids", tmp_path / "ids.txt", "--json"]
-    with subprocess.Popen(
-        words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         process.stdin.write(text(GROUND, 40, 1)[:-5])
         process.stdin.flush()
         assert process.wait(300) == 0

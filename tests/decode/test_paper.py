@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-import plain
 import pytest
-from plain import GROUND, SIMULATED
 
+import plain
 from elroi_codes import Clock, Codebook, CodeShape, read_ids
 from elroi_codes.capture import PRESETS, Capture, Scene, Selection, Source, read_capture, simulate
 from elroi_codes.decode import (
@@ -18,6 +17,7 @@ from elroi_codes.decode import (
     fold,
     phase_cut,
 )
+from plain import GROUND, SIMULATED
 
 BOTH = pytest.mark.parametrize("method", ["paper", "soft"])
 
@@ -88,9 +88,7 @@ def test_clock_extremes_and_a_pulse_across_phase_zero(codebook, method, ppm, pha
 @BOTH
 def test_slots_are_counted_from_the_reference_second(method):
     capture = simulate(replace(PRESETS["ground"], seconds=90), seed=4)
-    late = Capture.from_ticks(
-        capture.times_ps[capture.times_ps > 7.4e12] // 1000 + 1_700_000_000 * 10**9, "ns"
-    )
+    late = Capture.from_ticks(capture.times_ps[capture.times_ps > 7.4e12] // 1000 + 1_700_000_000 * 10**9, "ns")
     result = Decoder(Codebook([GROUND]), method=method).decode(late)
     turns = 7 / 499.9996115e-6 - 0.16
     assert result.reference_s == 1_700_000_007
@@ -111,9 +109,7 @@ def test_other_lengths(method, n):
 @BOTH
 def test_noise_alone(codebook, method):
     decoder = Decoder(codebook, clocks=[Clock()], method=method)
-    assert {decoder.decode(simulate(Scene((), 90, 30), seed=seed)).status for seed in range(20)} == {
-        "no_signal"
-    }
+    assert {decoder.decode(simulate(Scene((), 90, 30), seed=seed)).status for seed in range(20)} == {"no_signal"}
 
 
 @pytest.mark.parametrize("times", [[1.5], [1.5] * 50, [0.1, 0.2, 0.3, 0.4, 0.5], np.arange(20) * 1e-9])

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from astropy.io import fits
-from plain import GROUND, TLE
 
 from elroi_codes import Clock, read_ids
 from elroi_codes.capture import Capture, Scene, Source, read_capture, simulate
@@ -17,6 +16,7 @@ from elroi_codes.capture._simulate import simulate_with_truth
 from elroi_codes.decode import Decoder
 from elroi_codes.orbit import Site, Sky
 from elroi_codes.orbit._geometry import Vantage
+from plain import GROUND, TLE
 
 SITE, START = Site(35.88, -106.3, 2200), "2008-09-21T01:56:37Z"
 FLAGS = f"--orbit iss.tle --site 35.88,-106.3,2200 --start {START}"
@@ -38,16 +38,12 @@ def passing(decoder, sky, signal_hz, along_track_s, seed):
     return simulate(Scene((source,), light_time=sky.light_time(180, along_track_s=along_track_s)), seed=seed)
 
 
-@pytest.mark.parametrize(
-    "weather", [{}, {"cloud": 0.2}, {"tumble_s": 8}, {"glints": 5, "afterpulse": 0.15}], ids=str
-)
+@pytest.mark.parametrize("weather", [{}, {"cloud": 0.2}, {"tumble_s": 8}, {"glints": 5, "afterpulse": 0.15}], ids=str)
 @pytest.mark.parametrize("height_km", [300, 800])
 def test_passes_with_no_orbit(decoder, height_km, weather):
     rng, shares = np.random.default_rng(height_km), []
     for seed in range(8):
-        source = Source(
-            decoder.codebook[seed], clock_ppm=rng.uniform(-100, 100), drift_ppm_s=rng.uniform(-0.01, 0.01)
-        )
+        source = Source(decoder.codebook[seed], clock_ppm=rng.uniform(-100, 100), drift_ppm_s=rng.uniform(-0.01, 0.01))
         middle_s = rng.uniform(50, 130)
         scene = Scene(
             (source,),
@@ -135,13 +131,8 @@ def test_the_commands_and_the_update_that_they_suggest(cli, sky):
     before = Path("elroi.db").read_bytes()
     found = cli(f"decode pass.csv {FLAGS} --json").json
     (orbit,) = found["beacons"][0]["orbits"]
-    assert set(orbit) >= {"norad", "name", "residual_s"} and orbit["along_track_s"] == pytest.approx(
-        -1.5, abs=0.1
-    )
-    assert (
-        Path("elroi.db").read_bytes() == before
-        and found["update_command"] in cli(f"decode pass.csv {FLAGS}").out
-    )
+    assert set(orbit) >= {"norad", "name", "residual_s"} and orbit["along_track_s"] == pytest.approx(-1.5, abs=0.1)
+    assert Path("elroi.db").read_bytes() == before and found["update_command"] in cli(f"decode pass.csv {FLAGS}").out
     assert cli("", *shlex.split(found["update_command"])[1:]).code == 0
     again = cli(f"decode pass.csv {FLAGS} --json")
     assert again.json["beacons"][0]["norad"] == 25544 and "update_command" not in json.loads(again.out)

@@ -3,10 +3,9 @@
 from collections import Counter
 
 import numpy as np
-import plain
 import pytest
-from plain import GROUND, SIMULATED
 
+import plain
 from elroi_codes import BeaconId, Clock, Codebook, CodeShape, InputError, _scan, read_ids
 from elroi_codes.capture import Capture, Scene, Source, read_capture, simulate
 from elroi_codes.decode import Decoder
@@ -14,6 +13,7 @@ from elroi_codes.decode._likelihood import estimate_levels
 from elroi_codes.decode._match import match_soft
 from elroi_codes.decode._verdict import Ledger
 from elroi_codes.design import generate
+from plain import GROUND, SIMULATED
 
 SLOW = Clock(1e-3, 1e-6)
 
@@ -70,9 +70,7 @@ def test_pruning_never_loses_the_most_likely_id(codebook):
         sent = np.array(list(plain.spelled(codebook[5].rotate(9)))) == "1"
         counts = rng.poisson(rng.uniform(0.05, 2) + gain * sent)
         scores = _scan.best_scores(codebook._words, counts, 64)
-        best = match_soft(
-            counts, estimate_levels(counts, counts[~sent].sum() * 2, codebook.shape), codebook
-        ).best
+        best = match_soft(counts, estimate_levels(counts, counts[~sent].sum() * 2, codebook.shape), codebook).best
         assert counts[np.array(list(plain.spelled(best.id.rotate(best.shift)))) == "1"].sum() == scores.max()
 
 
@@ -118,9 +116,7 @@ def test_extremes_stay_finite(codebook, signal, background, seconds):
 def test_fewer_candidates_need_fewer_photons(codebook):
     launch = Codebook(list(codebook)[:3])
     scenes = [Scene((source(codebook[1], 3.3, seed),), 90, 16) for seed in range(30)]
-    wide, narrow = (
-        sum(bool(names(decoded(ids, s, i))) for i, s in enumerate(scenes)) for ids in (codebook, launch)
-    )
+    wide, narrow = (sum(bool(names(decoded(ids, s, i))) for i, s in enumerate(scenes)) for ids in (codebook, launch))
     assert narrow > wide + 5
 
 
@@ -137,9 +133,9 @@ SKIES = [
 @pytest.mark.parametrize("sky", SKIES, ids=str)
 def test_real_skies(codebook, sky):
     for seed in range(4):
-        assert names(
-            decoded(codebook, Scene((source(codebook[seed], 3.3, seed),), 90, 120, **sky), seed)
-        ) == [codebook[seed]]
+        assert names(decoded(codebook, Scene((source(codebook[seed], 3.3, seed),), 90, 120, **sky), seed)) == [
+            codebook[seed]
+        ]
         assert decoded(codebook, Scene((), 90, 40, **sky), seed).status == "no_signal"
 
 

@@ -1,9 +1,9 @@
 """Counts are those of Terada, Asatani and Koumoto's weight distributions, divided by 127."""
 
 import numpy as np
-import plain
 import pytest
 
+import plain
 from elroi_codes import BeaconId, Codebook, CodeShape, _packing
 from elroi_codes.design import generate, validate
 from elroi_codes.design._compare import PUBLISHED
@@ -91,6 +91,4 @@ def test_the_algebraic_proof_does_not_hide_faults():
     assert [(v.indexes, v.distance, v.shift) for v in validate(copied).violations] == [((17, 60_000), 0, 9)]
     near = plain.moved(code[17], 5, np.random.default_rng(0))
     spoiled = Codebook._packed(np.concatenate([code._words, plain.packed([near]), code._words[:1500]]), shape)
-    assert ((17, 60_000), 10) in [
-        (v.indexes, v.distance) for v in validate(spoiled, trusted=60_000).violations
-    ]
+    assert ((17, 60_000), 10) in [(v.indexes, v.distance) for v in validate(spoiled, trusted=60_000).violations]

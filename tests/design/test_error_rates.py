@@ -44,10 +44,7 @@ def test_the_exact_distribution_against_the_decoders_own_threshold(n, w, one, ze
 
 @pytest.mark.parametrize(("size", "seconds"), [(20, 19), (10_000, 26), (10**6, 31)])
 def test_when_the_union_bound_reaches_1e_5(size, seconds):
-    bounds = [
-        union_bound(*mean_counts(3.3, 0.36, t, CodeShape()), CodeShape(), size)
-        for t in (seconds - 1, seconds)
-    ]
+    bounds = [union_bound(*mean_counts(3.3, 0.36, t, CodeShape()), CodeShape(), size) for t in (seconds - 1, seconds)]
     assert bounds[0] > 1e-5 >= bounds[1]
 
 
@@ -76,9 +73,7 @@ def test_small_rates_are_labelled_and_never_zero():
 
 
 def test_the_error_rate_command(cli):
-    run = cli(
-        "error-rate --signal 3.3,5 --background-after-cut 0.36 --seconds 60,80 --seed 1 --json --plot e.png"
-    )
+    run = cli("error-rate --signal 3.3,5 --background-after-cut 0.36 --seconds 60,80 --seed 1 --json --plot e.png")
     row = run.json["rows"][1]
     assert (len(run.json["rows"]), row["seconds"], row["trials"]) == (4, 80, 10**7)
     assert row["interval"][0] < row["codeword_error_rate"] < row["interval"][1] < 0.01

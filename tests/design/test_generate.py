@@ -1,7 +1,7 @@
 import numpy as np
-import plain
 import pytest
 
+import plain
 from elroi_codes import Codebook, CodeShape, InputError, _packing, _scan, read_ids
 from elroi_codes.design import _search_kernels, generate, gilbert_varshamov, johnson_bound, validate
 from elroi_codes.design._bounds import aperiodic_classes
@@ -55,16 +55,10 @@ def test_the_search_pool_agrees_with_its_twin(n):
     words, dmin = plain.packed(ids), 2 * (n // 5)
     pool, gaps = np.empty((_search_kernels.POOL, n), np.uint8), np.empty(_search_kernels.POOL, np.int64)
     table = _scan.rotations(plain.packed([candidate])[0], n)
-    size = _search_kernels.fill_pool(
-        words, np.tile(_packing.to_bits(words, n), 2), table, dmin, 4, 0, pool, gaps
-    )
-    found = sorted(
-        (int("".join(map(str, row)), 2), int(gap)) for row, gap in zip(pool[:size], gaps, strict=False)
-    )
+    size = _search_kernels.fill_pool(words, np.tile(_packing.to_bits(words, n), 2), table, dmin, 4, 0, pool, gaps)
+    found = sorted((int("".join(map(str, row)), 2), int(gap)) for row, gap in zip(pool[:size], gaps, strict=False))
     every = (
-        (turned, (turned ^ candidate.bits).bit_count() - dmin)
-        for one in ids[1:]
-        for turned in plain.rotations(one)
+        (turned, (turned ^ candidate.bits).bit_count() - dmin) for one in ids[1:] for turned in plain.rotations(one)
     )
     assert found == sorted(pair for pair in every if pair[1] <= 4) != []
 
@@ -98,9 +92,7 @@ def test_making_room_never_moves_an_id_that_flies():
 def test_optical_orthogonal_code_optima(shape, optimum):
     made = generate(CodeShape(*shape), None, seed=1)
     assert (len(made.codebook), made.optimal) == (optimum, True)
-    assert (
-        plain.is_valid(list(made.codebook), CodeShape(*shape)) and johnson_bound(CodeShape(*shape)) >= optimum
-    )
+    assert plain.is_valid(list(made.codebook), CodeShape(*shape)) and johnson_bound(CodeShape(*shape)) >= optimum
 
 
 def test_balanced_necklaces_are_oeis_a022553():
@@ -151,9 +143,7 @@ def test_an_interrupt_keeps_what_was_found(shape):
 def test_the_command(cli):
     first = cli("generate --n 128 --w 64 --dmin 24 --seed 7")
     assert first.code == 0 and first.out == cli("generate --seed 7 --count 1e3").out
-    assert (
-        first.out.startswith("# n=128 w=64 dmin=24 family=random seed=7\n") and first.out.count("\n") == 1001
-    )
+    assert first.out.startswith("# n=128 w=64 dmin=24 family=random seed=7\n") and first.out.count("\n") == 1001
     assert "odd dmin 23 means 24" in cli("generate --dmin 23 --count 5 --out a.txt").err
     assert cli("generate --out a.txt").refused("--force")
     assert cli("generate --extend a.txt --count 9 --out b.txt").code == 0

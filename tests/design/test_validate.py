@@ -2,14 +2,14 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-import plain
 import pytest
-from plain import GROUND, SIMULATED
 
+import plain
 from elroi_codes import BeaconId, Codebook, CodeShape, read_ids
 from elroi_codes.design import _pairs, _validate, generate, repair, validate
 from elroi_codes.design._conflicts import large_independent_set
 from elroi_codes.design._index import IndexPlan, best_plan, indexed_pairs
+from plain import GROUND, SIMULATED
 
 
 def error_patterns(n, errors, rng):
@@ -43,9 +43,7 @@ def test_the_index_finds_what_the_scan_does_with_pairs_at_every_rotation(n, dmin
     words = rng.permutation(plain.packed(ids))
     scanned = _pairs.close_pairs(words, shape, scan=True).pairs
     plan, half = IndexPlan(shape, blocks), len(words) // 2
-    found = np.concatenate(
-        [indexed_pairs(words, plan, *rows, 10**5)[0] for rows in ((0, half), (half, len(words)))]
-    )
+    found = np.concatenate([indexed_pairs(words, plan, *rows, 10**5)[0] for rows in ((0, half), (half, len(words)))])
     assert sorted(found.tolist()) == sorted(scanned.tolist())
     assert len(scanned) >= len(ids) / 4
 

@@ -4,13 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from plain import TLE
 from skyfield.api import EarthSatellite, load, wgs84
 
 from elroi_codes import InputError
 from elroi_codes.capture._capture import UNIX_EPOCH, Epoch
 from elroi_codes.orbit import Site, Sky, read_elements
 from elroi_codes.orbit._time import moment_of, parse_utc
+from plain import TLE
 
 SITE, START = Site(35.88, -106.3, 2200), datetime(2008, 9, 21, 1, 56, 37, tzinfo=UTC)
 OMM = {
@@ -34,8 +34,7 @@ FORMATS = {
     "xml": f"<ndm><omm><segment>{''.join(f'<{k}>{v}</{k}>' for k, v in OMM.items())}</segment></omm></ndm>",
     "kvn": "CCSDS_OMM_VERS = 2.0\nCOMMENT none\n"
     + "".join(
-        f"{k} = {v}\n"
-        for k, v in (OMM | {"EPOCH": "2008-264T12:25:40.104192", "INCLINATION": "51.6416 [deg]"}).items()
+        f"{k} = {v}\n" for k, v in (OMM | {"EPOCH": "2008-264T12:25:40.104192", "INCLINATION": "51.6416 [deg]"}).items()
     ),
 }
 

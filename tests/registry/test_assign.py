@@ -1,13 +1,13 @@
 from pathlib import Path
 
 import numpy as np
-import plain
 import pytest
-from plain import GROUND, SIMULATED
 
+import plain
 from elroi_codes import BeaconId, Clock, Codebook, CodeShape, InputError, write_ids
 from elroi_codes.design import generate
 from elroi_registry import Registry, Request
+from plain import GROUND, SIMULATED
 
 
 def stock(book, ids, folder):
@@ -59,11 +59,7 @@ def test_a_launch_gets_ids_far_apart(book, cli, codebook, tmp_path, in_stock):
         stock(book, codebook, tmp_path)
     run = cli("registry assign --launch L1 --json", *(f"S{number}" for number in range(100)))
     ids = [BeaconId.parse(entry["id"]) for entry in run.json["entries"]]
-    assert (
-        run.json["launch_distances"]["L1"]
-        == min(a.distance(b) for i, a in enumerate(ids) for b in ids[:i])
-        >= 44
-    )
+    assert run.json["launch_distances"]["L1"] == min(a.distance(b) for i, a in enumerate(ids) for b in ids[:i]) >= 44
     assert book.assign([Request("LATE", launch="L1")]).launch_distances["L1"] >= 44
     assert len(book.codebook(launch="L1")) == 101 and book.check().valid
 
@@ -95,9 +91,7 @@ def test_the_life_of_an_entry(book, cli):
     ]
     assert len(cli("registry list --json").json["entries"]) == 2
     assert len(cli("registry list --state assigned --launch L1 --json").json["entries"]) == 1
-    assert [
-        cli(f"registry {command} NOBODY").code for command in ("show", "retire", "update", "history")
-    ] == [1] * 4
+    assert [cli(f"registry {command} NOBODY").code for command in ("show", "retire", "update", "history")] == [1] * 4
 
 
 def test_a_dry_run_changes_nothing(book, cli):
@@ -120,9 +114,7 @@ def test_an_exact_lookup_is_one_probe_of_the_canonical_index(book):
 def test_damaged_ids_and_ties(book, cli):
     other = plain.moved(GROUND, 12, np.random.default_rng(0))
     book.assign([Request("A", id=GROUND), Request("B", id=other)])
-    places = [
-        i for i, (a, b) in enumerate(zip(plain.spelled(GROUND), plain.spelled(other), strict=True)) if a != b
-    ]
+    places = [i for i, (a, b) in enumerate(zip(plain.spelled(GROUND), plain.spelled(other), strict=True)) if a != b]
     (match,) = cli("registry lookup --json", plain.flipped(GROUND, places[:11]).rotate(3)).json["matches"]
     assert (match["name"], match["shift"], match["bit_errors"]) == ("A", 3, 11)
     halfway = plain.flipped(GROUND, places[:12])

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from plain import GROUND, SIMULATED, TLE
 
 from elroi_codes import BeaconId, CodeShape, InputError, read_ids
 from elroi_codes.orbit._designators import parse_norad
 from elroi_registry import Registry, Request
 from elroi_registry._cells import guarded, unguarded
+from plain import GROUND, SIMULATED, TLE
 
 MANIFEST = "name,norad,operator\nØrsted,965,DTU\nB 2,100000,\nC,,\n"
 NASTY = [
@@ -168,10 +168,7 @@ def test_guarding_a_cell_loses_nothing(text):
 @pytest.mark.parametrize("kind", ["csv", "json"])
 def test_exports_import_again_without_loss(book, cli, kind):
     book.assign(
-        [
-            Request(name, operator=name, launch=name, norad=7 + i, period_s=1 / 1700)
-            for i, name in enumerate(NASTY)
-        ]
+        [Request(name, operator=name, launch=name, norad=7 + i, period_s=1 / 1700) for i, name in enumerate(NASTY)]
     )
     book.retire("7")
     book.assign([Request("HEIR", norad=7, cospar="2020-001A")])

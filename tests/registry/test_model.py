@@ -3,12 +3,12 @@
 import tempfile
 from pathlib import Path
 
-import plain
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
+import plain
 from elroi_codes import BeaconId, CodeShape, InputError
 from elroi_registry import Registry, Request
 
@@ -40,9 +40,7 @@ class RegistryModel(RuleBasedStateMachine):
         self.changes += 1
 
     def number_free(self, norad, but=None):
-        return not any(
-            norad and row[0::2] == ("assigned", norad) for one, row in self.model.items() if one != but
-        )
+        return not any(norad and row[0::2] == ("assigned", norad) for one, row in self.model.items() if one != but)
 
     def fits(self, beacon):
         return plain.is_valid([*self.model, beacon], SHAPE)
@@ -77,14 +75,10 @@ class RegistryModel(RuleBasedStateMachine):
         beacon = data.draw(st.sampled_from(list(self.model)))
         state, name, old = self.model[beacon]
         if retire and state != "retired":
-            self.expect(
-                state == "assigned", lambda: self.book.retire(str(beacon)), beacon, ("retired", name, old)
-            )
+            self.expect(state == "assigned", lambda: self.book.retire(str(beacon)), beacon, ("retired", name, old))
         else:
             allowed = state == "retired" or (state == "assigned" and self.number_free(norad, beacon))
-            self.expect(
-                allowed, lambda: self.book.update(str(beacon), norad=norad), beacon, (state, name, norad)
-            )
+            self.expect(allowed, lambda: self.book.update(str(beacon), norad=norad), beacon, (state, name, norad))
 
     @rule(word=words)
     def look_up(self, word):

@@ -11,12 +11,12 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
-import plain
 import pytest
-from plain import COMMAND, GROUND, SIMULATED
 
+import plain
 from elroi_codes import InputError, write_ids
 from elroi_registry import Registry, Request, _schema
+from plain import COMMAND, GROUND, SIMULATED
 
 
 def start(*words, **options):
@@ -56,11 +56,13 @@ def test_16_racing_assigns_all_succeed_while_backups_are_made(filled):
     while any(racer.poll() is None for racer in racers) or not counts:
         filled.backup("copy.db", force=True)
         with Registry("copy.db") as copy:
-            assert (report := copy.check()).valid
+            report = copy.check()
+        assert report.valid
         counts.append(report.count)
         time.sleep(0.2)
     assert codes(racers) == [0] * 16 and counts == sorted(counts)
-    assert len(ids := [entry.id for entry in filled.entries()]) == 19 and plain.is_valid(ids, filled.shape)
+    ids = [entry.id for entry in filled.entries()]
+    assert len(ids) == 19 and plain.is_valid(ids, filled.shape)
 
 
 def test_of_8_racing_near_identical_ids_one_wins(book, cli):
@@ -92,7 +94,8 @@ def test_a_kill_at_any_point_of_an_import_leaves_all_or_none(filled, codebook):
         code = subprocess.run([sys.executable, "-c", KILLER, str(steps)]).returncode
         journals += Path("elroi.db-journal").exists()
         with Registry("elroi.db") as book:
-            assert (report := book.check()).valid
+            report = book.check()
+        assert report.valid
         outcomes.append((code, report.count))
     assert outcomes == [(-9, 3)] * 4 + [(0, 10_003)] and journals >= 3
 
@@ -102,9 +105,7 @@ def test_a_full_disk(filled, codebook):
     filled.import_file("ids.txt", dry_run=True)
     before = Path("elroi.db").read_bytes()
     limit = len(before) + 200_000
-    process = start(
-        "import", "ids.txt", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
-    )
+    process = start("import", "ids.txt", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
     assert "full" in process.communicate()[1] and process.returncode == 2
     assert filled.check().valid and Path("elroi.db").read_bytes() == before
     filled._store.db.execute("PRAGMA max_page_count = 1")
@@ -120,9 +121,7 @@ def test_a_full_disk(filled, codebook):
         (lambda path: path.write_bytes(b""), "not an ELROI registry"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),
         (
-            lambda path: path.write_bytes(
-                path.read_bytes()[:8192] + b"\xff" * 4096 + path.read_bytes()[12288:]
-            ),
+            lambda path: path.write_bytes(path.read_bytes()[:8192] + b"\xff" * 4096 + path.read_bytes()[12288:]),
             "damaged",
         ),
         (lambda path: edit("PRAGMA application_id = 7"), "another program's"),
@@ -142,9 +141,7 @@ def test_a_read_only_registry_serves_lookup_and_decode(filled, cli, tmp_path, mo
     Path("elroi.db").chmod(0o444)
     if os.geteuid() == 0:  # Permissions do not bind root, so have SQLite open the file as they would.
         connect = sqlite3.connect
-        monkeypatch.setattr(
-            sqlite3, "connect", lambda uri_, **more: connect(uri_.replace("=rw", "=ro"), **more)
-        )
+        monkeypatch.setattr(sqlite3, "connect", lambda uri_, **more: connect(uri_.replace("=rw", "=ro"), **more))
     assert cli("registry lookup", plain.flipped(GROUND, [1, 2])).code == 0
     assert cli("decode pass.csv --json").json["beacons"][0]["name"] == "A"
     assert cli("registry assign D").refused("read-only")
@@ -194,7 +191,8 @@ NEAR = plain.moved(GROUND, 3, np.random.default_rng(0))
         (unguarded_edit, "UPDATE entries SET norad = 2 WHERE name = 'A'", "differs from its history"),
         (
             unguarded_edit,
-            "UPDATE entries SET id = canonical; UPDATE history SET id = (SELECT id FROM entries e WHERE e.serial = history.serial)",
+            "UPDATE entries SET id = canonical; "
+            "UPDATE history SET id = (SELECT id FROM entries e WHERE e.serial = history.serial)",
             "packed copy",
         ),
     ],
@@ -208,9 +206,7 @@ def test_check_catches_edits(filled, cli, editor, script, problem):
 
 def test_an_edit_by_another_tool_is_served_and_can_be_confirmed(filled, cli):
     new = plain.moved(GROUND, 20, np.random.default_rng(0))
-    edit(
-        f"INSERT INTO entries (id, canonical, state, name) VALUES ('{new}', '{new.canonical()}', 'assigned', 'N')"
-    )
+    edit(f"INSERT INTO entries (id, canonical, state, name) VALUES ('{new}', '{new.canonical()}', 'assigned', 'N')")
     assert new in list(filled.codebook())
     assert cli("registry update N").code == cli("registry check").code == 0
     edit("UPDATE packed SET words = zeroblob(length(words))")
@@ -220,9 +216,7 @@ def test_an_edit_by_another_tool_is_served_and_can_be_confirmed(filled, cli):
 def test_a_version_1_registry_opens_whole(cli):
     edit((Path(__file__).parent / "version_1.sql").read_text())
     with Registry("elroi.db") as book:
-        summary = [
-            (e.state, e.name, e.norad, e.cospar, e.operator, e.launch, e.period_s) for e in book.entries()
-        ]
+        summary = [(e.state, e.name, e.norad, e.cospar, e.operator, e.launch, e.period_s) for e in book.entries()]
         assert summary == [
             ("retired", "Ørsted", 25635, "1999-008B", "DTU", "L1", 500e-6),
             ("assigned", "BETA", None, None, None, None, 1e-3),

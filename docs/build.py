@@ -1,0 +1,38 @@
+"""Write the generated parts of the docs: the command reference and the figures. Run it with `make docs`."""
+
+import contextlib
+import shutil
+import tempfile
+from pathlib import Path
+
+import typer
+
+from elroi_cli._app import app, run
+
+DOCS = Path(__file__).parent
+
+
+def _sections(command, path):
+    context = typer.Context(command, info_name=path, terminal_width=116, max_content_width=116)
+    if children := getattr(command, "commands", None):
+        for name, child in children.items():
+            yield from _sections(child, f"{path} {name}")
+    else:
+        yield f"## {path.partition(' ')[2]}\n\n```text\n{command.get_help(context)}\n```\n"
+
+
+def command_reference():
+    introduction = (
+        "# Commands\n\nGenerated from the command line by `make docs`. "
+        "[Scripting](scripting.md) gives the exit codes and JSON keys.\n"
+    )
+    return "\n".join([introduction, *_sections(typer.main.get_command(app), "elroi-codes")])
+
+
+if __name__ == "__main__":
+    (DOCS / "commands.md").write_text(command_reference())
+    run(["compare", "--seconds", "30", "--plot", str(DOCS / "capacity.png"), "--force"])
+    run(["error-rate", "--seed", "1", "--plot", str(DOCS / "error-rates.png"), "--force"])
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        run(["demo"])
+        shutil.copy("elroi-demo/decode.png", DOCS)
