@@ -9,7 +9,7 @@ from ._codebook import Codebook
 from ._errors import InputError
 from ._ids import CodeShape, parse_bits, shape_from
 from ._support.files import PathLike, write_text
-from ._support.text import Text, read_text, unix_lines
+from ._support.text import SPREADSHEET_ERROR, Text, read_text, unix_lines
 
 _SETTING = re.compile(r"(?<![\w.])(n|w|dmin)\s*=\s*([^\s,;\"']*)", re.IGNORECASE)
 _SHAPE_LINE = re.compile(r"^[ \t\"']*#\s*(?:n|w|dmin)\s*=.*$", re.IGNORECASE | re.MULTILINE)
@@ -44,6 +44,8 @@ def parse_id_file(text: Text, shape: CodeShape) -> IdFile:
     lines: list[int] = []
     for number, line in enumerate(unix_lines(text.content).split("\n"), 1):
         cell = line.partition("#")[0].strip(_CELL_PADDING)
+        if not cell and re.match(SPREADSHEET_ERROR, line):
+            cell = line
         if not cell or (not values and cell.lower() == "id"):
             continue
         try:

@@ -9,6 +9,8 @@ from .files import PathLike, display_name, read_bytes
 
 MAX_TEXT_BYTES = 1 << 30
 FALLBACK_ENCODING = "cp1252"
+# A line that starts with a cell like #N/A or #DIV/0! is lost data, though it looks like a comment.
+SPREADSHEET_ERROR = r'^"?#(?:N/A|NV|NAME\?|[A-Z/0]{3,8}!)"?(?:[,;\t].*)?$'
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

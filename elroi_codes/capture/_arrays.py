@@ -23,8 +23,8 @@ from ._selection import (
     time_index,
     unknown_unit,
 )
+from ._stream import check_unpacked
 
-MAX_UNPACKED_BYTES = 16 << 30
 _BROKEN = (ValueError, EOFError, SyntaxError, TokenError, TypeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -107,8 +107,7 @@ def read_npz(name: str, path: Path, selection: Selection) -> Capture:
             members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
             if not members:
                 raise InputError(f"{name} is a spreadsheet or zip archive; save or unpack it as CSV.")
-            if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-                raise InputError(f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB.")
+            check_unpacked(name, sum(member.file_size for member in members), path.stat().st_size)
             for member in members:
                 with archive.open(member) as stream:
                     array = np.lib.format.read_array(stream)

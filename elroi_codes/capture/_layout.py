@@ -154,13 +154,17 @@ def find_layout(name: str, lines: Sequence[str], selection: Selection) -> Layout
 
     columns = [[row[index] for row in body] for index in range(width)]
     likely = [i for i in range(width) if names_time(headings[i]) and _is_value(columns[i][0])]
+    likely = likely or [i for i in range(width) if names_time(headings[i])]
     if width == 1:
         likely = [0]
     elif not any(headings):
         likely = [i for i in range(width) if _could_be_times(columns[i])]
     time = time_index(name, headings, selection, likely)
     if time >= width or not _is_value(columns[time][0]):
-        raise InputError(f"{name}: column {time + 1} holds no times; choose another with --time-column.")
+        found = quoted(columns[time][0] if time < width else "")
+        raise InputError(f"{name}: column {time + 1} holds {found}, not a plain time; mend it, or pass --time-column.")
+    if time + 1 < width and len(units := set(columns[time + 1])) == 1 and unit_seconds(unit := units.pop()):
+        headings[time] += f" {unit}"  # As in `82.6 ms`.
 
     channel, position = side_indexes(headings[:width])
     if not header and width == 2 and len(set(other := columns[1 - time])) < len(other) / 2:

@@ -1,23 +1,20 @@
 """Text captures, read piece by piece so that size costs no memory and a stream can be followed."""
 
 import codecs
-import gzip
 import re
-import zlib
 from itertools import islice
-from typing import BinaryIO
 
 import numpy as np
 
 from .._errors import InputError
 from .._support.arrays import Floats, Ints
-from .._support.text import marked_encoding
+from .._support.text import SPREADSHEET_ERROR, marked_encoding
 from . import _text_kernels as kernels
-from ._arrays import MAX_UNPACKED_BYTES
 from ._capture import UNIX_EPOCH, Capture
 from ._collector import Collector
 from ._layout import Layout, bad_line, find_layout
 from ._selection import Selection
+from ._stream import PIECE_BYTES
 
 MAX_LINE_BYTES = 1 << 16
 _SAMPLE_LINES = 400
@@ -25,7 +22,6 @@ _MOST_PREAMBLE_LINES = 8000
 _ROW = re.compile(rb"^[^#\n]*[0-9]", re.MULTILINE)
 _RUN = re.compile(rb'^(?:[ \t"]*[-+.0-9].*\n){79}[ \t"]*[-+.0-9]', re.MULTILINE)
 _STUMP = re.compile(rb'[\s"]*[-+0-9][-+0-9.,:;eET\s"]*')  # What a crash may leave of a row.
-_PIECE_BYTES = 1 << 23
 _SUBSTITUTES = ((b"\xef\xbb\xbf", b""), (b"\xc2\xa0", b" "), (b"\xe2\x88\x92", b"-"), (b"\x1a", b""))
 
 
@@ -55,7 +51,7 @@ class TextReader:
         """Parse the whole lines that have arrived, once `sample_lines` have shown the layout."""
         self._pending += self._plain(piece, final=False)
         end = self._pending.rfind(b"\n") + 1
-        if len(self._pending[end:].rstrip(b"\0")) > MAX_LINE_BYTES or len(self._pending) - end > _PIECE_BYTES:
+        if len(self._pending[end:].rstrip(b"\0")) > MAX_LINE_BYTES or len(self._pending) - end > PIECE_BYTES:
             raise self._too_long(self._pending.count(b"\n"))
         if self._layout or self._shows_layout(sample_lines):
             lines, self._pending = self._pending[:end], self._pending[end:]
@@ -148,6 +144,8 @@ class TextReader:
         if self._layout is None or self.collector is None:
             self._layout, self.collector = self._begin(lines)
             at = int(starts[self._layout.start])
+        if b"#" in lines and (failed := re.compile(SPREADSHEET_ERROR.encode(), re.MULTILINE).search(lines, at)):
+            raise bad_line(self.name, self._lines_done + lines.count(b"\n", 0, failed.start()) + 1, _decoded(failed[0]))
         layout = self._layout
         setting = (ord(layout.separator), np.array(layout.roles), layout.calendar)
         times, sides = np.empty((3, len(starts)), np.int64), np.empty((3, len(starts)))
@@ -175,23 +173,3 @@ def _collect(collector: Collector, layout: Layout, times: Ints, sides: Floats) -
         channels, x, y = (side if role in layout.roles else None for role, side in enumerate(sides, 1))
         extra_ps = decimals * float(layout.tick_s)
         collector.add(ticks, base=middle * kernels.LIMB, extra_ps=extra_ps, channels=channels, x=x, y=y)
-
-
-def read_text_capture(name: str, stream: BinaryIO, selection: Selection) -> Capture:
-    reader, pieces, size = TextReader(name, selection), bytearray(), 0
-    try:
-        # Small reads, since a gzip file that is cut short loses the whole of the read that meets its end.
-        while piece := stream.read1(1 << 20):  # type: ignore[attr-defined]
-            pieces += piece
-            if (size := size + len(piece)) > MAX_UNPACKED_BYTES:
-                raise InputError(f"{name} is larger than the limit of {MAX_UNPACKED_BYTES >> 30} GiB; split it.")
-            if len(pieces) >= _PIECE_BYTES:
-                reader.feed(bytes(pieces))
-                pieces.clear()
-        cut_short = False
-    except EOFError:
-        cut_short = True
-    except (gzip.BadGzipFile, zlib.error):
-        raise InputError(f"{name} is a damaged gzip file; fetch it again.") from None
-    reader.feed(bytes(pieces))
-    return reader.finish(cut_short=cut_short)

@@ -62,8 +62,10 @@ LAYOUTS = {
     "tabs": table("Time [ps]\tnote\n", lambda i, ns: f"{ns}000\t"),
     "units row": table("time,channel\nns,\n", lambda i, ns: f"{ns},1"),
     "tick in header": table("t (0.5 ns)\n", lambda i, ns: str(2 * ns)),
+    "unit in a remark": table("# times in microseconds\n# run 3\n", lambda i, ns: str(Decimal(ns).scaleb(-3))),
     "camel case": table("timeMs,energy\n", lambda i, ns: f"{Decimal(ns).scaleb(-6):E},n/a"),
     "trailing separators": table("time_s,,\n,,\n", lambda i, ns: f"{seconds(ns)},,"),
+    "units in the cells": table("", lambda i, ns: f"{Decimal(ns).scaleb(-6)} ms"),
     "blank lines": PLAIN.replace("\n", "\n\n"),
     "reversed": "time_ns\n" + "".join(f"{ns}\n" for ns in reversed(NS)),
 }
@@ -101,7 +103,6 @@ def test_encodings_and_line_ends_in_pieces_of_any_size(encoding, end):
         (table("", lambda i, ns: str(ns)), "bare integers.*--time-unit"),
         (table("time\n", lambda i, ns: str(ns)), "bare integers"),
         (table("time [ticks]\n", lambda i, ns: seconds(ns)), "--time-unit"),
-        (table("# times in microseconds\n# run 3\n", lambda i, ns: seconds(ns)), None),
         (table("# all values in ms, since 12:00\n", lambda i, ns: seconds(ns)), "mentions 'ms'"),
         (
             table("start_time,stop_time\n", lambda i, ns: f"{ns},{ns}"),
@@ -115,6 +116,8 @@ def test_encodings_and_line_ends_in_pieces_of_any_size(encoding, end):
         (PLAIN.replace(seconds(NS[450]), "1.5,2"), "line 452"),
         (LAYOUTS["pandas index"].replace(seconds(NS[7]), ""), "line 9"),
         (ABSOLUTE["iso"].replace(iso(NS[7]), "2023-02-30T00:00:00"), "line 9"),
+        (PLAIN.replace(seconds(NS[0]), "#DIV/0!"), "line 2: '#DIV/0!'"),
+        (LAYOUTS["tabs"].replace(f"{NS[9]}000", "#N/A"), "line 11"),
         (PLAIN + "the end", "line 502"),
         ("time_s\n", "no photons"),
         (" \n", "empty"),
@@ -125,9 +128,6 @@ def test_encodings_and_line_ends_in_pieces_of_any_size(encoding, end):
     ids=lambda value: str(value)[:20],
 )
 def test_doubt_and_damage_are_named(content, words):
-    if words is None:  # The remark serves as a heading, and states the unit.
-        assert read(content).duration_s == pytest.approx(60e-6, rel=0.02)
-        return
     with pytest.raises(InputError, match=words):
         read(content)
 
@@ -157,6 +157,16 @@ def test_gzip_whole_and_cut_short(tmp_path):
     whole, cut = read_capture(tmp_path / "whole"), read_capture(tmp_path / "cut")
     assert len(whole) == 500 > len(cut) > 300 and "cut short" in cut.notes[0]
     assert (cut.times_ps == whole.times_ps[: len(cut)]).all()
+
+
+def test_gzip_in_several_members_and_a_bomb(tmp_path):
+    (tmp_path / "parts").write_bytes(
+        gzip.compress(PLAIN[:3000].encode()) + gzip.compress(PLAIN[3000:].encode()) + bytes(9)
+    )
+    assert len(read_capture(tmp_path / "parts")) == 500
+    (tmp_path / "bomb").write_bytes(1000 * gzip.compress(b"0.500000000000000000000000000000\n" * 10**6))
+    with pytest.raises(InputError, match="limit of 100 times"):
+        read_capture(tmp_path / "bomb")
 
 
 @pytest.mark.parametrize("clock_text", [False, True])

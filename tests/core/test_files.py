@@ -32,6 +32,7 @@ def test_id_files_as_people_save_them(tmp_path, content):
         (b"", "empty"),
         (b"# only a remark\n", "no IDs"),
         (f"{GROUND}\n\nzebra\n".encode(), "line 3"),
+        (f"{GROUND}\n#VALUE!\n".encode(), "line 2"),
         (b"8.3E+37\n", "spreadsheet"),
         (b"# n=64\n# n=128\n0xff\n", "differ in n"),
         (b"# n=many\n0xff\n", "whole number"),
