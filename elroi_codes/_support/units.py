@@ -18,10 +18,10 @@ SECONDS_IN = {
 }
 _SPELLINGS = {
     "s": ("sec", "secs", "second", "seconds"),
-    "ms": ("msec", "millis", "millisecond", "milliseconds"),
-    "us": ("µs", "μs", "usec", "µsec", "μsec", "micros", "microsecond", "microseconds"),
-    "ns": ("nsec", "nanos", "nanosecond", "nanoseconds"),
-    "ps": ("psec", "picosecond", "picoseconds"),
+    "ms": ("msec", "msecs", "millis", "millisecond", "milliseconds"),
+    "us": ("µs", "μs", "usec", "usecs", "µsec", "μsec", "micros", "microsecond", "microseconds"),
+    "ns": ("nsec", "nsecs", "nanos", "nanosecond", "nanoseconds"),
+    "ps": ("psec", "psecs", "picosecond", "picoseconds"),
 }
 _UNITS = SECONDS_IN | {word: SECONDS_IN[unit] for unit, words in _SPELLINGS.items() for word in words}
 _NUMBER = r"[+-]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,2})?"

@@ -1,6 +1,7 @@
 """NumPy's `.npy` and `.npz`, and columns of numbers from any source."""
 
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from tokenize import TokenError
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, quoted
 from .._support.arrays import Array
 from ._capture import UNIX_EPOCH, Capture
 from ._collector import BATCH, Collector, check_size
@@ -111,6 +112,8 @@ def read_npz(name: str, path: Path, selection: Selection) -> Capture:
             for member in members:
                 with archive.open(member) as stream:
                     array = np.lib.format.read_array(stream)
+                if array.size == 1 and not selection.time_unit and re.search("unit|tick", member.filename, re.I):
+                    raise unknown_unit(name, f"it holds {quoted(member.filename[:-4])}, which may be one")
                 if array.ndim:
                     columns |= _split(array, member.filename.removesuffix(".npy"))
     except InputError:

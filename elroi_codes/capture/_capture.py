@@ -78,7 +78,7 @@ class Capture:
 
     def _coarseness(self, pulse_s: float) -> tuple[str, ...]:
         """A warning, if the times cannot resolve a pulse this short."""
-        if self.resolution_s <= pulse_s / 2:
+        if self.resolution_s <= pulse_s:
             return ()
         step = format_duration(float(f"{self.resolution_s:.3g}"))
         return (

@@ -72,8 +72,8 @@ class Collector:
         if x is not None and y is not None:
             columns["positions"] = np.column_stack([x, y]).astype(np.float32)
         keep = near & self._chosen(columns)
-        for key, values in columns.items():
-            self._append(key, values if keep.all() else values[keep])
+        for key in ["times"] if self.selection._times_only else columns:
+            self._append(key, columns[key] if keep.all() else columns[key][keep])
 
     def _picoseconds(self, ticks: Array, base: int) -> tuple[Ints, Array]:
         """Times after the anchor, a tick among the first photons; and which are within reach of it."""
@@ -150,6 +150,10 @@ class Collector:
         columns["times"] += round((anchor_s - reference_s) * PS)
         if _unwrap_midnight(columns["times"], reference_s):
             notes.append("The times wrap at midnight, as seconds of the day do, and were unwrapped.")
+        if (wraps := _counter_wraps(columns["times"], float(self.tick_s * PS))) > 1:
+            notes.append(
+                f"The times fall back {wraps} times, as a counter that overflows does; if so, unwrap them first."
+            )
         _sort(columns)
         good_times = self.good_times
         if self.selection.window_s:
@@ -219,6 +223,15 @@ def _unwrap_midnight(times_ps: Ints, reference_s: int) -> bool:
         return False
     times_ps[times_ps < noon] += DAY_S * PS
     return True
+
+
+def _counter_wraps(times_ps: Ints, tick_ps: float) -> int:
+    """How often times that otherwise rise fall back by nearly a power of two of ticks."""
+    falls = np.flatnonzero(times_ps[1:] < times_ps[:-1])
+    if len(falls) > len(times_ps) / 20:
+        return 0
+    bits = np.log2(np.maximum((times_ps[falls] - times_ps[falls + 1]) / tick_ps, 1))
+    return int(np.count_nonzero((bits > 15) & (-bits % 1 < 0.02)))
 
 
 def _sort(columns: dict[str, Array]) -> None:

@@ -32,7 +32,7 @@ def draw(capture: Capture, title: str) -> "Figure":
     if capture.positions is not None:
         x, y = capture.positions[:: 1 + len(capture) // _MOST_IN_IMAGE].T.astype(np.float64)
         image = figure.add_subplot(1, 2, 2)
-        bins = int(np.clip(np.sqrt(len(x)) / 2, 32, 200))
+        bins = int(np.clip(np.sqrt(len(x)) / 5, 32, 200))
         pixels, x_edges, y_edges = np.histogram2d(x[np.isfinite(x + y)], y[np.isfinite(x + y)], bins)
         extent = (x_edges[0], x_edges[-1], y_edges[0], y_edges[-1])
         shown = image.imshow(1 + pixels.T, origin="lower", extent=extent, norm="log", cmap="magma")

@@ -22,9 +22,11 @@ from ._selection import (
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _MOMENT = re.compile(
-    r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ])?[0-9]{2}:[0-9]{2}:[0-9]{2}(?:[.,][0-9]+)?(?:[Zz]|[+-][0-9:]+)?"
+    r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ])?[0-9]{2}:[0-9]{2}:[0-9]{2}(?:[.,][0-9]+)?(?: ?(?:[Zz]|UTC|[+-][0-9:]+))?"
 )
 _INTEGER = re.compile(r"[+-]?[0-9]+")
+# A line that starts like a number is data, and must not pass for a title; but `,0` is how pandas heads a column.
+_DAMAGED_ROW = re.compile(r'\s*"?(?!,0(,[0-9])*$)([+-]?[0-9]*[.,][0-9]|[0-9]+\S?[0-9]*$|nan$)', re.IGNORECASE)
 _WHOLE_LINE = "\n"
 
 
@@ -76,7 +78,7 @@ def _header(lines: Sequence[str], separator: str, width: int, selection: Selecti
             continue
         named = any(names_time(heading) or heading == selection.time_column for heading in headings)
         # A remark may mention time; a heading is short, or states the unit.
-        remark = width == 1 and re.search(r"[:=]|[0-9]{3}|(\w\s.*){4}", headings[0])
+        remark = width == 1 and re.search(r"[:=]|\s[0-9]{3}|(\w\s.*){4}", re.sub(r"[(\[].*", "", headings[0]))
         if (
             len(headings) >= width - 1
             and not remark
@@ -146,11 +148,7 @@ def find_layout(name: str, lines: Sequence[str], selection: Selection) -> Layout
         headings = [""] * (width - len(headings)) + headings  # Row names, as R writes them, have no heading.
     else:
         headings = [""] * width
-        # A line that starts like a number is damaged data, which must not pass for a title.
-        start = next(
-            (i for i in range(start) if re.match(r'\s*"?([+-]?[0-9]*[.,][0-9]|[0-9]+\S?[0-9]*$|nan$)', lines[i], re.I)),
-            start,
-        )
+        start = next((index for index in range(start) if _DAMAGED_ROW.match(lines[index])), start)
 
     columns = [[row[index] for row in body] for index in range(width)]
     likely = [i for i in range(width) if names_time(headings[i]) and _is_value(columns[i][0])]

@@ -24,7 +24,7 @@ def read_ptu(name: str, path: Path, selection: Selection) -> Capture:
     with damage_explained(name, "PTU"), ptufile.PtuFile(path) as file:
         stated = int(file.tags.get("TTResult_NumberOfRecords", 0))
         present = (path.stat().st_size - file.record_offset) // 4
-        file.tags["TTResult_NumberOfRecords"] = min(stated, present) if stated > 0 else present
+        file.tags["TTResult_NumberOfRecords"] = present
         raw = file.read_records()
         records = file.decode_records(raw)  # All at once, since each call counts overflows from zero.
         if not file.global_resolution > 0:
@@ -33,6 +33,8 @@ def read_ptu(name: str, path: Path, selection: Selection) -> Capture:
         collector = Collector(name, selection, Fraction(repr(file.global_resolution)))
         collector.step_s = micro_s or file.global_resolution
         collector.notes += [cut_short(present)] * (present < stated)
+        if 0 < stated < present:
+            collector.notes.append(f"The header counts {stated:,} records, but all {present:,} in the file were read.")
         # In the other T2 formats a sync pulse decodes as channel 0, and only its special bit tells it apart.
         has_syncs = not file.is_t3 and file.tags["TTResultFormat_TTTRRecType"] != _PICOHARP_T2
         for start in range(0, len(records), BATCH):

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from .._errors import InputError, quoted
@@ -24,6 +25,9 @@ _TIME_WORDS = {
     "arrivals",
 }
 _TIME_WORDS |= {"zeit", "temps", "tiempo", "tempo", "sod"}
+_OTHER_UNITS = (
+    r"ticks?|bins?|arb|cycles|m?jd|d|days?|hrs?|hours?|mins|minutes?|fs|(milli|mi[ck]ro|nano|pi[ck]o|femto).*"
+)
 _CHANNEL_KEYS = ("channel", "channels", "chan", "ch", "detector", "detectors", "det", "ccdid", "pcuid")
 _POSITION_KEYS = (
     ("x", "y"),
@@ -52,6 +56,8 @@ class Selection:
     channels: tuple[int, ...] = ()
     aperture: tuple[float, float, float] | None = None
     window_s: tuple[float, float] | None = None
+    _times_only: bool = field(default=False, repr=False)
+    """Whether to drop channels and positions once the cuts are made, which saves the decoder memory."""
 
     def __post_init__(self) -> None:
         if (tick := self._tick_s()) is not None:
@@ -69,23 +75,30 @@ class Selection:
         return unit_seconds(self.time_unit.strip()) or exact_duration(self.time_unit)
 
 
-def _words(heading: str) -> list[str]:
+def _plain(heading: str) -> str:
     # A mangled micro sign must not leave a bare `s` behind.
     heading = re.sub("(?:\xc2\xb5|\xce\xbc|[\xb5\xe6\u03bc\ufffd?]+)(?=s)", "u", heading)
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading).lower())
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", heading).lower()
+
+
+def _words(heading: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", _plain(heading))
 
 
 def heading_unit(heading: str) -> Fraction | None:
-    """The unit that a heading states: `time_ns`, `Time (µs)`, `t [12.5 ns]`."""
-    units = {unit for word in _words(heading) if (unit := unit_seconds(word))}
+    """The unit that a heading clearly states: `time_ns`, `Time (µs)`, `t [12.5 ns]`."""
+    plain = _plain(heading)
+    units = [(word.start(), unit) for word in re.finditer(r"[^\W\d_]+", plain) if (unit := unit_seconds(word[0]))]
     if len(units) != 1:
         return None
-    if multiple := re.search(r"(?<![\w.])([0-9][0-9.,e/-]*)\s*[^\W\d]{1,2}\b|_([0-9]+)[a-z]s\b", heading):
-        try:
-            return exact_duration((multiple[1] or multiple[2]).replace(",", ".")) * units.pop() or None
-        except InputError:
-            return None
-    return units.pop()
+    before, unit = plain[: units[0][0]].rstrip(), units[0][1]
+    if not re.search(r"[0-9]\s*[*x]?$", before):
+        return unit
+    # A number just before the unit is its multiple, if it follows a bracket or an underscore, as in `t_12p5ns`.
+    if multiple := re.search(r"(?<![0-9])(?:[(\[]\s*x?|_)([0-9][0-9.,pe/-]*)$", before):
+        with suppress(InputError):
+            return exact_duration(re.sub("[,p]", ".", multiple[1])) * unit or None
+    return None
 
 
 def names_time(heading: str) -> bool:
@@ -97,22 +110,8 @@ def names_time(heading: str) -> bool:
 
 def hides_unit(heading: str) -> bool:
     """Whether a heading speaks of a unit that `heading_unit` cannot turn into seconds."""
-    vague = {
-        "tick",
-        "ticks",
-        "bin",
-        "bins",
-        "arb",
-        "cycles",
-        "mjd",
-        "jd",
-        "days",
-        "d",
-        "minutes",
-        "hours",
-        "fs",
-    }
-    return any(word in vague or unit_seconds(word) for word in _words(heading))
+    unclear = any(re.fullmatch(_OTHER_UNITS, word) or unit_seconds(word) for word in _words(heading))
+    return unclear or bool(re.search(r"[(\[](?!utc|unix)", heading, re.IGNORECASE))
 
 
 def time_index(name: str, headings: Sequence[str], selection: Selection, likely: Sequence[int]) -> int:

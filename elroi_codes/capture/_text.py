@@ -97,7 +97,7 @@ class TextReader:
         if len(whole_cells) == 1 and form(last)[0] < min(whole_cells):
             return True
         lost_point = self._recent.count(b".") >= self._recent.count(b"\n") - 1 and b"." not in last
-        return len(usual) == 1 and self._recent.count(b"\n") > 20 and (form(last) < min(usual) or lost_point)
+        return self._recent.count(b"\n") > 20 and (lost_point or (len(usual) == 1 and form(last) < min(usual)))
 
     def _plain(self, piece: bytes, *, final: bool) -> bytes:
         """The piece in UTF-8 or a code page, with line feeds for line ends."""

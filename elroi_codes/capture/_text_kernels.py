@@ -14,7 +14,7 @@ LIMB = 10**12
 _POWERS = 10 ** np.arange(16, dtype=np.int64)
 _DAYS_BEFORE = np.array([0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365])
 _TAB, _FEED, _SPACE, _QUOTE, _HASH, _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _COLON = b'\t\n "#+,-.0:'
-_LOWER_CASE, _E, _T, _Z = 32, ord("e"), ord("t"), ord("z")
+_LOWER_CASE, _E, _T, _Z, _U, _C = b" etzUC"
 
 
 @inline
@@ -113,6 +113,9 @@ def _moment(data: Array, at: int, stop: int) -> tuple[bool, int, int, int]:
         while _is_digit(data, at, stop):
             decimals += (data[at] - _ZERO) * _POWERS[power] if power >= 0 else 0
             at, power = at + 1, power - 1
+    at += at < stop and data[at] == _SPACE
+    if at + 3 == stop and data[at] == _U and data[at + 1] | _LOWER_CASE == _T and data[at + 2] == _C:
+        at = stop
     if at < stop and (data[at] == _PLUS or data[at] == _MINUS):
         left = stop - at
         hour, minute = _digits(data, at + 1, 2, stop), 0 if left == 3 else _digits(data, stop - 2, 2, stop)

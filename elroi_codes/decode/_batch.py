@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from .._errors import InputError
@@ -44,7 +44,9 @@ def _decode_file(job: Job, path: str) -> FileResult:
     try:
         # A worker on a cluster starts in a folder of its own.
         found = path if path == "-" or os.getcwd() == job.folder else os.path.join(job.folder, path)
-        capture, checksum = read_with_checksum(found, job.selection, checksum=job.diagnostics)
+        capture, checksum = read_with_checksum(
+            found, replace(job.selection, _times_only=True), checksum=job.diagnostics
+        )
     except InputError as error:
         return FileResult(path, error=str(error).replace(found, path, 1))
     try:

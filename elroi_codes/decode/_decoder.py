@@ -161,7 +161,9 @@ class Decoder:
             seed = find_seed(single, grid, clocks, searched, 1e-6 * self.tolerance_ppm, longest_only=not soft)
             if seed is None:
                 return
-            track, foreign_s = on_true_clock(single, follow(single, grid, seed, followed), clocks)
+            track, foreign_s = on_true_clock(
+                single, follow(single, grid, seed, followed), clocks, self.codebook.shape.n
+            )
             train = measure(times_ps, track, self.codebook.shape.n, narrow=soft)
             # A seed that following does not bear out was a chance clump in a restless background.
             if not soft or surprise(int(train.counts.sum()), train.background) > _CONFIRMED_NATS:
@@ -183,7 +185,7 @@ class Decoder:
             message = (
                 f"No pulses were found within {self.tolerance_ppm:g} ppm of "
                 f"{' or '.join(dict.fromkeys(format_duration(clock.period_s) for clock in self.clocks))}; "
-                "check the pointing, the period and the time unit, or watch longer."
+                "check the pointing, --period, --pulse and the time unit, or watch longer."
             )
         status = beacons[0].status if beacons else "no_signal"
         summary = (len(capture), capture.duration_s, capture.reference_s)

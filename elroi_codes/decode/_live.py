@@ -6,12 +6,17 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
 
 from .._errors import InputError
 from .._support.files import PathLike, display_name, open_input
 from .._support.units import check_range
 from ..capture._capture import PS, Capture
 from ..capture._text import TextReader
+from ..orbit._sky import BelowHorizon
 from ._batch import FileResult, Job, finished
 from ._result import Result
 from ._verdict import Ledger
@@ -21,6 +26,7 @@ MEMORY_PHOTONS = 10_000_000
 
 _FIRST_LOOK_S = 3
 _PATIENCE = 4  # Suits the five or ten looks at which a name is within reach.
+_STRAY_GAP_S, _HANDFUL = 10, 12
 _POLL_S = 0.05
 _PIECE_BYTES = 1 << 18
 
@@ -39,18 +45,21 @@ def _pieces(path: PathLike, idle_s: float) -> Iterator[bytes]:
                 return
 
 
+def _without_strays(capture: Capture) -> Capture:
+    """The capture less any handful of photons, at either end, that lies far from the rest."""
+    times_ps = capture.times_ps
+    gaps = 1 + np.flatnonzero(np.diff(times_ps) > _STRAY_GAP_S * PS)
+    runs = [(first, last) for first, last in pairwise([0, *gaps, len(times_ps)]) if last - first >= _HANDFUL]
+    return replace(capture, times_ps=times_ps[runs[0][0] : runs[-1][1]]) if runs else capture
+
+
 def _part(capture: Capture, stop: int) -> Capture:
     """What is remembered of the first `stop` photons."""
     times_ps = capture.times_ps[:stop]
-    times_ps = times_ps[max(stop - MEMORY_PHOTONS, times_ps.searchsorted(times_ps[-3:][0] - MEMORY_S * PS)) :]
+    times_ps = times_ps[max(stop - MEMORY_PHOTONS, times_ps.searchsorted(times_ps[-1] - MEMORY_S * PS)) :]
     whole = int(times_ps[0]) // PS
-    return replace(
-        capture,
-        times_ps=times_ps - whole * PS,
-        reference_s=capture.reference_s + whole,
-        channels=None,
-        positions=None,
-    )
+    reference_s = capture.reference_s + whole
+    return replace(capture, times_ps=times_ps - whole * PS, reference_s=reference_s, channels=None, positions=None)
 
 
 def _wait_s(result: Result) -> float:
@@ -68,24 +77,33 @@ class _Watcher:
         self._ledger = Ledger(len(job.decoder.clocks), _PATIENCE)
         self._due_ps: int | None = None
 
-    def look(self, capture: Capture) -> Result:
-        result = self._job.decoder._decode(capture, self._job.sky, self._ledger)
+    def look(self, capture: Capture, *, last: bool = False) -> Result:
+        decode = partial(self._job.decoder._decode, capture, ledger=self._ledger)
+        try:
+            result = decode(self._job.sky)
+        except BelowHorizon:
+            if last:
+                raise
+            result = decode(None)
         self._on_look(result)
         return result
 
+    def _is_final(self, result: Result) -> bool:
+        """Asked for all beacons, only a full memory shows that no fainter one is coming."""
+        searched = not self._job.decoder.all_beacons or result.duration_s > 0.9 * MEMORY_S
+        return searched and result.status in ("identified", "unregistered")
+
     def catch_up(self, capture: Capture) -> tuple[Capture, Result] | None:
-        """Take the looks that are due, up to the first that is sure."""
+        """Take the looks that are due, up to the first that is final."""
         times_ps, origin_ps = capture.times_ps, capture.reference_s * PS
-        if len(times_ps) < 6:
+        if len(times_ps) < 2 * _HANDFUL:
             return None
-        # Two photons at either end are passed over, so that a stray timestamp sets no date.
         if self._due_ps is None:
-            self._due_ps = origin_ps + int(times_ps[2]) + _FIRST_LOOK_S * PS
-        while self._due_ps - origin_ps <= int(times_ps[-3]):
-            stop = int(times_ps.searchsorted(self._due_ps - origin_ps)) + 1
-            part = _part(capture, stop)
-            result = self.look(part)
-            if result.status in ("identified", "unregistered"):
+            self._due_ps = origin_ps + int(times_ps[0]) + _FIRST_LOOK_S * PS
+        while self._due_ps - origin_ps <= int(times_ps[-1]):
+            stop = int(times_ps.searchsorted(max(0, self._due_ps - origin_ps))) + 1
+            result = self.look(part := _part(capture, stop))
+            if self._is_final(result):
                 return part, result
             self._due_ps = origin_ps + int(times_ps[stop - 1]) + round(min(_wait_s(result), 60) * PS)
         return None
@@ -94,12 +112,8 @@ class _Watcher:
 def watch_file(job: Job, path: PathLike, *, idle_s: float, on_look: Callable[[Result], None]) -> FileResult:
     """The first sure verdict, or the last one when the input ends. Every look is paid for in the bound."""
     check_range("The idle time, in seconds,", idle_s, 0)
-    reader, watcher, digest = (
-        TextReader(display_name(path), job.selection),
-        _Watcher(job, on_look),
-        hashlib.sha256(),
-    )
-    fresh_bytes, kept = 0, 0
+    reader, watcher, digest = TextReader(display_name(path), job.selection), _Watcher(job, on_look), hashlib.sha256()
+    fresh_bytes, in_window, gathered = 0, 0, 0
     for piece in _pieces(path, idle_s):
         digest.update(piece)
         reader.feed(piece, sample_lines=30)
@@ -108,18 +122,20 @@ def watch_file(job: Job, path: PathLike, *, idle_s: float, on_look: Callable[[Re
         # While there is a backlog, sort out what has come only when it has grown by a few percent.
         if not collector or (len(piece) == _PIECE_BYTES and fresh_bytes < len(collector) / 2):
             continue
-        fresh_bytes, capture = 0, None
+        fresh_bytes, whole = 0, None
         with suppress(InputError):  # A window may not have opened yet; any lasting fault shows at the end.
-            capture = collector.snapshot()
-        if capture is None:
+            whole = collector.snapshot()
+        if whole is None:
             continue
+        capture = _without_strays(whole)
         if sure := watcher.catch_up(capture):
             return finished(job, os.fspath(path), *sure, digest.hexdigest())
         if job.selection.window_s is None:
-            collector.forget(len(_part(capture, len(capture))) + 2)
-        elif len(collector) > len(capture) == kept and len(piece) > 1000:
+            collector.forget(len(_part(capture, len(capture))) + len(whole) - len(capture))
+        elif len(whole) > in_window:
+            in_window, gathered = len(whole), len(collector)
+        elif len(collector) > gathered + _HANDFUL:
             break  # The window has closed.
-        kept = len(capture)
-    capture = reader.finish()
+    capture = _without_strays(reader.finish())
     capture = _part(capture, len(capture))
-    return finished(job, os.fspath(path), capture, watcher.look(capture), digest.hexdigest())
+    return finished(job, os.fspath(path), capture, watcher.look(capture, last=True), digest.hexdigest())

@@ -1,6 +1,7 @@
 """Measure a tracked pulse train: its true clock, the best phase cut, and the photons for each bit.
 
-Nothing here looks at the order of the bits, which is why the false-match bound need not pay for it.
+Nothing here looks at the codebook, and the cut does not depend on the order of the bits, which is why the
+false-match bound need not pay for the choice.
 """
 
 import math
@@ -74,7 +75,17 @@ def measure(times_ps: Ints, track: Track, n: int, *, narrow: bool) -> Train:
     return Train(track, counts, float(density * cut * share), float(signal), cut, span_s)
 
 
-def true_period(times_ps: Ints, track: Track) -> tuple[float, float]:
+def _could_repeat(slots: Ints, n: int, ratio: int) -> bool:
+    """Whether these could be one in `ratio` of a faster ID's bits, which would repeat if `ratio` divides n."""
+    if n % ratio:
+        return True
+    groups = fold(slots, n).reshape(ratio, -1)
+    freedom = n - n // ratio
+    chi_square = float((groups.var(axis=0) * ratio / np.maximum(groups.mean(axis=0), 1 / ratio)).sum())
+    return chi_square < freedom + 6 * math.sqrt(2 * freedom)
+
+
+def true_period(times_ps: Ints, track: Track, n: int) -> tuple[float, float]:
     """The train's nominal period, and the delay to add to the track to keep it on the pulses.
 
     A slower train lights only one slot in q; a faster one has twins at multiples of 1 / q in phase. Read at
@@ -98,16 +109,20 @@ def true_period(times_ps: Ints, track: Track) -> tuple[float, float]:
         others, fair = len(slots) - classes.max(), (ratio - 1) / ratio
         if others - fair * background < 0.2 * fair * signal and surprise(classes.max(), len(slots) / ratio) > 5:
             return ratio * period_s, int(classes.argmax()) * period_s
-        if 4 * ratio * duty < 1 and all(has_twin(step / ratio) for step in range(1, ratio)):
+        if (
+            4 * ratio * duty < 1
+            and _could_repeat(slots, n, ratio)
+            and all(has_twin(step / ratio) for step in range(1, ratio))
+        ):
             return period_s / ratio, 0.0
     return period_s, 0.0
 
 
-def on_true_clock(times_ps: Ints, track: Track, clocks: Sequence[Clock]) -> tuple[Track, float | None]:
+def on_true_clock(times_ps: Ints, track: Track, clocks: Sequence[Clock], n: int) -> tuple[Track, float | None]:
     """The track on whichever of `clocks` it really keeps; and its period if that is none of theirs."""
     first = track
     for _ in range(4):
-        period_s, delay_s = true_period(times_ps, track)
+        period_s, delay_s = true_period(times_ps, track, n)
         if period_s == track.clock.period_s:
             break
         listed = [clock for clock in clocks if math.isclose(clock.period_s, period_s)]

@@ -1,6 +1,7 @@
 """The objects that a capture may show, from where and when."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Self
@@ -18,6 +19,10 @@ from ._geometry import Site, Vantage
 from ._time import as_utc, moment_of, parse_utc
 
 OLD_DAYS = 7
+
+
+class BelowHorizon(InputError):
+    """No object is in view, which while watching live may only mean not yet."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,7 @@ class Sky:
         check_range("The along-track limit, in seconds,", self.max_along_track_s, 0, 600)
         if not self.elements:
             raise InputError("A sky needs at least one element set.")
+        check_range("The year of the start", self.start.year if self.start else 2000, 1800, 2200)
         object.__setattr__(self, "start", self.start and as_utc(self.start))
 
     @classmethod
@@ -73,16 +79,18 @@ class Sky:
 
     def _reference(self, capture: Capture, notes: list[str]) -> datetime:
         """The moment of the capture's reference second."""
-        epoch = capture._epoch
-        try:
-            if self.start and not (epoch and epoch.posix):
-                return self.start + timedelta(seconds=capture.reference_s)
-            if epoch:
-                notes += ["The capture's times are absolute, so --start is not used."] * bool(self.start)
-                return moment_of(epoch, capture.reference_s)
-        except OverflowError:
-            raise InputError("The capture's times are far outside the calendar; check --time-unit.") from None
-        raise InputError("The capture does not say when it was taken; pass --start with the UTC of timestamp 0.")
+        epoch, readings = capture._epoch, []
+        if not (epoch or self.start):
+            raise InputError("The capture does not say when it was taken; pass --start with the UTC of timestamp 0.")
+        with suppress(OverflowError):
+            readings += [self.start + timedelta(seconds=capture.reference_s)] if self.start else []
+            # Large timestamps may be Unix time, or count from an old epoch that the start gives; the elements tell.
+            readings += [moment_of(epoch, capture.reference_s)] if epoch and (epoch.posix or not self.start) else []
+        moment = min(readings, key=lambda reading: abs(reading - self.elements[0].epoch), default=None)
+        if moment is None or not 1957 <= moment.year < 2200:
+            raise InputError("The capture's times are outside the space age; check --start and --time-unit.")
+        notes += ["The capture's times are absolute, so --start is not used."] * (moment != readings[0])
+        return moment
 
     def _nearest(self, moment: datetime) -> list[ElementSet]:
         ranked = sorted(self.elements, key=lambda one: abs(one.epoch - moment), reverse=True)
@@ -105,14 +113,8 @@ class Sky:
         visible = [sets[index] for index in np.argsort(-elevations) if elevations[index] > 0 and not errors[index]]
         if not visible:
             who = f"{sets[0]} stays {-elevations[0]:.0f} degrees or more" if len(sets) == 1 else "Every object is"
-            raise InputError(
-                " ".join(
-                    [
-                        f"{who} below the horizon at {when}; check --site (east is positive) and --start.",
-                        *age_notes(sets[0], start),
-                    ]
-                )
-            )
+            message = f"{who} below the horizon at {when}; check --site (east is positive) and --start."
+            raise BelowHorizon(" ".join([message, *age_notes(sets[0], start)]))
         return visible
 
 

@@ -63,7 +63,7 @@ def file(tmp_path):
 
 
 @pytest.mark.parametrize(("record_type", "records", "times_ps"), PTU_CASES)
-@pytest.mark.parametrize("stated", [None, 0, 10**12])
+@pytest.mark.parametrize("stated", [None, 0, 1, 10**12])
 def test_every_ptu_record_type(file, record_type, records, times_ps, stated):
     file.write_bytes(ptu(record_type, records, stated) + b"\1\1" * bool(stated))
     capture = read_capture(file)
@@ -164,6 +164,7 @@ def test_npy_cut_short(file):
         (saved(np.save, np.zeros(0)), "no whole photons"),
         (saved(np.save, np.zeros((40, 40))), "not a vector of times"),
         (saved(np.savez, a=TICKS, b=TICKS), "--time-column"),
+        (saved(np.savez, times=TICKS / 7, unit="ms"), "--time-unit"),
         (saved(np.savez, np.array([{}])), "more than numbers"),
         (saved(np.savez, TICKS)[:-9], "damaged archive"),
         (b"\x93NUMPY\1\0\xff\xff{", "damaged NumPy header"),
@@ -173,7 +174,7 @@ def test_npy_cut_short(file):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\2", "neither text"),
         (b"\x1f\x8b junk junk junk", "damaged gzip"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_unusable_files(file, content, words):
     file.write_bytes(content)

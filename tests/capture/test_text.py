@@ -52,6 +52,7 @@ LAYOUTS = {
     "header as a remark": table("# time_ns\n", lambda i, ns: f"{ns:.18e}"),
     "joined files": PLAIN.replace(seconds(NS[200]), "time_s\n" + seconds(NS[200])),
     "pandas index": table(",time_s\n", lambda i, ns: f"{i},{seconds(ns)}"),
+    "pandas default header": table(",0\n", lambda i, ns: f"{i},{seconds(ns)}"),
     "R row names": table('"time"\n', lambda i, ns: f'"{i + 1}" {seconds(ns)}'),
     "index, no header": table("", lambda i, ns: f"{i}\t{seconds(ns)}"),
     "semicolons": table("Nr;Time (s);x;y\n", lambda i, ns: f"{i};{comma(ns)};1,5;2,5"),
@@ -76,6 +77,8 @@ ABSOLUTE = {
     "iso": table("timestamp\n", lambda i, ns: iso(ns)),
     "iso with a space": table("", lambda i, ns: iso(ns, " ", "")),
     "iso among spaces": table("utc ch\n", lambda i, ns: iso(ns, " ", "") + " 1"),
+    "iso in UTC": table("time\n", lambda i, ns: iso(ns, " ", " UTC")),
+    "iso with a zone apart": table("time\n", lambda i, ns: iso(ns, " ", " +0100", 1)),
     "iso with a zone": table("time,x\n", lambda i, ns: iso(ns, "T", "-07:00", -7) + ",3"),
 }
 
@@ -216,3 +219,37 @@ def test_mutated_files_are_read_or_refused():
             assert (np.diff(capture.times_ps) >= 0).all() and 0 <= capture.times_ps[0] < 10**12
             good += 1
     assert good > 50
+
+
+@pytest.mark.parametrize(
+    ("heading", "tick"),
+    [
+        ("time_12.5ns", "12.5ns"),
+        ("time_12p5ns", "12.5ns"),
+        ("time_100ns", "100ns"),
+        ("Time (x10 nsec)", "10ns"),
+        ("time (25/4096 ns)", "25/4096ns"),
+        ("t [1e-9 s]", "1ns"),
+        ("SPAD 2 TS [ns]", "1ns"),
+        ("time1_ns", "1ns"),
+        ("Time (usecs)", "1us"),
+        ("Time 2 ns", None),
+        ("time (10^-9 s)", None),
+        ("time_hr", None),
+        ("Zeit (Millisekunden)", None),
+        ("time [a.u.]", None),
+    ],
+)
+def test_a_unit_in_a_heading_is_read_in_full_or_not_at_all(heading, tick):
+    content = table(heading + "\n", lambda i, ns: f"{ns // 1000}.5")
+    if tick:
+        assert read(content).duration_s == read(content, time_unit=tick).duration_s
+    else:
+        with pytest.raises(InputError, match="--time-unit"):
+            read(content)
+
+
+def test_a_counter_that_overflows_and_a_stump_among_uneven_lines():
+    assert "overflows" in read(table("time_ns\n", lambda i, ns: str(10**7 * i % 2**30))).notes[0]
+    capture = read(table("", lambda i, ns: repr(5000 + ns / 1e9)) + "50")
+    assert len(capture) == 500 and "cut short" in capture.notes[0]

@@ -74,6 +74,31 @@ def test_memory_is_bounded_and_a_late_beacon_is_found(codebook, tmp_path, monkey
     assert max(held) < 60 * 90
 
 
+def trickle(monkeypatch, content):
+    """Deliver the content a few lines at a time, and fail if the watcher wants more."""
+
+    def pieces(path, idle_s):
+        yield from (content[start : start + 300] for start in range(0, len(content), 300))
+        raise AssertionError("the watcher waited for the end of the input")
+
+    monkeypatch.setattr(_live, "_pieces", pieces)
+
+
+def test_strays_do_not_stall_it_and_a_window_ends_it(codebook, monkeypatch):
+    lines = text(codebook[1], 50, 1).splitlines(keepends=True)
+    trickle(monkeypatch, b"".join([*lines[:50], b"5000.1\n5000.2\n5000.3\n", *lines[50:]]))
+    assert watched("-", codebook, []).beacons[0].id == codebook[1]
+    trickle(monkeypatch, text(GROUND, 20, 1, signal_hz=0))
+    assert watched("-", codebook, [], window_s=(2, 8)).status == "no_signal"
+
+
+def test_all_beacons_watches_on(cli):
+    write_ids("ids.txt", Codebook([GROUND, SIMULATED]))
+    cli(f"simulate --second-id {SIMULATED} --seconds 40 --seed 1 --out two.csv")
+    run = cli("watch two.csv --ids ids.txt --period 500us --idle 0 --all-beacons --json")
+    assert [beacon["id"] for beacon in run.json["beacons"]] == [str(SIMULATED), str(GROUND)]
+
+
 def test_the_end_of_the_input_gives_the_last_verdict(cli):
     write_ids("ids.txt", Codebook([SIMULATED]))
     Path("noise.csv").write_bytes(text(GROUND, 10, 1, signal_hz=0)[:-4])

@@ -3,14 +3,14 @@
 import json
 import shlex
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 import pytest
 from astropy.io import fits
 
-from elroi_codes import Clock, read_ids
+from elroi_codes import Clock, read_ids, write_ids
 from elroi_codes.capture import Capture, Scene, Source, read_capture, simulate
 from elroi_codes.capture._simulate import simulate_with_truth
 from elroi_codes.decode import Decoder
@@ -111,6 +111,21 @@ def test_absolute_times_need_no_start(decoder, sky, tmp_path):
     for absolute in (unix, read_capture(tmp_path / "tt.fits")):
         (beacon,) = decoder.decode(absolute, sky=replace(sky, start=None)).beacons
         assert beacon.orbits[0].along_track_s == pytest.approx(2, abs=0.1)
+
+
+def test_a_start_gives_the_epoch_of_large_timestamps_unless_they_are_unix_time(decoder, sky):
+    ticks = passing(decoder, sky, 3.3, 2, 4).times_ps // 1000
+    for seconds, start in ((3_304_806_997, datetime(1904, 1, 1)), (1_221_962_197, sky.start)):
+        result = decoder.decode(Capture.from_ticks(ticks + seconds * 10**9, "ns"), sky=replace(sky, start=start))
+        assert result.beacons[0].orbits[0].along_track_s == pytest.approx(2, abs=0.1)
+
+
+def test_watching_from_before_the_satellite_rises(cli, sky, decoder):
+    write_ids("ids.txt", decoder.codebook)
+    times_s = [*simulate(Scene((), 20, 500), seed=1).times_s, *passing(decoder, sky, 8, 0, 1).times_s + 500]
+    Path("c.csv").write_text("".join(f"{time_s:.9f}\n" for time_s in times_s))
+    flags = FLAGS.replace("01:56:37", "01:48:17")
+    assert cli(f"watch c.csv --ids ids.txt --period 500us --idle 0 {flags}").code == 0
 
 
 def test_old_elements_are_warned_of(decoder, sky):

@@ -187,6 +187,13 @@ def test_periods_are_not_confused_even_where_the_word_would_be_another_id(sent, 
     assert (result.status, set(result.pulse_trains)) == ("no_signal", {sent.period_s})
 
 
+def test_two_beacons_half_a_period_apart_on_one_clock(codebook):
+    scene = Scene((Source(codebook[1], 10, phase=0.1), Source(codebook[2], 10, phase=0.6)), 90, 60)
+    assert set(names(decoded(codebook, scene, 1, all_beacons=True))) == {codebook[1], codebook[2]}
+    faster = Scene((Source(codebook[1], 20, clock=Clock(250e-6, 2e-6)),), 90, 60)
+    assert decoded(codebook, faster, 1).pulse_trains == (250e-6,)
+
+
 def test_odd_codebooks():
     scene = Scene((source(GROUND, 10, 1),), 90, 40)
     assert names(decoded(Codebook([GROUND, SIMULATED, GROUND.rotate(3)]), scene, 1)) == [GROUND]
