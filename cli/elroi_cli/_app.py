@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -50,6 +51,8 @@ def run(arguments: list[str] | None = None) -> int:
     except InputError as error:
         complain("Error", str(error))
         return 1 if isinstance(error, NotFoundError) else 2
+    except OSError as error:
+        complain("Error", f"{error.filename or 'The output'} cannot be used: {error.strerror or error}.")
     except MemoryError:
         complain("Error", "The job needs more memory than is free; make it smaller.")
     return 2
@@ -62,4 +65,10 @@ def main() -> None:
     gc.set_threshold(200_000)
     code = run()
     gc.freeze()
+    try:
+        sys.stdout.flush()
+    except OSError as error:  # Python would try again at exit, and end with a code of its own.
+        if code != 2 and not isinstance(error, BrokenPipeError):
+            complain("Error", f"The output cannot be written: {error.strerror}.")
+        os._exit(2)
     sys.exit(code)

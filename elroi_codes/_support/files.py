@@ -67,14 +67,14 @@ def check_output(path: PathLike, *, force: bool, over_database: bool = False) ->
         raise InputError(f"{path} is a folder; name a file to write.")
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not a regular file; name a file to write.")
-    if os.path.lexists(target) and not force:
-        raise InputError(f"{path} already exists; pass --force to replace it.")
     if not target.parent.is_dir():
         raise InputError(f"{path} cannot be written, since there is no folder {target.parent}; create it.")
     if not os.access(target.parent, os.W_OK):
         raise InputError(f"{path} cannot be written, since its folder is read-only; choose another.")
     if not over_database and target.is_file() and _is_database(target):
-        raise InputError(f"{path} is a database, which not even --force replaces; choose another name.")
+        raise InputError(f"{path} is a database whose content would be lost, even with --force; choose another name.")
+    if os.path.lexists(target) and not force:
+        raise InputError(f"{path} already exists; pass --force to replace it.")
 
 
 def _is_database(path: Path) -> bool:

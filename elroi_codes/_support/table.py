@@ -49,7 +49,7 @@ def _lines(content: str) -> list[str]:
 
 
 def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> Table | None:
-    """Find the header, the line in which `known` recognises the most keys; `None` if it is 0 for all."""
+    """Find the header, the first line whose keys `known` scores highest; `None` if it is 0 for all."""
     lines = _lines(text.content)
     best, start, separator = 0, 0, ""
     for index, line in enumerate(lines[:MAX_PREAMBLE_LINES]):
@@ -63,14 +63,18 @@ def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> Table | Non
 
 
 def _rows(name: str, lines: list[str], start: int, separator: str, keys: list[str]) -> Iterator[tuple[int, list[str]]]:
-    body = ("\n" if line.startswith("# ") else line + "\n" for line in lines[start:])
+    def is_comment(line: str) -> bool:
+        return line.startswith("# ") and not 1 < len(keys) == len(split_cells(line, separator))
+
+    body = ("\n" if is_comment(line) else line + "\n" for line in lines[start:])
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True)
     number = start + 1
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if start + reader.line_num == len(lines) and row and row[-1].endswith("\n"):
-                raise csv.Error
+            if any("\n" in cell for cell in row):  # A stray quote would swallow rows, so these must be exact.
+                spanned = [line + "\n" for line in lines[number - 1 : start + reader.line_num]]
+                list(csv.reader(spanned, delimiter=separator, skipinitialspace=True, strict=True))
             repeats_header = bool(cells) and column_key(cells[0]) == keys[0] and keys == [*map(column_key, cells)]
             if any(cells) and not repeats_header:
                 yield number, cells

@@ -56,6 +56,7 @@ def _cells(line: str, separator: str) -> list[str]:
         return [line.strip().strip('"')]
     if separator == " ":  # Hold a date to its time, and a unit in brackets to its heading.
         line = re.sub(r"(?<=[0-9]{4}-[0-9]{2}-[0-9]{2}) (?=[0-9]{2}:)", "T", re.sub(r"\s+(?=[(\[])", "", line))
+        line = re.sub(r"(?<=:[0-9]{2})([.,][0-9]+)? (?=[+-][0-9]{4}\b)", "", line)
     cells = split_cells(line, separator)
     while cells and not cells[-1]:
         cells.pop()

@@ -88,8 +88,8 @@ def compare(
     Capacities of kind `found` come from running each search for `search_s`, and grow with it.
     """
     check_range("The count", 1 if count is None else count, 1, 1e30)
-    check_range("The signal rate", signal_hz, 0.01, 1000)
-    check_range("The background rate after the cut", background_hz, 0, 20 * signal_hz)
+    check_range("The signal rate", signal_hz, 0.1, 1000)
+    check_range("The background rate after the cut", background_hz, 0, 5 * signal_hz)
     check_range("The search time, in seconds,", search_s, 0.1)
 
     @cache
@@ -138,7 +138,7 @@ def compare(
 def _recommend(rows: list[Option], count: int) -> str:
     def command(row: Option) -> str:
         family = "" if row.n == 128 else f" --family {row.family}"
-        return f"`generate --n {row.n} --w {row.w} --dmin {row.dmin}{family}`"
+        return f"`generate --n {row.n} --w {row.w} --dmin {row.dmin}{family} --count {count}`"
 
     enough = sorted((row for row in rows if row.capacity >= count), key=lambda row: (-row.dmin, -row.capacity))
     if not enough:

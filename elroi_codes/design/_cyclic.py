@@ -102,7 +102,7 @@ class CyclicFamily:
     def objection(self, shape: CodeShape) -> str | None:
         if (reason := self._unsuited_length(shape.n)) or self.code_for(shape):
             return reason
-        if len(candidates := self._candidates(shape.n)) > 1:
+        if len(candidates := self._candidates(shape.n)) > 1 or candidates[0][0].k < 2:
             return f"no such code of length {shape.n} reaches distance {shape.dmin}"
         low, high = even_distance(candidates[0][0], shape.dmin)
         if high < shape.dmin:

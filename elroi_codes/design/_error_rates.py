@@ -15,6 +15,7 @@ from .._ids import CodeShape
 from .._support.progress import Progress, silent
 from .._support.units import check_range
 from .._workers import Workers
+from ._bounds import check_possible, johnson_bound
 from ._hard_errors import error_distribution
 from ._soft_errors import sample_errors, union_bound
 
@@ -89,7 +90,8 @@ def _point(sweep: _Sweep, point: tuple[float, float, float]) -> ErrorRate:
             block = min(most - trials, max(_SOFT_BLOCK, min(trials, 20_000)))
             errors += sample_errors(one, zero, shape, sweep.registry_size, block, rng)
             trials += block
-    if errors >= _FEWEST_EVENTS:
+    # Sampled rivals may be nearer than dmin, which matters for short IDs; the bound then says more.
+    if errors >= _FEWEST_EVENTS and (sweep.method == "paper" or _interval(errors, trials)[0] <= rate):
         return ErrorRate(*point, trials, errors, bit_rate, errors / trials, _interval(errors, trials), "sampled")
     if sweep.method == "paper" and chances is not None and rate > _FLOOR:
         return ErrorRate(*point, trials, errors, bit_rate, rate, (rate, rate), "exact")
@@ -122,8 +124,11 @@ def error_rates(
         raise InputError(f"{quoted(method)} is not a method; choose paper or soft.")
     check_range("The registry size", registry_size, 2, 1e15)
     check_range("The number of trials", 1 if trials is None else trials, 1, 1e15 if method == "paper" else 1e9)
+    check_possible(shape := shape or CodeShape())
+    if method == "soft" and registry_size > johnson_bound(shape):
+        raise InputError(f"No code with {shape} has {registry_size:,} IDs; lower --registry-size.")
     check_range("The seed", seed or 0, 0)
-    sweep = _Sweep(shape or CodeShape(), method, registry_size, trials, secrets.randbits(32) if seed is None else seed)
+    sweep = _Sweep(shape, method, registry_size, trials, secrets.randbits(32) if seed is None else seed)
     signals, backgrounds = list(signals_hz), list(backgrounds_hz)
     rates = list(product(signals or [TYPICAL_SIGNAL_HZ], backgrounds or [TYPICAL_BACKGROUND_HZ]))
     if not signals and not backgrounds:

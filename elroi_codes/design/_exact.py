@@ -27,7 +27,9 @@ class ExactFamily:
 
     def objection(self, shape: CodeShape) -> str | None:
         words, classes = math.comb(shape.n - 1, shape.w - 1), aperiodic_classes(shape.n, shape.w)
-        if words > _MOST_WORDS or (classes > _MOST_CLASSES and shape.dmin > 2):
+        if words > _MOST_WORDS:
+            return f"it lists up to {_MOST_WORDS:,} words to find the rotation classes, and this shape has {words:.3g}"
+        if classes > _MOST_CLASSES and shape.dmin > 2:
             return f"it searches up to {_MOST_CLASSES} rotation classes, and this shape has {classes:.3g}"
         return None
 

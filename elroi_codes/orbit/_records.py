@@ -17,7 +17,6 @@ from .._support.text import Text, unix_lines
 _TLE_LINE = re.compile(r"^[ \t]*([12]) [ 0-9A-Z]{4}[0-9][A-Z]? .{45,}", re.MULTILINE)
 _KVN_LINE = re.compile(r"^\s*([A-Z][A-Z_0-9]*)\s*=\s*(.*?)\s*$")
 _XML_RECORDS = {"segment", "item", "row"}
-_JSON_LISTS = ("entries", "results", "data", "satellites")
 
 _key = lru_cache(maxsize=1024)(column_key)
 
@@ -40,12 +39,12 @@ def read_records(text: Text, known: Callable[[Sequence[str]], int], expected: st
         records = _xml_records(text)
     elif re.search(r"^\s*CCSDS_OMM_VERS\s*=", unix_lines(start), re.MULTILINE):
         records = _kvn_records(text)
+    elif _TLE_LINE.search(unix_lines(text.content[:100_000])):
+        records = list(_tle_records(text))
     elif table := read_table(text, known):
         if repeated := [key for key in table.keys if table.keys.count(key) > 1 and known([key])]:
             raise InputError(f"{text.name} has two columns headed {quoted(repeated[0])}; rename one.")
         records = [_table_record(table.keys, line, cells) for line, cells in table.rows]
-    elif _TLE_LINE.search(unix_lines(text.content)):
-        records = list(_tle_records(text))
     else:
         raise InputError(
             f"{text.name} is not {expected}: it begins {quoted(start.splitlines()[0])}. "
@@ -63,11 +62,20 @@ def _table_record(keys: list[str], line: int, cells: list[str]) -> Record:
     return Record(line, {key: cell for key, cell in zip(keys, cells, strict=False) if cell}, problem)
 
 
+def _json_list(name: str, value: object) -> re.Pattern[str]:
+    """What comes just before the objects: the outer list's bracket, or that of the one list inside a wrapper."""
+    if not isinstance(value, dict) or any(_key(key) in ("norad", "noradcatid") for key in value):
+        return re.compile(r"\A\s*\[")
+    lists = [key for key, item in value.items() if isinstance(item, list) and all(isinstance(i, dict) for i in item)]
+    if len(lists := [key for key in lists if value[key]] or lists[:1]) > 1:
+        raise InputError(f"{name} has lists under both {quoted(lists[0])} and {quoted(lists[1])}; keep one.")
+    return re.compile(rf"{re.escape(json.dumps(lists[0]))}\s*:\s*\[" if lists else r"\A\s*\[")
+
+
 def _json_records(text: Text) -> Iterator[Record]:
     content, line, counted = unix_lines(text.content), 1, 0
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     space, comma = re.compile(r"\s*"), re.compile(r"\s*(,?)\s*")
-    wrapper = re.compile(rf'\{{[^\[\]{{}}]*"(?:{"|".join(_JSON_LISTS)})"\s*:\s*\[|\[')
 
     def after(pattern: re.Pattern[str], position: int) -> int:
         found = pattern.match(content, position)
@@ -75,9 +83,11 @@ def _json_records(text: Text) -> Iterator[Record]:
 
     position = after(space, 0)
     try:
-        if in_list := bool(wrapper.match(content, position)):
-            decoder.decode(content)  # A list is checked whole, so that one cut short is not taken in part.
-            position = after(space, after(wrapper, position))
+        # The first value is read whole, so that a list that is cut short is not taken in part.
+        opening = _json_list(text.name, decoder.raw_decode(content, position)[0]).search(content)
+        if in_list := opening is not None:
+            decoder.decode(content)
+            position = after(space, opening.end() if opening else 0)
         while position < len(content) and not (in_list and content[position] == "]"):
             line, counted = line + content.count("\n", counted, position), position
             item, position = decoder.raw_decode(content, position)

@@ -13,7 +13,8 @@ from elroi_codes._support.text import Text
 
 from . import _packed
 from ._entry import DETAILS, Entry, Outcome, Request, Row, Skipped
-from ._lists import Listing, known_headings, read_id_table
+from ._headings import header_score
+from ._lists import Listing, read_id_table
 from ._store import Store
 
 
@@ -66,6 +67,7 @@ def import_text(store: Store, text: Text, progress: Progress) -> Outcome:
         listing = read_id_table(text, store.shape.n)
         words = _packing.from_integers([row.request.id.bits for row in listing.rows if row.request.id], store.shape.n)
         lines = [row.line for row in listing.rows]
+        _check_forms(text.name, listing.rows, words, store.shape.n)
 
     taken = _packed.load(store.db, store.shape)
     known = _packing.first_equal(np.concatenate([taken, words]))[len(taken) :] < len(taken)
@@ -90,8 +92,20 @@ def _is_id_file(text: Text) -> bool:
     head = Text(text.name, text.content[:100_000])
     if head.content.lstrip()[:1] in ("[", "{", "<"):
         return False
-    table = read_table(head, known_headings)
-    return table is None or [key for key in table.keys if key] == ["id"]
+    return read_table(head, header_score) is None
+
+
+def _check_forms(name: str, rows: Sequence[Row], words: Words, n: int) -> None:
+    """IDs of 127 and 128 bits look alike, but their canonical forms differ."""
+    from elroi_codes import _scan
+
+    if any(row.canonical for row in rows):
+        for row, form in zip(rows, _packing.to_hex(_scan.canonical_forms(words, n), n), strict=True):
+            if row.canonical and row.canonical.lower().removeprefix("0x") != form[2:]:
+                raise InputError(
+                    f"{name}, line {row.line}: the canonical form is not that of this ID at {n} bits, so the row was "
+                    "edited or is from a registry of another length. Nothing was changed."
+                )
 
 
 def _take_from_stock(store: Store, name: str, row: Row) -> bool:

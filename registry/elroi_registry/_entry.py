@@ -89,6 +89,7 @@ class Row:
     line: int
     request: Request
     state: State = "assigned"
+    canonical: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

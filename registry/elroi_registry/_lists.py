@@ -1,7 +1,6 @@
 """Read manifests, catalogues and exported tables as rows of requests."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from elroi_codes import BeaconId, InputError
@@ -13,46 +12,9 @@ from elroi_codes.orbit._records import Record, read_records
 
 from ._cells import unguarded
 from ._entry import STATES, Request, Row, Skipped, State
+from ._headings import HEADINGS, header_score, near_misses
 
-# For each field, the headings that publishers give it, the preferred first.
-_HEADINGS = {
-    "name": (
-        "name",
-        "objectname",
-        "satname",
-        "satellitename",
-        "currentofficialnameofsatellite",
-        "nameofsatellitealternatenames",
-        "nameofsatellite",
-        "spacecraftname",
-        "payloadname",
-        "satellite",
-        "spacecraft",
-        "payload",
-    ),
-    "norad": (
-        "norad",
-        "noradcatid",
-        "noradnumber",
-        "noradid",
-        "noradno",
-        "noradcatalognumber",
-        "catalognumber",
-        "cataloguenumber",
-        "catnr",
-        "objectnumber",
-        "satcatno",
-        "satno",
-    ),
-    "cospar": ("cospar", "cosparnumber", "cosparid", "objectid", "intldes", "internationaldesignator"),
-    "operator": ("operator", "operatorowner", "owneroperator", "owner"),
-    "launch": ("launch",),
-    "period_s": ("periods",),  # A catalogue's plain PERIOD is that of the orbit.
-    "pulse_s": ("pulses",),
-    "id": ("id", "elroiid", "beaconid"),
-    "state": ("state",),
-}
-_KNOWN = {heading for headings in _HEADINGS.values() for heading in headings}
+_NOT_A_NAME = re.compile(r"\W*|(grand |sub)?(totals?|sum):?", re.IGNORECASE)
 
 
 @dataclass
@@ -64,19 +26,21 @@ class Listing:
     notes: list[str] = field(default_factory=list)
 
 
-def known_headings(keys: Sequence[str]) -> int:
-    return sum(key in _KNOWN for key in keys)
-
-
 def _cells(record: Record, exported: bool) -> dict[str, str]:
     """The record's value for each field that it has. Only a table with IDs is taken to the letter."""
     cells = {}
-    for column, headings in _HEADINGS.items():
-        values = [value for heading in headings if (value := record.fields.get(heading, "").strip())]
-        if values and exported:
-            cells[column] = unguarded(values[0])
-        elif values and (column == "name" or not is_blank(values[0])):
-            cells[column] = re.sub(r"\s*[\r\n]\s*", " ", values[0])
+    for column, headings in HEADINGS.items():
+        if not (heading := next((one for one in headings if record.fields.get(one, "").strip()), None)):
+            continue
+        value = record.fields[heading].strip()
+        if column in ("period_s", "pulse_s"):
+            unit = heading.removeprefix(column[:-2])
+            if value[-1] == "s" or (unit and not is_blank(value)):  # A catalogue's bare PERIOD is the orbit's.
+                cells[column] = value if value[-1] == "s" else value + unit
+        elif exported:
+            cells[column] = unguarded(value)
+        elif column == "name" or not is_blank(value):
+            cells[column] = re.sub(r"\s*[\r\n]\s*", " ", value)
     if "intldes" in record.fields:  # Space-Track's LAUNCH is a date.
         cells.pop("launch", None)
     return cells
@@ -111,13 +75,20 @@ def _note_encoding(text: Text, listing: Listing) -> Listing:
 
 def read_manifest(text: Text, n: int, defaults: Request) -> Listing:
     """Objects that need IDs. A row that cannot be used is skipped; a mangled ID refuses the file."""
-    records = read_records(text, known_headings, "a manifest or catalogue (a table with a name column, TLE or OMM)")
+    records = read_records(text, header_score, "a manifest or catalogue (a table with a name column, TLE or OMM)")
     table = [_cells(record, exported=False) for record in records]
     if not any("name" in cells or "tleline1" in record.fields for cells, record in zip(table, records, strict=True)):
         raise InputError(f"{text.name} has no names; head their column `name`.")
-    # Spreadsheets often number their rows under the heading `id`.
-    has_ids = any(not re.fullmatch(r"[0-9]{0,6}(\.0)?", cells.get("id", "")) for cells in table)
+    if any("canonical" in cells for cells in table):
+        raise InputError(f"{text.name} is a registry's export; read it with `registry import`.")
+    # Lists often have keys of their own under the heading `id`.
+    beacon_id = re.compile(rf"0x.*|[0-9a-f_ ]{{{max(2, n // 6)},}}|[0-9.,]+e\+?[0-9]{{2,}}", re.IGNORECASE)
+    has_ids = any(beacon_id.fullmatch(cells.get("id", "")) for cells in table)
     listing = Listing()
+    if unread := near_misses(key for record in records[:100] for key in record.fields if "follow" not in key):
+        listing.notes.append(
+            f"{text.name}: {', '.join(unread)} is not read; to use a column, head it as an entry's field."
+        )
     for record, cells in zip(records, table, strict=True):
         try:
             beacon = BeaconId.parse(cells["id"], n) if has_ids and "id" in cells and not record.problem else None
@@ -127,8 +98,8 @@ def read_manifest(text: Text, n: int, defaults: Request) -> Listing:
             if record.problem:
                 raise InputError(record.problem)
             request = _request(cells, defaults, beacon)
-            if request.name is None:
-                raise InputError("The row has no name.")
+            if _NOT_A_NAME.fullmatch(request.name or ""):
+                raise InputError("The row has no name, or is a total.")
             listing.rows.append(Row(record.line, request))
         except InputError as error:
             listing.skipped.append(Skipped(record.line, cells.get("name"), None, str(error)))
@@ -138,13 +109,13 @@ def read_manifest(text: Text, n: int, defaults: Request) -> Listing:
 def read_id_table(text: Text, n: int) -> Listing:
     """IDs with their details, as `export` writes them. Any bad row refuses the file."""
     listing, defaults = Listing(), Request(None)
-    for record in read_records(text, known_headings, "an ID file or a table with an `id` column"):
+    for record in read_records(text, header_score, "an ID file or a table with an `id` column"):
         cells = _cells(record, exported=True)
         try:
             if record.problem or "id" not in cells:
                 raise InputError(record.problem or "The row has no `id`; to issue new IDs, use `assign --from`.")
             request = _request(cells, defaults, BeaconId.parse(cells["id"], n))
-            listing.rows.append(Row(record.line, request, _state(cells.get("state"), request)))
+            listing.rows.append(Row(record.line, request, _state(cells.get("state"), request), cells.get("canonical")))
         except InputError as error:
             raise InputError(f"{text.name}, line {record.line}: {error}") from None
     return _note_encoding(text, listing)

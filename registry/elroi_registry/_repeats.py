@@ -9,24 +9,28 @@ from ._store import Store
 
 @dataclass(frozen=True)
 class _Namesake:
-    """An entry that bears a name or once did, with the numbers that it had under it."""
+    """An entry that bears a name or once did, with each (norad, cospar, launch) that it had under it."""
 
     entry: Entry
-    numbers: set[int | None]
+    past: set[tuple[int | None, str | None, str | None]]
 
     def could_be(self, request: Request) -> bool:
-        entry = self.entry
-        if request.norad is not None and request.norad in self.numbers:
-            return True
-        pairs = ((request.norad, entry.norad), (request.cospar, entry.cospar), (request.launch, entry.launch))
-        return request.id is None and all(new is None or old is None or new == old for new, old in pairs)
+        def fits(norad: int | None, cospar: str | None, launch: str | None) -> bool:
+            if request.norad is not None and request.norad == norad:
+                return True
+            # A blank in the past proves nothing where the entry has since been given a value.
+            now, stated = self.entry, (request.norad, request.cospar, request.launch)
+            pairs = zip(stated, (now.norad, cospar or now.cospar, launch or now.launch), strict=True)
+            return request.id is None and all(new is None or old is None or new == old for new, old in pairs)
+
+        return any(fits(*details) for details in self.past)
 
 
 def _namesakes(store: Store, name: str | None) -> list[_Namesake]:
-    numbers: dict[int, set[int | None]] = {}
-    for serial, norad in store.db.execute("SELECT serial, norad FROM history WHERE name = ?", [name]):
-        numbers.setdefault(serial, set()).add(norad)
-    return [_Namesake(e, had) for serial, had in numbers.items() for e in store.select("serial = ?", [serial])]
+    pasts: dict[int, set[tuple[int | None, str | None, str | None]]] = {}
+    for row in store.db.execute("SELECT serial, norad, cospar, launch FROM history WHERE name = ?", [name]):
+        pasts.setdefault(row[0], set()).add(row[1:])
+    return [_Namesake(e, past) for serial, past in pasts.items() for e in store.select("serial = ?", [serial])]
 
 
 def split_repeats(store: Store, rows: Sequence[Row]) -> tuple[list[Row], list[Skipped]]:
@@ -48,7 +52,9 @@ def split_repeats(store: Store, rows: Sequence[Row]) -> tuple[list[Row], list[Sk
             what = f"NORAD {request.norad}" if request.norad else "The same name and designator"
             reasons[index] = f"{what} is also on line {first_lines[identity]}."
         elif known:
-            reasons[index] = f"Already registered as {known[-1]}."
+            differs = request.id and all(entry.id.distance(request.id) for entry in known)
+            advice = f", not {request.id}; if that is what flies, retire the entry and assign it" if differs else ""
+            reasons[index] = f"Already registered as {known[-1]}{advice}."
             claimed.update(entry.id.bits for entry in known)
         if identity:
             first_lines.setdefault(identity, row.line)
@@ -59,11 +65,12 @@ def split_repeats(store: Store, rows: Sequence[Row]) -> tuple[list[Row], list[Sk
             continue
         if (name := row.request.name) not in namesakes:
             namesakes[name] = [one for one in _namesakes(store, name) if one.entry.id.bits not in claimed]
-        if one := next((one for one in namesakes[name] if one.could_be(row.request)), None):
-            namesakes[name].remove(one)
-            cure = "add its number with `registry update`" if row.request.norad and not one.entry.norad else ""
-            reasons[index] = (
-                f"Taken to be {one.entry}{'; ' if cure else ''}{cure}. If it is another object, assign it by name."
-            )
+        alike = [one.entry for one in namesakes[name] if one.could_be(row.request)]
+        if row.request.norad and row.request.cospar:  # Catalogues often rename an object as they number it.
+            alike += store.select("cospar = ? AND norad IS NULL", [row.request.cospar])
+        if entry := next((entry for entry in alike if entry.id.bits not in claimed), None):
+            claimed.add(entry.id.bits)
+            cure = "; add its number with `registry update`" if row.request.norad and not entry.norad else ""
+            reasons[index] = f"Taken to be {entry}{cure}. If it is another object, assign it by name."
     skipped = [Skipped(rows[i].line, rows[i].request.name, rows[i].request.norad, why) for i, why in reasons.items()]
     return [row for index, row in enumerate(rows) if index not in reasons], skipped

@@ -50,9 +50,10 @@ STATEMENTS = (
     cospar TEXT,
     operator TEXT,
     launch TEXT,
-    period_s REAL NOT NULL DEFAULT 0.0005 CHECK (typeof(period_s) = 'real'),
+    period_s REAL NOT NULL DEFAULT 0.0005 CHECK (period_s BETWEEN 0.000001 AND 1),
     pulse_s REAL NOT NULL DEFAULT 0.000002 CHECK (pulse_s > 0 AND pulse_s < period_s),
-    CHECK ((state = 'stock') = (name IS NULL))
+    CHECK ((state = 'stock') = (name IS NULL)),
+    CHECK (instr(typeof(name) || typeof(cospar) || typeof(operator) || typeof(launch), 'blob') = 0)
 )""",
     """CREATE TABLE history (
     number INTEGER PRIMARY KEY,

@@ -3,7 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,15 +35,27 @@ def explained(path: PathLike) -> Iterator[None]:
     """Turn SQLite's errors into sentences."""
     try:
         yield
+    except UnicodeEncodeError as error:
+        raise InputError(f"{error.object!r} holds bytes that are not text; retype it.") from None
     except (sqlite3.Error, UnicodeDecodeError) as error:
         cause = _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         fallback = f"is damaged or altered ({error}); run `registry check`"
         raise InputError(f"{path} {cause or fallback}. Nothing was changed.") from None
 
 
+def _refuse_stale_journal(path: PathLike) -> None:
+    """SQLite would play an old journal into a new file of the same name, and ruin it."""
+    for side in (f"{path}-journal", f"{path}-wal"):
+        if Path(side).exists() and Path(side).stat().st_size:
+            raise InputError(
+                f"{side} is left from an unfinished change to {path}; move both away, or use another name."
+            )
+
+
 def create(path: PathLike, shape: CodeShape) -> None:
     if Path(path).exists():
         raise InputError(f"{path} already exists, and a registry is never replaced; choose another path.")
+    _refuse_stale_journal(path)
     with (
         whole_file(path, force=False) as scratch,
         explained(path),
@@ -180,13 +192,21 @@ class Store:
         return self.entry([str(entry.id), str(entry.canonical), state, *details])
 
     def backup(self, path: PathLike, *, force: bool) -> None:
-        if Path(path).exists() and self.path.samefile(path):
-            raise InputError(f"{path} is the registry itself; name another file.")
+        if str(path) == "-" or (Path(path).exists() and self.path.samefile(path)):
+            raise InputError(f"{path} is the registry itself, or no file; name another.")
+        _refuse_stale_journal(path)
         with (
-            whole_file(path, force=force, over_database=True) as scratch,
+            whole_file(path, force=force, over_database=self._descends_from(path)) as scratch,
             explained(path),
             closing(sqlite3.connect(scratch)) as copy,
         ):
             self.db.conn.backup(copy)  # In one step under one read lock, so no write shows in part.
             if copy.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
                 raise InputError(f"{self.path} is damaged, so no backup was made; run `registry check`.")
+
+    def _descends_from(self, path: PathLike) -> bool:
+        """Whether `path` is an earlier copy of this registry, and so holds nothing that this does not."""
+        with suppress(InputError), closing((other := Store(path)).db), other.reading(), self.reading():
+            last = other.db.execute("SELECT * FROM history ORDER BY number DESC LIMIT 1").fetchone()
+            return not last or last == self.db.execute("SELECT * FROM history WHERE number = ?", last[:1]).fetchone()
+        return False

@@ -80,6 +80,14 @@ def test_the_error_rate_command(cli):
     assert Path("e.png").read_bytes().startswith(b"\x89PNG")
     assert "upper_bound" in cli("error-rate --method soft --seconds 60").out
     assert cli("error-rate --signal 1,x").refused("--signal")
+    assert cli("error-rate --n 16").refused("No code has")
+    short = cli(
+        "error-rate --n 32 --dmin 10 --method soft --registry-size 10 --signal 3.3 --seconds 16 --seed 1 --json"
+    ).json
+    assert (short["rows"][0]["kind"], short["rows"][0]["codeword_error_rate"]) == (
+        "upper_bound",
+        pytest.approx(7.6e-5, rel=0.02),
+    )
     assert cli("error-rate --seconds -5").refused("at least 0")
 
 

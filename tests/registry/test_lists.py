@@ -65,6 +65,9 @@ def test_a_servers_error_reply(data, book):
         *(MANIFEST.replace(",", separator).encode() for separator in (";", "\t", "|", " , ")),
         *(MANIFEST.replace("\n", end).encode() for end in ("\r\n", "\r", ",,\n", "\n,,\n")),
         ("Launch manifest, final\nLaunch,Transporter\n\n" + MANIFEST).encode(),
+        ("Payload,Transporter-9,Operator,SpaceX\nSatellite\n" + MANIFEST + "# the end\n").encode(),
+        b'{"name": "Launch 9", "sites": ["X"], "payloads": [{"name": "\xd8rsted", "norad": 965, "operator": "DTU"},'
+        b'{"name": "B 2", "norad": 100000, "id": "SAT-2"}, {"name": "C"}]}',
         ("sep=;\n" + MANIFEST.replace(",", ";")).encode(),
         MANIFEST.replace("B 2", "B\r2").encode(),
         MANIFEST.replace("B 2", '"B\r\n2"').encode(),
@@ -99,6 +102,7 @@ def test_manifests_as_people_save_them(book, tmp_path, content):
         (TLE, "NORAD 25544"),
         (TLE.replace("  51.6416", " 141.6416"), "NORAD 25544"),
         ("0 ZARYA\r\n" + TLE, "ZARYA"),
+        ("PAYLOAD\n" + TLE, "PAYLOAD"),
         ("1 ISS   \n\n" + TLE, "1 ISS"),
         (
             "CCSDS_OMM_VERS = 2.0\nOBJECT_NAME = ISS [1]\nOBJECT_ID = 1998-067A\nNORAD_CAT_ID = 25544\n",
@@ -122,6 +126,43 @@ def test_skipped_rows_are_listed_with_their_lines(book, cli):
     assert [(row.line, row.name) for row in book.assign_from("sets.tle").skipped] == [(1, "A"), (4, "B")]
 
 
+def test_values_that_look_like_headings_and_totals(book, tmp_path):
+    (tmp_path / "list").write_text("Name,Type,Provider\nA,Payload,Owner\n# 1 Cube,Payload,X\nTotal,2,\n```\n")
+    outcome = book.assign_from(tmp_path / "list")
+    assert ([entry.name for entry in outcome.entries], [row.line for row in outcome.skipped]) == (
+        ["A", "# 1 Cube"],
+        [4, 5],
+    )
+
+
+def test_clocks_in_a_manifest_and_columns_that_are_not_read(book, tmp_path):
+    (tmp_path / "list").write_text("name,NORAD Cat. No.,period (ms),pulse,ELROI code\nA,5,1,1 us,0x12\n")
+    outcome = book.assign_from(tmp_path / "list")
+    assert [(e.norad, e.period_s, e.pulse_s) for e in outcome.entries] == [(5, 1e-3, 1e-6)]
+    assert "elroicode" in outcome.notes[0]
+
+
+def test_a_list_never_issues_a_second_id_after_a_correction(book, tmp_path):
+    (tmp_path / "list").write_text("name,launch,cospar\nA,L5,2021-006A\n")
+    book.assign_from(tmp_path / "list")
+    book.update("A", launch="L6", cospar="2021-006B")
+    assert book.assign_from(tmp_path / "list").count == 0
+    (tmp_path / "list").write_text("name,cospar,norad\nOBJECT B,2021-006B,47000\n")
+    assert "registry update" in book.assign_from(tmp_path / "list").skipped[0].reason
+    book.update("A", norad=47000)
+    (tmp_path / "list").write_text(f"name,norad,id\nA,47000,{GROUND}\n")
+    assert f"not {GROUND}" in book.assign_from(tmp_path / "list").skipped[0].reason
+
+
+@pytest.mark.parametrize("kind", ["csv", "json"])
+def test_an_export_is_no_manifest_and_fits_no_other_length(book, cli, kind):
+    cli("registry init --n 127 --registry short.db")
+    cli(f"registry assign A --id {GROUND} --registry short.db")
+    cli(f"registry export --registry short.db --out short.{kind}")
+    assert cli(f"registry import short.{kind}").refused("another length")
+    assert cli(f"registry assign --from short.{kind}").refused("registry import")
+
+
 def test_rows_with_no_number_are_assigned_once(book, tmp_path):
     (tmp_path / "list").write_text("name\nDOVE\nDOVE\nDOVE, JR\n")
     first = book.assign_from(tmp_path / "list", defaults=Request(None, launch="L1")).entries
@@ -137,6 +178,7 @@ def test_rows_with_no_number_are_assigned_once(book, tmp_path):
         ("name,id\nA,8.3E+37\n", "line 2: '8.3E\\+37' is an ID that a spreadsheet"),
         ("name,name\nA,B\n", "two columns"),
         ('name,norad\n"A,1\nB,2\n', "line 2: a quote"),
+        ('name,notes\nA,"6U bus\nB,ok\nC,12" antenna\nD,ok\n', "line 2: a quote"),
         ('[{"name": "A"}, {"name": "B"', "not valid JSON"),
         ('<!DOCTYPE x [<!ENTITY a "b">]><x/>', "entities"),
         ("<html><body>503</body></html>", "web page"),

@@ -156,6 +156,8 @@ def test_a_read_only_registry_serves_lookup_and_decode(filled, cli, tmp_path, mo
         "UPDATE OR REPLACE entries SET norad = 1",
         "INSERT OR REPLACE INTO entries (id, canonical, state) SELECT id, canonical, 'stock' FROM entries",
         "INSERT INTO entries (id, canonical, state) VALUES ('0xff', '0xff', 'stock')",
+        "UPDATE entries SET name = x'7879'",
+        "UPDATE entries SET period_s = 9e999",
         "DELETE FROM history",
         "UPDATE history SET name = 'X'",
         "REPLACE INTO history SELECT * FROM history",
@@ -231,3 +233,28 @@ def test_a_backup_never_overwrites_by_accident(filled, cli):
     shutil.copy("elroi.db", "old.db")
     assert cli("registry backup old.db").refused("--force")
     assert cli("registry backup elroi.db --force").refused("itself")
+    cli("registry init --registry other.db")
+    cli("registry assign X --registry other.db")
+    assert cli("registry backup other.db --force").refused("would be lost")
+    filled.assign(["D"])
+    assert cli("registry backup elroi.db --force --registry old.db").refused("would be lost")
+    assert cli("registry backup old.db --force").code == 0
+
+
+def test_no_new_file_is_put_beside_an_old_journal(filled, cli):
+    Path("gone.db-journal").write_bytes(b"left by a crash")
+    assert cli("registry init --registry gone.db").refused("gone.db-journal")
+    assert cli("registry backup gone.db").refused("gone.db-journal")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("command", ["export", "list"])
+def test_output_to_a_full_disk(filled, command):
+    with open("/dev/full", "w") as full:
+        done = subprocess.run([*COMMAND, "registry", command], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "No space" in done.stderr
+
+
+def test_arguments_that_the_system_refuses(filled, cli):
+    assert cli("registry export --out", "x" * 300).refused("too long")
+    assert cli("registry list --launch", "\udcff").refused("not text")

@@ -18,9 +18,10 @@ CREATE TABLE entries (
     cospar TEXT,
     operator TEXT,
     launch TEXT,
-    period_s REAL NOT NULL DEFAULT 0.0005 CHECK (typeof(period_s) = 'real'),
+    period_s REAL NOT NULL DEFAULT 0.0005 CHECK (period_s BETWEEN 0.000001 AND 1),
     pulse_s REAL NOT NULL DEFAULT 0.000002 CHECK (pulse_s > 0 AND pulse_s < period_s),
-    CHECK ((state = 'stock') = (name IS NULL))
+    CHECK ((state = 'stock') = (name IS NULL)),
+    CHECK (instr(typeof(name) || typeof(cospar) || typeof(operator) || typeof(launch), 'blob') = 0)
 );
 INSERT INTO "entries" VALUES(1,'0x65b0278a7cad7b5c766f056a470f01cc','0x01cc65b0278a7cad7b5c766f056a470f','retired','Ørsted',25635,'1999-008B','DTU','L1',0.0005,2.0e-06);
 INSERT INTO "entries" VALUES(2,'0x8345f3ca6ca6f0e338f5d598e525a912','0x068be794d94de1c671ebab31ca4b5225','assigned','BETA',NULL,NULL,NULL,NULL,0.001,1.0e-06);
@@ -41,13 +42,13 @@ CREATE TABLE history (
     period_s REAL NOT NULL,
     pulse_s REAL NOT NULL
 );
-INSERT INTO "history" VALUES(1,'2026-12-20T05:55:23Z','stock','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','stock',NULL,NULL,NULL,NULL,NULL,0.0005,2.0e-06);
-INSERT INTO "history" VALUES(2,'2026-12-20T05:55:23Z','stock','elroi-codes',2,'0x8345f3ca6ca6f0e338f5d598e525a912','stock',NULL,NULL,NULL,NULL,NULL,0.0005,2.0e-06);
-INSERT INTO "history" VALUES(3,'2026-12-20T05:55:23Z','stock','elroi-codes',3,'0x1bbd1447e3b347e8f3084a125da61ccf','stock',NULL,NULL,NULL,NULL,NULL,0.0005,2.0e-06);
-INSERT INTO "history" VALUES(4,'2026-12-20T05:55:23Z','assign','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','assigned','Ørsted',NULL,NULL,'DTU','L1',0.0005,2.0e-06);
-INSERT INTO "history" VALUES(5,'2026-12-20T05:55:23Z','assign','elroi-codes',2,'0x8345f3ca6ca6f0e338f5d598e525a912','assigned','BETA',NULL,NULL,NULL,NULL,0.001,1.0e-06);
-INSERT INTO "history" VALUES(6,'2026-12-20T05:55:23Z','update','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','assigned','Ørsted',25635,'1999-008B','DTU','L1',0.0005,2.0e-06);
-INSERT INTO "history" VALUES(7,'2026-12-20T05:55:23Z','retire','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','retired','Ørsted',25635,'1999-008B','DTU','L1',0.0005,2.0e-06);
+INSERT INTO "history" VALUES(1,'2026-12-20T06:39:16Z','stock','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','stock',NULL,NULL,NULL,NULL,NULL,0.0005,2.0e-06);
+INSERT INTO "history" VALUES(2,'2026-12-20T06:39:16Z','stock','elroi-codes',2,'0x8345f3ca6ca6f0e338f5d598e525a912','stock',NULL,NULL,NULL,NULL,NULL,0.0005,2.0e-06);
+INSERT INTO "history" VALUES(3,'2026-12-20T06:39:16Z','stock','elroi-codes',3,'0x1bbd1447e3b347e8f3084a125da61ccf','stock',NULL,NULL,NULL,NULL,NULL,0.0005,2.0e-06);
+INSERT INTO "history" VALUES(4,'2026-12-20T06:39:16Z','assign','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','assigned','Ørsted',NULL,NULL,'DTU','L1',0.0005,2.0e-06);
+INSERT INTO "history" VALUES(5,'2026-12-20T06:39:16Z','assign','elroi-codes',2,'0x8345f3ca6ca6f0e338f5d598e525a912','assigned','BETA',NULL,NULL,NULL,NULL,0.001,1.0e-06);
+INSERT INTO "history" VALUES(6,'2026-12-20T06:39:16Z','update','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','assigned','Ørsted',25635,'1999-008B','DTU','L1',0.0005,2.0e-06);
+INSERT INTO "history" VALUES(7,'2026-12-20T06:39:16Z','retire','elroi-codes',1,'0x65b0278a7cad7b5c766f056a470f01cc','retired','Ørsted',25635,'1999-008B','DTU','L1',0.0005,2.0e-06);
 CREATE TABLE packed (chunk INTEGER PRIMARY KEY, words BLOB NOT NULL, flying BLOB NOT NULL, crc INTEGER);
 INSERT INTO "packed" VALUES(0,X'65B0278A7CAD7B5C766F056A470F01CC8345F3CA6CA6F0E338F5D598E525A9121BBD1447E3B347E8F3084A125DA61CCF',X'010100',2908718446);
 CREATE TABLE writer (origin TEXT NOT NULL);
