@@ -54,6 +54,18 @@ def _distance(tapes: Words, n: int, row: int, place: int, other: int, other_plac
     return total
 
 
+@inline
+def _nearest_to_four(chains: Words, at: int, final: int, tile: Words, size: int) -> tuple[int, int, int, int]:
+    """The least distance to the tile from each of four chains, which share one pass over it."""
+    a, b, c, d = chains[at], chains[min(at + 1, final)], chains[min(at + 2, final)], chains[min(at + 3, final)]
+    to_a = to_b = to_c = to_d = 64
+    for entry in range(size):
+        other = tile[entry]
+        to_a, to_b = min(to_a, popcount(a ^ other)), min(to_b, popcount(b ^ other))
+        to_c, to_d = min(to_c, popcount(c ^ other)), min(to_d, popcount(d ^ other))
+    return to_a, to_b, to_c, to_d
+
+
 @kernel
 def probe(
     tapes: Words,
@@ -93,12 +105,13 @@ def probe(
                     tile_origins[np.uint64(size + step)] = block_origins[np.uint64(cursor + step)]
                 size += taken
                 cursor += taken
+            nearest = (0, 0, 0, 0)
             for window in range(first, last):
-                chain, least = window_chains[window], 64
-                for entry in range(size):
-                    least = min(least, popcount(chain ^ tile[entry]))
-                if least > chain_radius:
+                if (window - first) & 3 == 0:
+                    nearest = _nearest_to_four(window_chains, window, last - 1, tile, size)
+                if nearest[(window - first) & 3] > chain_radius:
                     continue
+                chain = window_chains[window]
                 row, place = first_row + window_origins[window] // n, window_origins[window] % n
                 for entry in range(size):
                     if popcount(chain ^ tile[entry]) > chain_radius:
