@@ -3,6 +3,7 @@
 import operator
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ._errors import InputError, quoted
 from ._support.units import check_range, format_duration
@@ -150,6 +151,7 @@ class Clock:
         return f"{format_duration(self.period_s)} period, {format_duration(self.pulse_s)} pulse"
 
 
+@lru_cache(maxsize=64)
 def clock_from(period_s: float | None, pulse_s: float | None) -> Clock:
     """A clock with defaults for what is not given."""
     usual = Clock()

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 # These also turn up in titles and as values, so they are the weakest sign of a header.
 _VAGUE_NAMES = ("satellite", "spacecraft", "payload")
 
 # The preferred heading comes first.
-HEADINGS = {
+_HEADINGS = {
     "name": (
         "name",
         "objectname",
@@ -43,13 +44,20 @@ HEADINGS = {
     "canonical": ("canonical",),
     "state": ("state",),
 }
-_KNOWN = {heading for headings in HEADINGS.values() for heading in headings}
-_TELLING = {heading for field in ("name", "norad", "cospar", "id") for heading in HEADINGS[field]} - set(_VAGUE_NAMES)
+_KNOWN = {heading for headings in _HEADINGS.values() for heading in headings}
+_TELLING = {heading for field in ("name", "norad", "cospar", "id") for heading in _HEADINGS[field]} - set(_VAGUE_NAMES)
 
 
 def header_score(keys: Sequence[str]) -> int:
     """How surely these cells are a header."""
     return 3 * sum(key in _TELLING for key in keys) or any(key in _VAGUE_NAMES for key in keys) + bool(_KNOWN & {*keys})
+
+
+@lru_cache(maxsize=256)
+def fields_under(keys: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    """For each field that these keys hold, the field and its preferred key."""
+    present = ((field, [one for one in headings if one in keys]) for field, headings in _HEADINGS.items())
+    return tuple((field, found[0]) for field, found in present if found)
 
 
 def near_misses(keys: Iterable[str]) -> list[str]:

@@ -12,7 +12,7 @@ from elroi_codes.orbit._records import Record, read_records
 
 from ._cells import unguarded
 from ._entry import STATES, Request, Row, Skipped, State
-from ._headings import HEADINGS, header_score, near_misses
+from ._headings import fields_under, header_score, near_misses
 
 _NOT_A_NAME = re.compile(r"\W*|(grand |sub)?(totals?|sum):?", re.IGNORECASE)
 
@@ -29,10 +29,9 @@ class Listing:
 def _cells(record: Record, exported: bool) -> dict[str, str]:
     """The record's value for each field that it has. Only a table with IDs is taken to the letter."""
     cells = {}
-    for column, headings in HEADINGS.items():
-        if not (heading := next((one for one in headings if record.fields.get(one, "").strip()), None)):
+    for column, heading in fields_under(tuple(record.fields)):
+        if not (value := record.fields[heading].strip()):
             continue
-        value = record.fields[heading].strip()
         if column in ("period_s", "pulse_s"):
             unit = heading.removeprefix(column[:-2])
             if value[-1] == "s" or (unit and not is_blank(value)):  # A catalogue's bare PERIOD is the orbit's.

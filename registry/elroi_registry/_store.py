@@ -4,6 +4,7 @@ import logging
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from . import _packed, _schema
 from ._entry import COLUMNS, DETAILS, Entry
 
 _LOCK_PATIENCE_S = 600
+_ROWS_A_STATEMENT = 2000
 _CHECKED_ON_OPENING_BYTES = 4 << 20  # A larger file would make every command wait.
 
 _DAMAGED = "is damaged; restore it from a backup"
@@ -79,6 +81,7 @@ class Store:
         with explained(path):
             address = f"{self.path.resolve().as_uri()}?mode=rw"  # Unlike the default, this creates no file.
             connection = sqlite3.connect(address, uri=True, timeout=_LOCK_PATIENCE_S)
+            connection.execute("PRAGMA temp_store = MEMORY")
         self.db = Database(connection, execute_plugins=False)
         try:
             with self.reading():
@@ -182,8 +185,11 @@ class Store:
 
     def insert(self, rows: Iterable[Sequence[object]]) -> None:
         """Add rows of `COLUMNS`."""
-        sql = f"INSERT INTO entries ({', '.join(COLUMNS)}) VALUES ({', '.join('?' * len(COLUMNS))})"
-        self.db.conn.executemany(sql, rows)
+        marks, remaining = f"({', '.join('?' * len(COLUMNS))})", iter(rows)
+        # With triggers, SQLite journals each statement on its own, so one for each row would be far slower.
+        while batch := list(islice(remaining, _ROWS_A_STATEMENT)):
+            sql = f"INSERT INTO entries ({', '.join(COLUMNS)}) VALUES {', '.join([marks] * len(batch))}"
+            self.db.conn.execute(sql, list(chain.from_iterable(batch)))
 
     def rewrite(self, entry: Entry, state: str, details: Sequence[object]) -> Entry:
         """Give an entry a new state and new `DETAILS`."""
