@@ -18,9 +18,8 @@ from . import _motion, _prepare
 from ._follow import follow
 from ._result import Beacon, Result
 from ._seed import check_search_size, find_seed
-from ._statistics import surprise
 from ._steps import MAX_TOLERANCE_PPM
-from ._train import Train, measure, on_true_clock, set_aside
+from ._train import Train, measure, on_true_clock, set_aside, stands_out
 from ._verdict import Ledger, judge
 
 if TYPE_CHECKING:
@@ -32,7 +31,6 @@ METHODS = ("soft", "paper")
 MAX_CLOCKS = 64
 
 _MOST_TRAINS = 8
-_CONFIRMED_NATS = 18
 _RANK = {"identified": 0, "unregistered": 1, "inconclusive": 2}
 
 
@@ -165,10 +163,11 @@ class Decoder:
                 single, follow(single, grid, seed, followed), clocks, self.codebook.shape.n
             )
             train = measure(times_ps, track, self.codebook.shape.n, narrow=soft)
-            # A seed that following does not bear out was a chance clump in a restless background.
-            if not soft or surprise(int(train.counts.sum()), train.background) > _CONFIRMED_NATS:
+            if not soft or stands_out(times_ps, train):
                 yield train, foreign_s
-            times_ps = set_aside(times_ps, track)
+                times_ps = set_aside(times_ps, track)
+            else:  # A chance clump in a restless background. Cutting it out by phase would leave edges like pulses.
+                times_ps = times_ps[(times_ps < seed.span_s[0] * 1e12) | (times_ps > seed.span_s[1] * 1e12)]
 
     def _result(self, capture: Capture, beacons: list[Beacon], others: list[float], notes: list[str]) -> Result:
         beacons = sorted(beacons, key=lambda b: (_RANK[b.status], -b.signal_rate_hz))[: None if self.all_beacons else 1]

@@ -20,6 +20,7 @@ from ._track import Track
 _CUT_PULSES = np.concatenate([np.arange(0.25, 2, 0.05), np.arange(2, 4.01, 0.25)])
 _RATIOS = (2, 3, 5)
 _TRIM_NATS = 12
+_CONFIRMED_NATS = 15
 _PLENTY_NATS = 3  # For each bit.
 
 
@@ -73,6 +74,13 @@ def measure(times_ps: Ints, track: Track, n: int, *, narrow: bool) -> Train:
     signal = max(0.0, np.count_nonzero(offsets < wide / 2) - wide * density)
     counts = fold(track._slots(between(near[offsets < cut / 2], *span_s)), n)
     return Train(track, counts, float(density * cut * share), float(signal), cut, span_s)
+
+
+def stands_out(times_ps: Ints, train: Train) -> bool:
+    """Whether the photons in the cut clearly exceed both the background and those just beside the cut."""
+    offsets, _ = _pulses_off(between(times_ps, *train.span_s), train.track)
+    beside = np.count_nonzero(np.abs(offsets - train.cut_pulses / 2 - 2.5) < 1.5) * train.cut_pulses / 6
+    return surprise(int(train.counts.sum()), max(train.background, float(beside))) > _CONFIRMED_NATS
 
 
 def _could_repeat(slots: Ints, n: int, ratio: int) -> bool:
