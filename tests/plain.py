@@ -15,6 +15,18 @@ TLE = (
     "1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927\n"
     "2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537\n"
 )
+OMM = {
+    "OBJECT_NAME": "ISS",
+    "NORAD_CAT_ID": "25544",
+    "EPOCH": "2008-09-20T12:25:40.104192",
+    "MEAN_MOTION": "15.72125391",
+    "ECCENTRICITY": ".0006703",
+    "INCLINATION": "51.6416",
+    "RA_OF_ASC_NODE": "247.4627",
+    "ARG_OF_PERICENTER": "130.5360",
+    "MEAN_ANOMALY": "325.0288",
+    "BSTAR": "-.11606E-4",
+}
 COMMAND = (sys.executable, "-m", "elroi_cli")
 
 
@@ -61,6 +73,17 @@ def moved(beacon, swaps, rng):
 
 def packed(ids):
     return _packing.from_integers([one.bits for one in ids], ids[0].n)
+
+
+def mutated(content, rng):
+    """The bytes with a few stretches overwritten, cut out or filled with characters that parsers care about."""
+    data = bytearray(content)
+    for _ in range(rng.randint(1, 4)):
+        at, size = rng.randrange(len(data) + 1), rng.randint(0, 6)
+        data[at : at + rng.choice([size, rng.randint(0, 12)])] = rng.choices(
+            b'0019.,;:eE+-T Z"#\n\r\t\0\xff(s[{<\\', k=size
+        )
+    return bytes(data)
 
 
 class Stamped:

@@ -301,8 +301,12 @@ def backup(
     path: Annotated[Path, typer.Argument(metavar="PATH", help="The copy to make.")],
     force: flags.Force = False,
     registry: RegistryPath = DEFAULT_REGISTRY,
+    as_json: flags.Json = False,
 ) -> None:
     """Copy the registry as it stands at one moment, even while others write to it."""
     with open_registry(registry) as book:
         book.backup(path, force=force)
-    say(f"Copied {registry} to {path}.")
+    if as_json:
+        print_json({"backup": str(path)})
+    else:
+        say(f"Copied {registry} to {path}.")

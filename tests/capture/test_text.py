@@ -1,5 +1,6 @@
 import contextlib
 import gzip
+import os
 import random
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import plain
 from elroi_codes import InputError
 from elroi_codes.capture import Selection, read_capture
 from elroi_codes.capture._text import TextReader
@@ -203,19 +205,11 @@ def test_dates_agree_with_datetime(moment):
     )
 
 
-def mutated(content, rng):
-    data = bytearray(content[: rng.choice([60, 300, 1500])].encode())
-    for _ in range(rng.randint(1, 6)):
-        at = rng.randrange(len(data) + 1)
-        data[at : at + rng.randint(0, 12)] = bytes(rng.choices(b'0019.,;:eE+-T Z"#\n\r\t\0\xff(s', k=rng.randint(0, 6)))
-    return bytes(data)
-
-
 def test_mutated_files_are_read_or_refused():
     rng, samples, good = random.Random(1), list((LAYOUTS | ABSOLUTE).values()), 0
-    for _ in range(1500):
+    for _ in range(1500 * int(os.environ.get("ELROI_FUZZ", "1"))):
         with contextlib.suppress(InputError):
-            capture = read(mutated(rng.choice(samples), rng))
+            capture = read(plain.mutated(rng.choice(samples)[: rng.choice([60, 300, 1500])].encode(), rng))
             assert (np.diff(capture.times_ps) >= 0).all() and 0 <= capture.times_ps[0] < 10**12
             good += 1
     assert good > 50

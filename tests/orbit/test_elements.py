@@ -10,21 +10,9 @@ from elroi_codes import InputError
 from elroi_codes.capture._capture import UNIX_EPOCH, Epoch
 from elroi_codes.orbit import Site, Sky, read_elements
 from elroi_codes.orbit._time import moment_of, parse_utc
-from plain import TLE
+from plain import OMM, TLE
 
 SITE, START = Site(35.88, -106.3, 2200), datetime(2008, 9, 21, 1, 56, 37, tzinfo=UTC)
-OMM = {
-    "OBJECT_NAME": "ISS",
-    "NORAD_CAT_ID": "25544",
-    "EPOCH": "2008-09-20T12:25:40.104192",
-    "MEAN_MOTION": "15.72125391",
-    "ECCENTRICITY": ".0006703",
-    "INCLINATION": "51.6416",
-    "RA_OF_ASC_NODE": "247.4627",
-    "ARG_OF_PERICENTER": "130.5360",
-    "MEAN_ANOMALY": "325.0288",
-    "BSTAR": "-.11606E-4",
-}
 FORMATS = {
     "tle": TLE,
     "3le": ("0 ISS\n" + TLE).replace("\n", "\r\n"),
