@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -97,17 +98,12 @@ class Decoder:
         check_search_size(clocks, sum(int(p[-1] - p[0]) for p in parts) * 1e-12, 1e-6 * self.tolerance_ppm)
         beacons: list[Beacon] = []
         others: list[float] = []
-        unaided = 0
+        unaided, verdict = 0, partial(judge, soft=self.method == "soft", false_match=self.false_match)
         for times_ps, model in self._with_orbits(parts, capture, sky, notes):
             unaided = max(unaided, len(model.objects) if model and not model.motions else 0)
+            totals = (len(times_ps), max(1e-9, int(times_ps[-1] - times_ps[0]) * 1e-12))
             for train, foreign_s in self._trains(times_ps, clocks, model):
-                settings = (
-                    (len(times_ps), max(1e-9, int(times_ps[-1] - times_ps[0]) * 1e-12)),
-                    self.codebook,
-                    ledger,
-                )
-                soft = self.method == "soft"
-                beacon = None if foreign_s else judge(train, *settings, soft=soft, false_match=self.false_match)
+                beacon = None if foreign_s else verdict(train, totals, self.codebook, ledger)
                 if beacon is None:
                     others.append(foreign_s or train.track.clock.period_s)
                 elif not any(_same_beacon(beacon, earlier) for earlier in beacons):

@@ -115,7 +115,7 @@ def true_period(times_ps: Ints, track: Track, n: int) -> tuple[float, float]:
     for ratio in _RATIOS:
         classes = np.bincount(slots % ratio, minlength=ratio)
         others, fair = len(slots) - classes.max(), (ratio - 1) / ratio
-        if others - fair * background < 0.2 * fair * signal and surprise(classes.max(), len(slots) / ratio) > 5:
+        if others - fair * background < 0.2 * fair * signal and surprise(int(classes.max()), len(slots) / ratio) > 5:
             return ratio * period_s, int(classes.argmax()) * period_s
         if (
             4 * ratio * duty < 1

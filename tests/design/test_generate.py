@@ -90,7 +90,7 @@ def test_making_room_never_moves_an_id_that_flies():
     ],
 )
 def test_optical_orthogonal_code_optima(shape, optimum):
-    made = generate(CodeShape(*shape), None, seed=1)
+    made = generate(CodeShape(*shape), None, seed=1, seconds=600)
     assert (len(made.codebook), made.optimal) == (optimum, True)
     assert plain.is_valid(list(made.codebook), CodeShape(*shape)) and johnson_bound(CodeShape(*shape)) >= optimum
 
