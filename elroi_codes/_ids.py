@@ -147,6 +147,11 @@ class Clock:
                 f"{format_duration(self.period_s)}, which must be 8 to 100,000 pulses long; check the units."
             )
 
+    @property
+    def _duty(self) -> float:
+        """The share of a period that a pulse fills."""
+        return self.pulse_s / self.period_s
+
     def __str__(self) -> str:
         return f"{format_duration(self.period_s)} period, {format_duration(self.pulse_s)} pulse"
 

@@ -50,7 +50,7 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
     times_ps = capture.times_ps[slice(*capture.times_ps.searchsorted([grid.start_s * 1e12, grid.stop_s * 1e12]))]
     clock = beacon.track.clock if beacon else clock
     nominal = Track._numbered(clock, grid, np.zeros(grid.size), (grid.start_s, grid.stop_s))
-    track, duty = beacon.track if beacon else nominal, clock.pulse_s / clock.period_s
+    track, duty = beacon.track if beacon else nominal, clock._duty
 
     cycles, few = track._cycles(times_ps), slice(None, None, 1 + len(times_ps) // _MOST_DOTS)
     centre = track.phase + duty / 2

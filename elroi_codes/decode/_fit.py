@@ -76,7 +76,7 @@ def fit_curve(
     """
     z, turns = _starting_point(prior, guess, grid.basis(anchors_s), clock)
     guess = guess - turns * clock.period_s
-    duty = clock.pulse_s / clock.period_s
+    duty = clock._duty
     cycles = grid.cycles(times_ps, guess, clock.period_s)
     background, cycles = max(0.3, background_density(cycles, duty)), np.abs(cycles)
     near = times_ps[cycles < _GATE_PULSES * duty]

@@ -93,7 +93,7 @@ class _Follower:
 
     def _lit_part(self, curve: Floats, span_s: tuple[float, float]) -> tuple[float, float]:
         """The span, less any end in which `curve` has clearly no pulses, where background would mislead."""
-        photons, duty = between(self.times_ps, *span_s), self.clock.pulse_s / self.clock.period_s
+        photons, duty = between(self.times_ps, *span_s), self.clock._duty
         cycles = self.grid.cycles(photons, curve, self.clock.period_s)
         on = photons[np.abs(cycles) < 0.75 * duty]
         *lit_s, gain = brightest_span(on * 1e-12, span_s, 1.5 * background_density(cycles, duty))
@@ -111,11 +111,11 @@ class _Follower:
 
     def on_pulse(self, curve: Floats) -> Ints:
         cycles = self.grid.cycles(self.times_ps, curve, self.clock.period_s)
-        return self.times_ps[np.abs(cycles) < self.clock.pulse_s / self.clock.period_s / 2]
+        return self.times_ps[np.abs(cycles) < self.clock._duty / 2]
 
     def is_steady(self, curve: Floats) -> bool:
         """Whether each eighth of the capture has its share of the curve's photons, and enough to tell."""
-        share = self.clock.pulse_s / self.clock.period_s
+        share = self.clock._duty
         on = self.on_pulse(curve)
         counts = np.diff(on.searchsorted(np.linspace(self.grid.start_s, self.grid.stop_s, 9) * 1e12))
         signal = counts.mean() - share * len(self.times_ps) / len(counts)
@@ -150,7 +150,7 @@ def _prior(motion: Motion, curve: Floats, at_s: float, grid: Grid, clock: Clock)
 def follow(times_ps: Ints, grid: Grid, seed: Seed, motions: Sequence[Motion]) -> Track:
     """The best supported track under any of `motions`. The first is kept if it leaves nothing to explain."""
     clock, stretch = seed.clock, between(times_ps, *seed.span_s)
-    cycles, duty = grid.cycles(stretch, seed.curve, clock.period_s), clock.pulse_s / clock.period_s
+    cycles, duty = grid.cycles(stretch, seed.curve, clock.period_s), clock._duty
     on, background = int(np.count_nonzero(np.abs(cycles) < duty)), 2 * background_density(cycles, duty)
     nats_a_second = surprise(on, max(background, 0.01 * on)) / max(seed.span_s[1] - seed.span_s[0], 8)
     stride = max(1, int(nats_a_second / _ENOUGH_NATS_A_SECOND))

@@ -37,7 +37,7 @@ class _Measured:
 
 
 def _measure(times_ps: Ints, track: Track) -> _Measured:
-    period_s, duty = track.clock.period_s, track.clock.pulse_s / track.clock.period_s
+    period_s, duty = track.clock.period_s, track.clock._duty
     edges_s = np.linspace(*track.span_s, _POINTS + 1)
     points = []
     for span_s in pairwise(edges_s):

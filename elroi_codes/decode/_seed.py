@@ -54,7 +54,7 @@ def _stretches(grid: Grid, longest_only: bool) -> Iterator[list[tuple[float, flo
 
 def _significance(times_ps: Ints, grid: Grid, clock: Clock, peak: Peak) -> float:
     """Minus the log of the chance that one cell holds so many photons, given the capture's own scatter."""
-    cycles, duty = grid.cycles(times_ps, peak.curve, clock.period_s), clock.pulse_s / clock.period_s
+    cycles, duty = grid.cycles(times_ps, peak.curve, clock.period_s), clock._duty
     count, density, scatter = int(np.count_nonzero(np.abs(cycles) < peak.share / 2)), len(cycles) * duty, 1.0
     if density > 3:
         even, density = density, background_density(cycles, duty)
@@ -89,17 +89,18 @@ def _search(
     tolerance: float,
 ) -> Seed | None:
     length_s, best = span_s[1] - span_s[0], None
-    covered: list[Motion] = []
+    searched_blind = False
     for motion in motions:
+        blind = len(motion.paths) == 1
+        if blind and searched_blind:  # The blind families are nested, and come widest first.
+            continue
         limit = tolerance * (1 + tolerance) + motion.doppler
         cells = cell_count(clock, length_s, limit)
         affordable = min(_CELLS_A_SECOND * length_s / cells, _PHOTONS_A_SECOND * length_s / len(times_ps))
-        if len(motion.paths) == 1 and covered:  # The blind families are nested, and come widest first.
-            continue
         trials = motion.trials(grid, span_s, clock.pulse_s, max(1, int(min(_MOST_TRIALS, affordable))))
         if trials is None:
             continue
-        covered += [motion] * (len(motion.paths) == 1)
+        searched_blind |= blind
         peak = strongest_line(times_ps, grid, span_s, trials, clock, limit)
         looks = cells * len(trials) * len(motions) * len(_LENGTHS_S) * (grid.stop_s - grid.start_s) / length_s
         needed = math.log(looks / _FALSE_ALARM)

@@ -14,7 +14,7 @@ from .._ids import Clock
 from .._support.arrays import Array, Ints
 from ._curve import between
 from ._statistics import background_density, brightest_span, surprise
-from ._steps import PAPER_CUT_PULSES, fold
+from ._steps import PAPER_CUT_PULSES, estimate_rates, fold
 from ._track import Track
 
 _CUT_PULSES = np.concatenate([np.arange(0.25, 2, 0.05), np.arange(2, 4.01, 0.25)])
@@ -41,7 +41,7 @@ class Train:
 
 def _pulses_off(times_ps: Ints, track: Track) -> tuple[Array, float]:
     """Each photon's distance from the middle of the nearest pulse, and the background, both by pulse widths."""
-    offsets, duty = track._cycles(times_ps), track.clock.pulse_s / track.clock.period_s
+    offsets, duty = track._cycles(times_ps), track.clock._duty
     density = background_density(offsets, duty)
     np.abs(offsets, out=offsets)
     offsets /= duty
@@ -67,11 +67,10 @@ def measure(times_ps: Ints, track: Track, n: int, *, narrow: bool) -> Train:
             span_s = (lit_s[0], lit_s[1])
             share = len(between(times_ps, *span_s)) / len(times_ps)
     wide = max(cut, PAPER_CUT_PULSES)
-    if not narrow:
-        density = (len(times_ps) - np.count_nonzero(offsets < wide / 2)) / (
-            track.clock.period_s / track.clock.pulse_s - wide
-        )
-    signal = max(0.0, np.count_nonzero(offsets < wide / 2) - wide * density)
+    in_wide = int(np.count_nonzero(offsets < wide / 2))
+    if not narrow:  # Over a duration of 1, the paper's rates are totals.
+        density = estimate_rates(len(times_ps), in_wide, 1, wide * track.clock._duty).background_hz * track.clock._duty
+    signal = max(0.0, in_wide - wide * density)
     counts = fold(track._slots(between(near[offsets < cut / 2], *span_s)), n)
     return Train(track, counts, float(density * cut * share), float(signal), cut, span_s)
 
@@ -99,7 +98,7 @@ def true_period(times_ps: Ints, track: Track, n: int) -> tuple[float, float]:
     A slower train lights only one slot in q; a faster one has twins at multiples of 1 / q in phase. Read at
     the wrong rate, an ID from a cyclic code can turn into another ID of that code.
     """
-    period_s, duty = track.clock.period_s, track.clock.pulse_s / track.clock.period_s
+    period_s, duty = track.clock.period_s, track.clock._duty
     cycles = track._cycles(times_ps)
     slots = track._slots(times_ps[np.abs(cycles) < 0.75 * duty])
     background = 1.5 * background_density(cycles, duty)

@@ -14,7 +14,7 @@ from . import _search_kernels as kernels
 from ._bounds import gilbert_varshamov
 from ._growth import Growth
 from ._pairs import search_ns
-from ._room import with_room_for
+from ._room import doubled_bits, with_room_for
 
 _DRAW = 1024
 _LANES = 4  # Searches side by side. Fixed, so that a seed gives the same IDs on any number of cores.
@@ -61,10 +61,6 @@ def _draw(growth: Growth, rng: np.random.Generator) -> None:
         waiting = waiting[batch:]
 
 
-def _doubled(words: Words, n: int) -> Array:
-    return np.tile(_packing.to_bits(words, n), 2)
-
-
 def _run_lane(growth: Growth, doubled: Array, lane: tuple[Array, Words]) -> tuple[Words, Words]:
     """The words that one round of search found, and its narrowest miss."""
     shape, words = growth.shape, growth.words
@@ -79,7 +75,7 @@ def _search(growth: Growth, rng: np.random.Generator) -> None:
     n = growth.shape.n
     candidates = np.tile(_random_bits(growth.shape, _LANES, rng), 2)
     lanes = list(zip(candidates, rng.integers(1 << 64, size=(_LANES, 1), dtype=np.uint64), strict=True))
-    doubled = _doubled(growth.words, n)
+    doubled = doubled_bits(growth.words, n)
     spell, wanted_then = None, growth.wanted
     while not growth.finished:
         have = len(growth.words)
@@ -88,7 +84,7 @@ def _search(growth: Growth, rng: np.random.Generator) -> None:
             fresh = Growth(growth.shape, growth.words[:0], growth.wanted, rng, growth.deadline)
             fresh.offer(np.concatenate(finds))
             growth.add(fresh.words)
-            doubled = np.concatenate([doubled, _doubled(growth.words[have:], n)])
+            doubled = np.concatenate([doubled, doubled_bits(growth.words[have:], n)])
         for found, miss in zip(finds, misses, strict=True):
             if not len(found) and growth.wanted and (larger := with_room_for(growth, doubled, miss)):
                 growth.words, doubled = larger

@@ -14,6 +14,11 @@ from ._growth import Growth
 _SWAPS_TRIED = 4
 
 
+def doubled_bits(words: Words, n: int) -> Array:
+    """Each word's bits twice over, so that any rotation is a slice."""
+    return np.tile(_packing.to_bits(words, n), 2)
+
+
 def _moved(growth: Growth, words: Words, doubled: Array, row: int) -> Array | None:
     """The bits of a word, one swap from `words[row]`, that fits with all the others."""
     n, bits = growth.shape.n, doubled[row, : growth.shape.n]
@@ -44,7 +49,7 @@ def with_room_for(growth: Growth, doubled: Array, word: Words) -> tuple[Words, A
     if not len(newcomer) or (rows < growth.fixed).any():
         return None
     words = np.concatenate([growth.words, newcomer])
-    doubled = np.concatenate([doubled, np.tile(_packing.to_bits(newcomer, n), 2)])
+    doubled = np.concatenate([doubled, doubled_bits(newcomer, n)])
     for row in rows.tolist():
         if (bits := _moved(growth, words, doubled, row)) is None:
             return None
