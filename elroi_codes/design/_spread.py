@@ -47,7 +47,8 @@ def fresh_words(taken: Words, shape: CodeShape, count: int, *, fellows: Words | 
     if code.target > johnson_bound(shape):
         raise InputError(f"The code is full: one with {shape} holds at most {johnson_bound(shape):,} IDs.")
     if fellows is not None and len(fellows) + count > 1:
-        _more(taken[:0], CodeShape(8, 4, 2), 2, rng, None)  # Compile the kernels before any clock runs.
+        # Compile the kernels before any clock runs. Four of these words are drawn; the fifth needs the search.
+        _more(taken[:0], CodeShape(8, 4, 2), 5, rng, None)
         for dmin in range(2 * min(shape.w, shape.n - shape.w), shape.dmin, -2):
             wider = replace(shape, dmin=dmin)
             if code.wanted and len(fellows) + count <= _QUICK_REACH * gilbert_varshamov(wider):
