@@ -17,7 +17,7 @@ CLEAN = f"# n=128 w=64 dmin=30 family=random seed=1\n{GROUND}\n{SIMULATED}\n"
         CLEAN.upper().rstrip().encode(),
         "".join(f'"{line}",\n' for line in CLEAN.splitlines()).encode(),
         ("# Caf\xe9 code\n" + CLEAN).encode("cp1252"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
     ],
 )
 def test_id_files_as_people_save_them(tmp_path, content):
@@ -38,7 +38,7 @@ def test_id_files_as_people_save_them(tmp_path, content):
         (b"# n=many\n0xff\n", "whole number"),
         (bytes(range(256)), "neither text"),
         (b"PK\x03\x04", "spreadsheet or zip"),
-        (gzip.compress(CLEAN.encode())[:30], "damaged gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:30], "damaged gzip"),
     ],
 )
 def test_bad_id_files(tmp_path, content, message):
