@@ -1,5 +1,6 @@
 """Let IDs chosen elsewhere into the registry, or refuse them all and say which is at fault."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -13,7 +14,7 @@ from elroi_codes._support.text import Text
 
 from . import _packed
 from ._entry import DETAILS, Entry, Outcome, Request, Row, Skipped
-from ._headings import header_score
+from ._headings import fields_under, header_score
 from ._lists import Listing, read_id_table
 from ._store import Store
 
@@ -92,7 +93,11 @@ def _is_id_file(text: Text) -> bool:
     head = Text(text.name, text.content[:100_000])
     if head.content.lstrip()[:1] in ("[", "{", "<"):
         return False
-    return read_table(head, header_score) is None
+    table = read_table(head, header_score)
+    if table and "id" in dict(fields_under(tuple(table.keys))):
+        return False
+    # A comment such as `# Satellite` reads like a header, but heads no IDs.
+    return read_table(Text(text.name, re.sub(r"#[^\r\n]*", "", head.content)), header_score) is None
 
 
 def _check_forms(name: str, rows: Sequence[Row], words: Words, n: int) -> None:

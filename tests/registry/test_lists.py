@@ -234,6 +234,13 @@ def test_a_table_may_name_ids_that_are_in_stock(book, cli):
     assert list(read_ids("back.txt")) == [GROUND, SIMULATED]
 
 
+def test_an_id_files_comments_are_not_a_header(book, cli):
+    Path("stock.txt").write_text(f"# Satellite\n{GROUND}  # spare, launch\n{SIMULATED}\n")
+    assert cli("registry import stock.txt --json").json["imported"] == 2
+    Path("names.csv").write_text("name\nA\n")
+    assert cli("registry import names.csv").refused("assign --from")
+
+
 def test_names_stay_text(book, cli):
     book.assign(NASTY)
     for command in ("list", "history", "export", "export --format json", "export --format c"):
