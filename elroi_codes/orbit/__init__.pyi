@@ -1,4 +1,4 @@
 from ._elements import ElementSet as ElementSet
 from ._elements import read_elements as read_elements
-from ._geometry import Site as Site
+from ._site import Site as Site
 from ._sky import Sky as Sky

@@ -12,32 +12,13 @@ from typing import Any
 import numpy as np
 
 from .._support.arrays import Array, Floats
-from .._support.units import DAY_S, check_range
+from .._support.units import DAY_S
+from ._site import Site
 from ._time import julian, timescale
 
 LIGHT_KM_S = 299_792.458
 
 _LIGHT_TIME_ITERATIONS = 3  # Each shrinks the error by v/c, which is below 4e-5.
-
-
-@dataclass(frozen=True, slots=True)
-class Site:
-    """A telescope's place on the WGS84 ellipsoid.
-
-    Attributes:
-        latitude_deg: The geodetic latitude, in degrees, with north positive.
-        longitude_deg: The longitude, in degrees, with east positive.
-        height_m: The height above the ellipsoid, in metres.
-    """
-
-    latitude_deg: float
-    longitude_deg: float
-    height_m: float = 0.0
-
-    def __post_init__(self) -> None:
-        check_range("The latitude", self.latitude_deg, -90, 90)
-        check_range("The longitude", self.longitude_deg, -180, 360)
-        check_range("The height, in metres,", self.height_m, -500, 50_000)
 
 
 @dataclass(frozen=True)

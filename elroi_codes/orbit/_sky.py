@@ -15,7 +15,8 @@ from .._support.errors import InputError
 from .._support.files import PathLike
 from .._support.units import check_range
 from ._elements import ElementSet, read_usable
-from ._geometry import Site, Vantage
+from ._geometry import Vantage
+from ._site import Site
 from ._time import as_utc, moment_of, parse_utc
 
 _OLD_DAYS = 7  # Elements farther than this from a capture earn a warning. It is a rule of thumb.
