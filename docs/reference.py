@@ -7,7 +7,7 @@ from importlib import import_module
 
 PACKAGES = (
     "elroi_codes",
-    *(f"elroi_codes.{name}" for name in ("design", "capture", "simulate", "catalogue", "orbit", "decode")),
+    *(f"elroi_codes.{name}" for name in ("design", "capture", "simulate", "catalogue", "orbit", "link", "decode")),
     "elroi_registry",
 )
 _SECTION = re.compile(r"^(Args|Attributes|Returns|Yields|Raises):\n((?:(?: {4}.*)?(?:\n|$))+)", re.MULTILINE)

@@ -53,6 +53,7 @@ def cli(tmp_path, monkeypatch, capsys):
     """Run a command in this process, in an empty folder: a string of words, then any single arguments."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("ELROI_REGISTRY", raising=False)
+    monkeypatch.delenv("ELROI_STATION", raising=False)
 
     def call(words, *more):
         code = run([*words.split(), *map(str, more)])

@@ -12,7 +12,7 @@ import typer
 from ._exit import exit_code
 from ._help import add_command
 from ._output import complain
-from .commands import _captures, _codes, _compare, _decode, _demo, _error_rate, _tradeoff, registry
+from .commands import _captures, _codes, _compare, _decode, _demo, _error_rate, _link, _plan, _tradeoff, registry
 
 
 def _print_version(asked: bool) -> None:
@@ -36,7 +36,7 @@ def _start(
 
 _COMMANDS = {
     command.__name__.replace("_", "-"): command
-    for module in (_demo, _tradeoff, _codes, _compare, _error_rate, _captures, _decode)
+    for module in (_demo, _tradeoff, _codes, _compare, _error_rate, _link, _plan, _captures, _decode)
     for command in module.COMMANDS
 }
 

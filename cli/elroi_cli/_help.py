@@ -22,10 +22,25 @@ _DECODING = {
     "The clock": "--period --pulse --tolerance-ppm",
     "The verdict": "--method --effort --false-match --all-beacons --combine",
 }
+_LINK = {
+    "The link: the beacon and its host": "--link --peak-power-w --wavelength-nm --line-nm --drift-nm --solid-angle-sr "
+    "--host-magnitude --range-km --elevation-deg",
+    "The link: the station": "--station --telescope-m --filter-nm --filter-transmission --efficiency --dark-rate "
+    "--field-arcsec --sky",
+}
+_NAMING = {"The code and the search": "--period --pulse --n --w --count --share --false-match"}
 # For each command with a long list of flags, its topics.
 _TOPICS = {
     "decode": _DECODING | _READING | _ORBIT | _OUTPUT,
     "watch": _DECODING | _READING | _ORBIT | _OUTPUT,
+    "link": _LINK | _NAMING | _OUTPUT,
+    "plan": {
+        "The satellites": "--orbit --object --registry",
+        "Where and when": "--site --from --hours --min-elevation --all-passes",
+    }
+    | _LINK
+    | _NAMING
+    | {"Output": "--plot --ics --force --json"},
     "inspect": _READING | _OUTPUT,
     "simulate": {
         "The scene": "--preset --seconds --seed",
@@ -39,6 +54,7 @@ _TOPICS = {
         "--star-rate",
     }
     | _ORBIT
+    | _LINK
     | _OUTPUT,
     "error-rate": {
         "The light": "--signal --background-after-cut --seconds",

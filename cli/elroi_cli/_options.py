@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from elroi_codes import CodeShape, InputError
-from elroi_codes._support.errors import quoted
 from elroi_codes._support.files import check_output
 from elroi_codes._support.units import parse_count, parse_duration
 
@@ -56,28 +55,22 @@ Distance = Annotated[int | None, option("--dmin", "N", "Least distance under rot
 RegistryPath = Annotated[Path, option("--registry", "PATH", "The registry file.", envvar="ELROI_REGISTRY")]
 Period = Annotated[float | None, duration("--period", "Nominal clock period, such as 500us.")]
 Pulse = Annotated[float | None, duration("--pulse", "Pulse width, such as 2us.")]
+FalseMatch = Annotated[float, option("--false-match", "CHANCE", "The chance of a false name that is allowed.")]
 Jobs = Annotated[int, option("--jobs", "N", "Local worker processes.")]
 Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")]
 
 Orbit = Annotated[Path | None, option("--orbit", "FILE", "Element sets: TLE, 3LE or OMM.")]
 Object = Annotated[str | None, option("--object", "NORAD", "The object in --orbit; without it, any may be.")]
-Site = Annotated[str | None, option("--site", "LAT,LON,METRES", "The telescope, in WGS84 with east positive.")]
+Site = Annotated[
+    str | None, option("--site", "LAT,LON,METRES", "The telescope: 35.88,-106.3,2200 or 35:52:48N,106:18W,2200m.")
+]
+Station = Annotated[
+    Path | None,
+    option("--station", "FILE", "TOML of defaults for the site, link and reading flags.", envvar="ELROI_STATION"),
+]
 Start = Annotated[str | None, option("--start", "UTC", "The moment of timestamp 0, in ISO 8601.")]
 
 DEFAULT_REGISTRY = Path("elroi.db")
-
-
-def numbers(
-    flag: str, text: str, parse: Callable[[str], _Value], form: str, size: int | None = None
-) -> tuple[_Value, ...]:
-    """The values in a comma list, which should look like `form`."""
-    try:
-        values = tuple(parse(part.strip()) for part in text.split(","))
-    except ValueError:
-        values = ()
-    if not values or len(values) != (size or len(values)):
-        raise InputError(f"{flag} takes {form}, not {quoted(text)}.")
-    return values
 
 
 def open_registry(path: Path) -> "Registry":

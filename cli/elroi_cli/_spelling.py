@@ -5,9 +5,9 @@ import re
 import shlex
 
 # Arguments whose flag is their own name, with dashes.
-_SAME = """another aperture channel_column combine count date_order dmin edge effort encoding false_match family force
-generator ignore_columns intervals jobs join launch method record registry_size scheduler site skip_bytes sort
-start time_column time_unit tolerance_ppm wrap xy_columns"""
+_SAME = """another aperture channel_column combine count date_order dmin drift_nm edge effort encoding false_match
+family filter_nm force generator hours ignore_columns intervals jobs join launch line_nm method record registry_size
+scheduler site skip_bytes sort start time_column time_unit tolerance_ppm wrap xy_columns"""
 FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME.split()} | {
     "channels": "--channel",
     "columns": "--column",

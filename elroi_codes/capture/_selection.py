@@ -1,16 +1,31 @@
 """What the user says of a capture file: how to read it, and which photons to keep."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal, Self
 
 from .._support.epoch import MJD_OF_JD_ZERO, UNIX_EPOCH
 from .._support.errors import InputError, quoted
-from .._support.units import DAY_S, check_range, exact_duration, unit_seconds
+from .._support.units import DAY_S, check_range, exact_duration, parse_duration, parse_list, unit_seconds
 
 EDGES = ("rising", "falling")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+# The settings that are comma lists: each one's attribute, and how its items are read, described and counted.
+_LISTS: dict[str, tuple[str, Any, str, int | None]] = {
+    "xy_columns": ("xy_columns", str, "two columns, such as x,y or 1,2", 2),
+    "ignore_columns": ("ignore_columns", str, "columns, such as a,b or 3", None),
+    "channel": ("channels", str, "channels, such as 0 or 0,1 or chA", None),
+    "aperture": ("aperture", float, "X,Y,RADIUS or auto", 3),
+    "window": ("window_s", parse_duration, "START,END in seconds", 2),
+}
+SWITCHES = ("intervals", "sort")
+SETTINGS = (
+    "time_column", "time_unit", "channel_column", "wrap", "edge", "date_order", "record", "skip_bytes", *SWITCHES,
+    *_LISTS,
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -98,6 +113,30 @@ class Selection:
             raise InputError("`skip_bytes` is for fixed binary records; give their layout with `record`.")
         if sum([self.intervals, self._wrap_ticks() is not None, self.sort]) > 1:
             raise InputError("Give only one of `intervals`, `wrap` and `sort`; each explains the rows' order.")
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, str | int | bool]) -> Self:
+        """A selection from settings as they are typed, on the command line or in a station's file.
+
+        Args:
+            settings: Each value by its flag's name, with underscores. Lists are text with commas.
+
+        Returns:
+            The selection.
+
+        >>> Selection.from_settings({"channel": "1, 2", "window": "0,2min"}).window_s
+        (0.0, 120.0)
+        """
+        values: dict[str, Any] = {}
+        for key, value in settings.items():
+            if key not in SETTINGS:
+                raise InputError(f"{quoted(key)} is not a setting; choose from {', '.join(SETTINGS)}.")
+            if key in _LISTS and (key, value) != ("aperture", "auto"):
+                name, parse, form, size = _LISTS[key]
+                values[name] = parse_list(f"`{name}`", str(value), parse, form, size)
+            else:
+                values[key] = value
+        return cls(**values)
 
     @property
     def _circle(self) -> tuple[float, float, float] | None:

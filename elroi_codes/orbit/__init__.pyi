@@ -1,4 +1,5 @@
 from ._elements import ElementSet as ElementSet
 from ._elements import read_elements as read_elements
+from ._elements import read_orbits as read_orbits
 from ._site import Site as Site
 from ._sky import Sky as Sky

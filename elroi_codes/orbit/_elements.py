@@ -163,3 +163,6 @@ def read_elements(path: PathLike) -> list[ElementSet]:
     if faults:
         raise InputError(faults[0])
     return sets
+
+
+read_orbits = read_usable

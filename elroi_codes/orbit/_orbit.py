@@ -32,3 +32,10 @@ def states(orbits: Sequence[Orbit], jd_whole: Floats, jd_fraction: Floats) -> tu
 
     errors, positions, velocities = SatrecArray([one._model() for one in orbits]).sgp4(jd_whole, jd_fraction)
     return errors, positions, velocities
+
+
+def fault(orbit: Orbit, code: int) -> str:
+    """What an error code from `states` means."""
+    from sgp4.api import SGP4_ERRORS
+
+    return str(SGP4_ERRORS.get(code))

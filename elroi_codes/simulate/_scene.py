@@ -103,6 +103,9 @@ class Scene:
         hot_pixel_hz: The rate of each, per second.
         stars: The number of stars that cross the field, at 150 pixels a second and at random times.
         star_hz: The rate of each while it is in view, per second.
+        signal_profile: A function from arrival times, in seconds, to the first source's brightness, in any unit. It
+            takes the place of the fall with light time, and `signal_hz` is still the mean.
+        background_profile: The same for the background, whose mean is `background_hz`.
     """
 
     sources: tuple[Source, ...]
@@ -126,6 +129,8 @@ class Scene:
     hot_pixel_hz: float = field(default=200.0, kw_only=True)
     stars: int = field(default=0, kw_only=True)
     star_hz: float = field(default=500.0, kw_only=True)
+    signal_profile: Callable[[Floats], Floats] | None = field(default=None, kw_only=True)
+    background_profile: Callable[[Floats], Floats] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         check_range("The clock's step, in seconds,", self.clock_step_s, -1, 1)

@@ -10,6 +10,7 @@ A seed's result depends on the order of the random draws, so keep that order.
 import numpy as np
 
 from .._support.arrays import Array, Floats, Ints
+from .._support.errors import InputError
 from .._support.units import PS, check_range
 from ..capture._capture import Capture
 from ..ids import _packing
@@ -101,7 +102,9 @@ def _flashes(source: Source, scene: Scene, rng: np.random.Generator, *, on_satel
     light_time = scene.light_time if on_satellite else None
     grid_s = np.linspace(0, scene.seconds, _FADING_SAMPLES)
     brightness = np.ones_like(grid_s)
-    if light_time:
+    if on_satellite and scene.signal_profile:
+        brightness = _relative(scene.signal_profile(grid_s))
+    elif light_time:
         delays_s = light_time(grid_s)
         brightness = (delays_s.min() / delays_s) ** 2
 
@@ -119,6 +122,13 @@ def _flashes(source: Source, scene: Scene, rng: np.random.Generator, *, on_satel
         turns = times_s / scene.tumble_s + rng.random()
         seen &= turns % 1 < 0.5
     return times_s.compress(seen)
+
+
+def _relative(profile: Floats) -> Floats:
+    """A profile of brightness as shares of its greatest."""
+    if not (np.isfinite(profile).all() and profile.min() >= 0 and profile.max() > 0):
+        raise InputError("A profile of brightness must be finite, never negative, and somewhere above 0.")
+    return profile / float(profile.max())
 
 
 def _emission_times(source: Source, rate_hz: float, seconds: float, rng: np.random.Generator) -> Floats:
@@ -153,6 +163,10 @@ def _sunlight(scene: Scene, rng: np.random.Generator) -> Floats:
     """The arrival times of the steady background and of the glints."""
     steady_s = rng.uniform(0, scene.seconds, rng.poisson(scene.background_hz * scene.seconds))
     steady_s.sort()
+    if scene.background_profile and len(steady_s):  # Move each photon to where as much of the light has come.
+        grid_s = np.linspace(0, scene.seconds, _FADING_SAMPLES)
+        so_far = np.cumsum([0, *_relative(scene.background_profile((grid_s[:-1] + grid_s[1:]) / 2))])
+        steady_s = np.interp(steady_s, so_far * scene.seconds / so_far[-1], grid_s)
     length_s = min(_GLINT_S, scene.seconds)
     starts_s = np.repeat(rng.uniform(0, scene.seconds - length_s, scene.glints), scene.glint_photons)
     return np.concatenate([steady_s, starts_s + rng.uniform(0, length_s, len(starts_s))])

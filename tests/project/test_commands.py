@@ -34,7 +34,7 @@ def private_imports(folder, allowed):
                         yield path, name
 
 
-PUBLIC_PACKAGES = [*interface.PACKAGES, "elroi_codes.simulate", "elroi_codes.catalogue"]
+PUBLIC_PACKAGES = [*interface.PACKAGES, "elroi_codes.simulate", "elroi_codes.catalogue", "elroi_codes.link"]
 
 
 def test_the_command_line_imports_nothing_private_but_support():

@@ -18,6 +18,7 @@ from .._output import note, print_facts, print_json, say, warn
 from .._spelling import as_flags
 from ._reading import Reading
 from ._sky import sky_from
+from ._station import Light, open_station
 
 if TYPE_CHECKING:
     from elroi_codes.capture import Source
@@ -53,6 +54,7 @@ def _carrier(source: "Source", own_id: str | None, name: str | None, n: int | No
 
 
 def simulate(
+    *,
     own_id: Annotated[str | None, flags.option("--id", "ID", "The ID to send (by default, the preset's).")] = None,
     name: Annotated[str | None, flags.option("--name", "KEY", "Send this registered object's ID and clock.")] = None,
     preset: Annotated[
@@ -105,6 +107,11 @@ def simulate(
     along_track: Annotated[
         float | None, flags.duration("--along-track", "How far ahead of its elements it is.")
     ] = None,
+    from_link: Annotated[
+        bool, flags.switch("--link", "Take the rates from the link budget, along any pass; its flags imply this.")
+    ] = False,
+    light: Light,
+    station: flags.Station = None,
     n: flags.Bits = None,
     seed: flags.Seed = None,
     out: Annotated[Path | None, flags.option("--out", "FILE", "Write .csv, .csv.gz or .npy, not stdout.")] = None,
@@ -142,10 +149,19 @@ def simulate(
     imaging |= _given(hot_pixels=hot_pixels, hot_pixel_hz=hot_pixel_rate, stars=stars, star_hz=star_rate)
     camera = camera or scene.camera or bool(imaging)
     scene = replace(scene, sources=(first, *others), camera=camera, dark_hz=dark, **faults, **weather, **imaging)
-    if sky := sky_from(orbit, norad, site, start):
-        scene = replace(scene, light_time=sky.light_time(scene.seconds, along_track_s=along_track or 0))
-    elif along_track:
+    home = open_station(station)
+    sky = sky_from(orbit, norad, site, start, home)
+    if along_track and not sky:
         raise InputError("--along-track needs --orbit FILE.")
+    if from_link or light.is_given:
+        from elroi_codes.link import lit_scene
+
+        if signal is not None or background is not None:
+            raise InputError("The link sets the rates, so leave out either its flags, or --signal and --background.")
+        scene = lit_scene(scene, light.link(home), sky=sky, along_track_s=along_track or 0)
+        note(f"The link gives {scene.sources[0].signal_hz:.3g} in {scene.background_hz:.3g} photons/s, on average.")
+    elif sky:
+        scene = replace(scene, light_time=sky.light_time(scene.seconds, along_track_s=along_track or 0))
 
     photons = capture.simulate(scene, seed=seed)
     if out and str(out) != "-":
@@ -162,6 +178,7 @@ def inspect(
     ],
     *,
     reading: Reading,
+    station: flags.Station = None,
     plot: flags.Plot = None,
     force: flags.Force = False,
     as_json: flags.Json = False,
@@ -176,6 +193,7 @@ def inspect(
 
     if plot:
         check_figure_path(plot, force=force)
+    reading = reading.at(open_station(station))
     capture, file = read_capture(reading.one_recording(files), reading.selection()), " + ".join(files)
     summary = summarise(capture)
     warn(summary.notes)

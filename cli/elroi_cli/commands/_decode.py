@@ -1,6 +1,6 @@
 """Commands that turn photon times into a name."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -14,10 +14,12 @@ from .._output import complain, note, out_of, print_json, progress_of
 from .._spelling import as_flags
 from ._reading import Reading
 from ._sky import sky_from
+from ._station import open_station
 from ._verdicts import Candidates, Outputs, show
 
 if TYPE_CHECKING:
     from elroi_codes.decode import Decoder
+    from elroi_codes.link import Station
     from elroi_codes.orbit import Sky
 
 
@@ -42,9 +44,7 @@ class Search:
     effort: Annotated[
         str, flags.option("--effort", "LEVEL", "How long to search before no_signal: quick, normal or deep.")
     ] = "normal"
-    false_match: Annotated[
-        float, flags.option("--false-match", "CHANCE", "The chance of a false name that is allowed.")
-    ] = 1e-6
+    false_match: flags.FalseMatch = 1e-6
     all_beacons: Annotated[bool, flags.switch("--all-beacons", "Search on after the first beacon is identified.")] = (
         False
     )
@@ -56,7 +56,7 @@ class Search:
         float, flags.duration("--max-along-track", "How far ahead of or behind its elements the satellite may be.")
     ] = 5
 
-    def prepare(self) -> tuple[Candidates, "Decoder", "Sky | None"]:
+    def prepare(self, station: "Station | None") -> tuple[Candidates, "Decoder", "Sky | None"]:
         from elroi_codes.decode import Decoder, choose_clocks
 
         candidates = Candidates(self.registry, self.ids, self.launch)
@@ -71,7 +71,8 @@ class Search:
             false_match=self.false_match,
             all_beacons=self.all_beacons,
         )
-        return candidates, decoder, sky_from(self.orbit, self.object, self.site, self.start, self.max_along_track)
+        sky = sky_from(self.orbit, self.object, self.site, self.start, station, self.max_along_track)
+        return candidates, decoder, sky
 
 
 def _period_or_range(text: str | None) -> tuple[float | None, tuple[float, float] | Literal["auto"] | None]:
@@ -89,10 +90,13 @@ def _period_or_range(text: str | None) -> tuple[float | None, tuple[float, float
         ) from None
 
 
-def _settings(search: Search, reading: Reading, candidates: Candidates, decoder: "Decoder") -> dict[str, object]:
+def _settings(
+    search: Search, reading: Reading, candidates: Candidates, decoder: "Decoder", sky: "Sky | None"
+) -> dict[str, object]:
     """What a report lists of how the capture was decoded."""
     shown = ["method", "effort", "false_match", "tolerance_ppm", "all_beacons", "period"]
-    if search.orbit:
+    if sky:  # The site may be the station's, so show it as it was taken.
+        search = replace(search, site=",".join(f"{part:.10g}" for part in astuple(sky.site)))
         shown += ["orbit", "object", "site", "start", "max_along_track"]
     return {
         "IDs searched": f"{len(decoder.codebook):,} from {candidates.source} ({decoder.codebook.shape})",
@@ -107,6 +111,7 @@ def decode(
     search: Search,
     reading: Reading,
     outputs: Outputs,
+    station: flags.Station = None,
     combine: Annotated[bool, flags.switch("--combine", "The captures are separate looks at one object.")] = False,
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
@@ -120,10 +125,12 @@ def decode(
     from elroi_codes import Workers
     from elroi_codes.decode import decode_files
 
+    home = open_station(station)
+    reading = reading.at(home)
     each_output = outputs.for_each(captures[:1] if reading.join or combine else captures)
     selection = reading.selection()
-    candidates, decoder, sky = search.prepare()
-    settings, worst = _settings(search, reading, candidates, decoder), 0
+    candidates, decoder, sky = search.prepare(home)
+    settings, worst = _settings(search, reading, candidates, decoder, sky), 0
     with (
         Workers(jobs=jobs, scheduler=scheduler) as workers,
         progress_of("Captures", out_of) as progress,
@@ -135,7 +142,7 @@ def decode(
             selection=selection,
             sky=sky,
             workers=workers,
-            join=reading.join,
+            join=bool(reading.join),
             combine=combine,
             diagnostics=outputs.draws,
             progress=searching,
@@ -162,6 +169,7 @@ def watch(
     search: Search,
     reading: Reading,
     outputs: Outputs,
+    station: flags.Station = None,
     idle: Annotated[float, flags.duration("--idle", "Give up once the file has not grown for this long.")] = 10,
 ) -> None:
     """Decode photon times as they arrive.
@@ -172,9 +180,11 @@ def watch(
     """
     from elroi_codes import decode
 
+    home = open_station(station)
+    reading = reading.at(home)
     (own_outputs,) = outputs.for_each(reading.one_recording(captures)[:1])
     selection = reading.selection()
-    candidates, decoder, sky = search.prepare()
+    candidates, decoder, sky = search.prepare(home)
     done = decode.watch(
         decoder,
         captures,
@@ -184,7 +194,7 @@ def watch(
         on_look=lambda result: note(decode.Report(result).progress_line),
         diagnostics=outputs.draws,
     )
-    raise typer.Exit(show(done, candidates, own_outputs, _settings(search, reading, candidates, decoder)))
+    raise typer.Exit(show(done, candidates, own_outputs, _settings(search, reading, candidates, decoder, sky)))
 
 
 COMMANDS = (decode, watch)

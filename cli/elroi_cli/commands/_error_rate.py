@@ -6,7 +6,7 @@ from typing import Annotated
 
 from elroi_codes import CodeShape
 from elroi_codes._support.figures import check_figure_path, save_figure
-from elroi_codes._support.units import parse_duration
+from elroi_codes._support.units import parse_duration, parse_list
 
 from .. import _options as flags
 from .._output import print_json, print_table, progress_of, say, warn
@@ -53,8 +53,7 @@ def error_rate(
         ("--seconds", seconds, parse_duration),
     )
     signals, backgrounds, times = (
-        () if text is None else flags.numbers(flag, text, parse, "numbers between commas")
-        for flag, text, parse in lists
+        () if text is None else parse_list(flag, text, parse, "numbers between commas") for flag, text, parse in lists
     )
     with Workers(jobs=jobs, scheduler=scheduler) as workers, progress_of("Error rates") as progress:
         rows = design.error_rates(

@@ -1,26 +1,23 @@
 """The flags that say how to read a capture, for `inspect`, `decode` and `watch`."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from elroi_codes import InputError
-from elroi_codes._support.units import parse_duration
 
-from .._options import numbers, option, switch
+from .._options import option, switch
+from .._output import note
 
 if TYPE_CHECKING:
     from elroi_codes.capture import Selection
+    from elroi_codes.link import Station
 
-
-def _word(text: str) -> str:
-    if not text:
-        raise ValueError
-    return text
+_ORDERS = {"intervals", "wrap", "sort"}  # Each explains the rows' order, so one that is typed overrides them all.
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One field for each flag, as it was typed."""
+    """One field for each flag, as it was typed; `None` if it was not."""
 
     time_column: Annotated[
         str | None,
@@ -34,11 +31,15 @@ class Reading:
     ignore_columns: Annotated[
         str | None, option("--ignore-columns", "NAME[,NAME]", "Leave these columns out, whatever they seem to hold.")
     ] = None
-    intervals: Annotated[bool, switch("--intervals", "Each value is the time since the photon before.")] = False
+    intervals: Annotated[
+        bool | None, switch("--intervals/--no-intervals", "Each value is the time since the photon before.")
+    ] = None
     wrap: Annotated[
         str | None, option("--wrap", "SPAN", "The counter starts again after this, in its own numbers: 100 or 2^30.")
     ] = None
-    sort: Annotated[bool, switch("--sort", "Sort the rows as they stand; a step back is no wrap or restart.")] = False
+    sort: Annotated[
+        bool | None, switch("--sort/--no-sort", "Sort the rows as they stand; a step back is no wrap or restart.")
+    ] = None
     edge: Annotated[
         str | None, option("--edge", "EDGE", "rising or falling: the edge of a logic level that is a photon.")
     ] = None
@@ -48,8 +49,10 @@ class Reading:
     record: Annotated[
         str | None, option("--record", "LAYOUT", "Fixed binary records: swabian, qutag, or like channel:u2,time:i8.")
     ] = None
-    skip_bytes: Annotated[int, option("--skip-bytes", "N", "The bytes of header before the first record.")] = 0
-    join: Annotated[bool, switch("--join", "The files are one recording on one clock.")] = False
+    skip_bytes: Annotated[int | None, option("--skip-bytes", "N", "The bytes of header before the first record.")] = (
+        None
+    )
+    join: Annotated[bool | None, switch("--join/--no-join", "The files are one recording on one clock.")] = None
     channel: Annotated[
         str | None, option("--channel", "C[,C]", "Keep only these channels: numbers, labels, or sync.")
     ] = None
@@ -61,31 +64,25 @@ class Reading:
         None
     )
 
+    def at(self, station: "Station | None") -> "Reading":
+        """These flags, with the station's in place of those that were not typed. It says which it takes."""
+        if station is None:
+            return self
+        typed = {name for name, value in asdict(self).items() if value is not None}
+        if any(getattr(self, name) for name in _ORDERS):
+            typed |= _ORDERS
+        defaults: dict[str, Any] = {**station.reading, "join": station.join}
+        taken = {name: value for name, value in defaults.items() if value and name not in typed}
+        if taken:
+            words = (flag if value is True else f"{flag} {value}" for flag, value in Reading(**taken).given().items())
+            note(f"From the station: {' '.join(words)}")
+        return replace(self, **taken)
+
     def selection(self) -> "Selection":
         from elroi_codes.capture import Selection
 
-        def listed(flag: str, text: str | None, parse: Any, form: str, size: int | None = None) -> Any:
-            return None if text is None else numbers(flag, text, parse, form, size)
-
-        return Selection(
-            time_column=self.time_column,
-            time_unit=self.time_unit,
-            channel_column=self.channel_column,
-            xy_columns=listed("--xy-columns", self.xy_columns, _word, "two columns, such as x,y or 1,2", 2),
-            ignore_columns=listed("--ignore-columns", self.ignore_columns, _word, "columns, such as a,b or 3") or (),
-            intervals=self.intervals,
-            wrap=self.wrap,
-            sort=self.sort,
-            edge=self.edge,
-            date_order=self.date_order,
-            record=self.record,
-            skip_bytes=self.skip_bytes,
-            channels=listed("--channel", self.channel, _word, "channels, such as 0 or 0,1 or chA") or (),
-            aperture="auto"
-            if self.aperture == "auto"
-            else listed("--aperture", self.aperture, float, "X,Y,RADIUS or auto", 3),
-            window_s=listed("--window", self.window, parse_duration, "START,END in seconds", 2),
-        )
+        settings = {name: value for name, value in asdict(self).items() if value is not None and name != "join"}
+        return Selection.from_settings(settings)
 
     def given(self) -> dict[str, object]:
         """The flags that were set."""

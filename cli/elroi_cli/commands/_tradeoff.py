@@ -34,7 +34,7 @@ def tradeoff(
     pulse: Annotated[float, flags.duration("--pulse", "Pulse width.")] = 2e-6,
     pulses_per_second: Annotated[float, flags.option("--pulses-per-second", "RATE", "The laser's mean rate.")] = 1000,
     share: Annotated[float, flags.option("--share", "SHARE", "The share of captures that is to be named.")] = 0.9,
-    false_match: Annotated[float, flags.option("--false-match", "CHANCE", "The level of a name.")] = 1e-6,
+    false_match: flags.FalseMatch = 1e-6,
     verify: Annotated[bool, flags.switch("--verify", "Also run the real decoder on the best designs.")] = False,
     plot: flags.Plot = None,
     force: flags.Force = False,

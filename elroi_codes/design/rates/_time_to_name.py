@@ -36,7 +36,7 @@ _SHORTEST_S, _PRECISION = 1e-3, 1.002
 class Observation:
     """A beacon of this `shape` and `clock`, seen at these rates, and sought among `count` IDs at this level.
 
-    The background is before any cut.
+    The background is before any cut. `curve_nats` is what more the clock needs if its delay curve is not straight.
     """
 
     shape: CodeShape
@@ -45,6 +45,7 @@ class Observation:
     background_hz: float
     count: int
     false_match: float
+    curve_nats: float = 0.0
 
     def __post_init__(self) -> None:
         check_range("The signal rate", self.signal_hz, 1e-12, 1e9)
@@ -60,7 +61,7 @@ class Observation:
         totals, chances = _poisson(signal + background)
 
         cells = (1 + _SLOPES * seconds / self.clock.pulse_s) / self.clock._duty
-        level = math.log(cells) + _SEARCH_NATS
+        level = math.log(cells) + _SEARCH_NATS + self.curve_nats
         step = totals[1] - totals[0]
         sky = max(self.background_hz * self.clock._duty * seconds, 1e-2)
         nats = np.where(totals > sky, totals * np.log(np.maximum(totals, 1) / sky) - totals + sky, 0)

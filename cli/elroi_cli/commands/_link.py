@@ -1,0 +1,82 @@
+"""The command that says whether a telescope will see a beacon."""
+
+from dataclasses import asdict
+from itertools import groupby
+from typing import TYPE_CHECKING, Annotated
+
+from elroi_codes._support.figures import check_figure_path, save_figure
+
+from .. import _options as flags
+from .._output import print_facts, print_json, print_table, say, warn
+from .._spelling import as_flags
+from ._station import Light, open_station
+
+if TYPE_CHECKING:
+    from elroi_codes.link import Budget
+
+_LIMITS = {"clock": "finding the clock", "id": "reading the ID"}
+
+
+def _show(found: "Budget", count: int) -> None:
+    rows: list[list[str]] = []
+    rates_hz = {}
+    for light, terms in groupby(found.terms, lambda term: term.light):
+        for index, term in enumerate(terms):
+            decibels = "" if term.db is None else f"{term.db:+6.1f}"
+            result = f"{term.result:.3g} {term.unit}"
+            rows.append(["" if index else light.capitalize(), term.name, term.value, decibels, result, term.source])
+            rates_hz[light] = term.result
+    print_table(["", "term", "value", "    dB", "so far", "source"], rows)
+    say("")
+    parts = [f"{light} {rate_hz:.3g}" for light, rate_hz in rates_hz.items() if light != "signal"]
+    if "sky" not in rates_hz:
+        parts.append("no sky without --sky or --field-arcsec")
+    wait = "More than 10 hours" if found.seconds_to_name is None else f"{found.seconds_to_name:,g} s"
+    named = f"{100 * found.share:g}% of captures among {count:,} IDs"
+    assumed = dict.fromkeys(term.name.lower() for term in found.terms if term.source == "assumed")
+    facts = {
+        "Signal": f"{found.signal_rate_hz:.3g}/s",
+        "Background": f"{found.background_rate_hz:.3g}/s ({', '.join(parts)})",
+        "To a name": f"{wait}, for {named}; limited by {_LIMITS[found.limited_by]}",
+        "Assumed": f"The paper does not state these: {', '.join(assumed)}." if assumed else "",
+    }
+    print_facts((label, value) for label, value in facts.items() if value)
+
+
+def link(
+    *,
+    light: Light,
+    period: flags.Period = None,
+    pulse: flags.Pulse = None,
+    n: flags.Bits = None,
+    w: flags.Weight = None,
+    station: flags.Station = None,
+    count: Annotated[int, flags.count("--count", "The IDs that will be searched.")] = 10_000,
+    share: Annotated[float, flags.option("--share", "SHARE", "The share of captures that is to be named.")] = 0.9,
+    false_match: flags.FalseMatch = 1e-6,
+    plot: flags.Plot = None,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
+) -> None:
+    """Work out the link budget, and the time to a name.
+
+    The defaults give the paper's 3.3 in 90 photons/s. The figure shows the time against range and aperture.
+
+    Example: elroi-codes link --telescope-m 0.5 --range-km 600 --elevation-deg 45 --sky 19
+    """
+    from elroi_codes.link import budget, draw_link
+
+    if plot:
+        check_figure_path(plot, force=force)
+    chosen = light.link(open_station(station), period_s=period, pulse_s=pulse, n=n, w=w)
+    found = budget(chosen, count=count, share=share, false_match=false_match)
+    warn(found.warnings)
+    if plot:
+        save_figure(draw_link(chosen, count=count, share=share, false_match=false_match), plot, force=force)
+    if as_json:
+        print_json(asdict(found) | {"warnings": [as_flags(warning) for warning in found.warnings]})
+    else:
+        _show(found, count)
+
+
+COMMANDS = (link,)

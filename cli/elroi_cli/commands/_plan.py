@@ -1,0 +1,172 @@
+"""The command that says when to watch."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from elroi_codes import InputError
+from elroi_codes._support.figures import check_figure_path, save_figure
+from elroi_codes._support.files import check_output
+from elroi_codes._support.units import parse_list
+
+from .. import _options as flags
+from .._output import print_json, print_table, say, warn
+from .._spelling import as_flags
+from ._sky import site_from
+from ._station import Light, open_station
+
+if TYPE_CHECKING:
+    from elroi_codes.link import Pass, Plan, Target
+    from elroi_registry import Entry
+
+_USUAL_ELEVATION_DEG, _USUAL_COUNT = 20, 10_000
+_SURE = 0.99  # The model of the decoder cannot tell more than this from certainty, or less than the rest from none.
+
+
+def _targets(
+    objects: str | None, flying: "list[Entry]", period_s: float | None, pulse_s: float | None
+) -> "list[Target]":
+    """The registered satellites, or those that `--object` names, each with its entry's name and clock."""
+    from elroi_codes import Clock
+    from elroi_codes.catalogue import parse_norad
+    from elroi_codes.link import Target
+
+    registered = [
+        Target(entry.norad, entry.name, Clock(period_s or entry.period_s, pulse_s or entry.pulse_s)) for entry in flying
+    ]
+    if objects is None:
+        return registered
+    numbers = parse_list("--object", objects, parse_norad, "catalogue numbers, such as 25544 or 25544,47445; or all")
+    return [
+        target for norad in numbers for target in [one for one in registered if one.norad == norad] or [Target(norad)]
+    ]
+
+
+def _row(one: "Pass") -> list[object]:
+    moon = "down"
+    if one.moon_elevation_deg > 0:
+        moon = f"{one.moon_lit:.0%}, {one.moon_separation_deg:.0f} off"
+    host = "sunlit" if one.sunlit else "eclipsed"
+    if 0 < one.sunlit_share < 1:
+        host += f" ({one.sunlit_share:.0%} lit)"
+    chance = f"{one.chance:.0%}"
+    if not 1 - _SURE <= one.chance <= _SURE:
+        chance = f">{_SURE:.0%}" if one.chance > _SURE else f"<{1 - _SURE:.0%}"
+    rise, set_ = ("" if cause == "limit" else "*" for cause in (one.begins, one.ends))
+    times = f"{one.rise:%Y-%m-%d %H:%M:%S}{rise}", f"{one.peak:%H:%M:%S}", f"{one.set:%H:%M:%S}{set_}"
+    rates = f"{one.signal_rate_hz:.3g} in {one.background_rate_hz:.3g}"
+    path = f"{one.peak_elevation_deg:.0f}", one.direction
+    return [one.name, one.norad, *times, *path, host, f"{one.sun_elevation_deg:.0f}", moon, rates, chance]
+
+
+def _show(night: "Plan", *, all_passes: bool) -> None:
+    span = f"above {night.min_elevation_deg:g} degrees in {night.hours:g} h from {night.start:%Y-%m-%dT%H:%M:%SZ}"
+    if not night.passes:
+        cures = "--hours or --min-elevation" if all_passes else "--hours, --min-elevation or --all-passes"
+        say(f"No pass{'' if all_passes else ' at night'} is {span}; try {cures}.")
+        return
+    headings = "name,norad,rise (UTC),peak,set,deg,direction,host,Sun,Moon,photons/s,chance"
+    print_table(headings.split(","), map(_row, night.passes))
+    say("")
+    total = f"{len(night.passes):,} pass" + ("" if len(night.passes) == 1 else "es")
+    say(f"{total}{'' if all_passes else ' at night'} {span}. The light is as at the peak.")
+    if any((one.begins, one.ends) != ("limit", "limit") for one in night.passes):
+        say("* It is up for longer, but there the plan, the night or its orbit's table begins or ends.")
+    if any(one.sunlit_share < 1 for one in night.passes):
+        say("An eclipsed host gives no background, but is harder to track, and its beacon needs a battery.")
+
+
+def plan(
+    *,
+    orbit: flags.Orbit = None,
+    objects: Annotated[
+        str | None,
+        flags.option("--object", "NORAD[,NORAD]", "Plan for these, or for all in --orbit; needs no registry."),
+    ] = None,
+    site: flags.Site = None,
+    station: flags.Station = None,
+    start: Annotated[str | None, flags.option("--from", "UTC", "When the plan begins (by default now).")] = None,
+    hours: Annotated[float, flags.option("--hours", "HOURS", "How long it runs.")] = 24,
+    min_elevation: Annotated[
+        float | None, flags.option("--min-elevation", "DEG", "Watch only above this elevation (usually 20).")
+    ] = None,
+    all_passes: Annotated[bool, flags.switch("--all-passes", "List passes in daylight too.")] = False,
+    registry: flags.RegistryPath = flags.DEFAULT_REGISTRY,
+    light: Light,
+    period: flags.Period = None,
+    pulse: flags.Pulse = None,
+    n: flags.Bits = None,
+    w: flags.Weight = None,
+    count: Annotated[
+        int | None, flags.count("--count", "The IDs that will be searched: the registry's, or else 10,000.")
+    ] = None,
+    false_match: flags.FalseMatch = 1e-6,
+    plot: flags.Plot = None,
+    ics: Annotated[Path | None, flags.option("--ics", "FILE", "Write the passes as a calendar.")] = None,
+    force: flags.Force = False,
+    as_json: flags.Json = False,
+) -> None:
+    """List the coming passes, and each one's chance of a name.
+
+    It plans for the registered satellites, by their catalogue numbers, and downloads nothing.
+
+    Example: elroi-codes plan --orbit iss.tle --object 25544 --station station.toml --from 2008-09-21T00:00Z
+    """
+    from elroi_codes import link
+    from elroi_codes.orbit import read_orbits
+
+    if orbit is None:
+        raise InputError("A plan needs orbits, and none are downloaded; pass --orbit FILE.")
+    if plot:
+        check_figure_path(plot, force=force)
+    if ics:
+        check_output(ics, force=force)
+    home = open_station(station)
+    place = site_from(site, home)
+    orbits, unusable = read_orbits(orbit)
+
+    flying: list[Entry] = []
+    chosen = light.link(home, period_s=period, pulse_s=pulse, n=n, w=w)
+    if registry.exists() or (objects is None and registry != flags.DEFAULT_REGISTRY):
+        with flags.open_registry(registry) as book:
+            flying = book.entries(state="assigned") + book.entries(state="retired")
+            if n is None:
+                chosen = replace(chosen, n=book.shape.n, w=w or book.shape.w)
+    if objects is None and not flying:
+        lack = (
+            f"{registry} has no assigned or retired IDs" if registry.exists() else f"There is no registry at {registry}"
+        )
+        raise InputError(f"{lack}; pass --registry PATH, --object NORAD or --object all.")
+    if min_elevation is None and home:
+        min_elevation = home.min_elevation_deg
+
+    night = link.plan(
+        orbits,
+        place,
+        None if objects == "all" else _targets(objects, flying, period, pulse),
+        start=start,
+        hours=hours,
+        min_elevation_deg=_USUAL_ELEVATION_DEG if min_elevation is None else min_elevation,
+        all_passes=all_passes,
+        link=chosen,
+        count=count or len(flying) or _USUAL_COUNT,
+        false_match=false_match,
+    )
+    if objects is not None and night.missing and not night.planned:
+        raise InputError(" ".join([f"{orbit} has no orbit for object {objects}; check --object.", *unusable]))
+    warnings = [*unusable, *night.warnings]
+    warn(warnings)
+    if plot:
+        save_figure(link.draw_passes(night), plot, force=force)
+    if ics:
+        link.write_calendar(ics, night, force=force)
+    if as_json:
+        print_json(night.to_dict() | {"warnings": [as_flags(warning) for warning in warnings]})
+    else:
+        _show(night, all_passes=all_passes)
+    raise typer.Exit(0 if night.passes else 1)
+
+
+COMMANDS = (plan,)

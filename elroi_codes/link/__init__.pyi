@@ -1,0 +1,14 @@
+from ._budget import Budget as Budget
+from ._budget import Term as Term
+from ._budget import budget as budget
+from ._calendar import write_calendar as write_calendar
+from ._figures import draw_link as draw_link
+from ._figures import draw_passes as draw_passes
+from ._link import Link as Link
+from ._pass import Pass as Pass
+from ._pass import Target as Target
+from ._plan import Plan as Plan
+from ._plan import plan as plan
+from ._scene import lit_scene as lit_scene
+from ._station import Station as Station
+from ._station import read_station as read_station

@@ -1,0 +1,179 @@
+"""The coming passes of some satellites over a site, and what each one is worth."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from .._support.errors import InputError
+from .._support.units import check_range
+from ..orbit._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
+from ..orbit._site import Site
+from ..orbit._time import as_utc, parse_utc
+from ._budget import warnings_of
+from ._link import Link
+from ._pass import Pass, Target, described
+from ._view import Observer
+from ._windows import OVERTIME_S, STEP_S, Paths
+
+_HOUR_S = 3600
+_MOST_HOURS = 31 * 24  # No orbit is good for longer.
+_MOST_OBJECT_HOURS = 1_000_000  # A whole catalogue for a day and a half, which takes about a minute.
+_YEARS = (1957, 2099)  # From the first satellite to the end of ERFA's series for the Sun.
+_SAMPLES_AT_ONCE = 500_000  # Of all the orbits in a batch, which bounds the memory.
+_MOST_NAMED = 20  # In a warning. The plan's lists have them all.
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The passes over a site.
+
+    Attributes:
+        passes: The passes, in order of their rise.
+        site: The telescope's place.
+        start: When the plan begins, in UTC.
+        hours: How long it runs.
+        min_elevation_deg: The elevation limit.
+        planned: The targets that have an orbit.
+        missing: The targets that have no orbit.
+        stale: Those whose elements are more than 7 days from some part of the plan. They are planned all the same.
+        warnings: Sentences that name those, any orbit that fails, and what is doubtful in the link.
+    """
+
+    passes: tuple[Pass, ...]
+    site: Site
+    start: datetime
+    hours: float
+    min_elevation_deg: float
+    planned: tuple[Target, ...]
+    missing: tuple[Target, ...]
+    stale: tuple[Target, ...]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, object]:
+        """The plan as JSON holds it.
+
+        Returns:
+            The `passes`, the number and name of each target that is `missing` or `stale`, and the `warnings`.
+        """
+        return {
+            "passes": [one.to_dict() for one in self.passes],
+            "missing": [{"norad": one.norad, "name": one.name} for one in self.missing],
+            "stale": [{"norad": one.norad, "name": one.name} for one in self.stale],
+            "warnings": list(self.warnings),
+        }
+
+
+def plan(
+    orbits: Iterable[Orbit],
+    site: Site,
+    targets: Iterable[Target] | None = None,
+    *,
+    start: datetime | str | None = None,
+    hours: float = 24,
+    min_elevation_deg: float = 20,
+    all_passes: bool = False,
+    link: Link | None = None,
+    count: int = 10_000,
+    false_match: float = 1e-6,
+) -> Plan:
+    """List the coming passes, with the chance that each gives a name. Nothing is downloaded.
+
+    A pass that is under way at the start begins there, and one that is under way at the end is followed to its set if
+    that comes within an hour. Eclipsed passes are listed like any others.
+
+    Args:
+        orbits: Element sets or tables, as `elroi_codes.orbit.read_orbits` gives. Of several for one object, the
+            nearest to the middle of the plan is used.
+        site: The telescope's place.
+        targets: The satellites to plan for; by default every object that has an orbit.
+        start: When the plan begins, in UTC if it has no time zone, or as ISO 8601 text; by default now.
+        hours: How long it runs, up to 744. The number of satellites times this may be a million.
+        min_elevation_deg: The elevation above which a satellite is watched, for its times and for its chance.
+        all_passes: Whether to list passes by day too. Otherwise the Sun is more than 6 degrees down at the peak,
+            and a pass of over an hour is cut to the night.
+        link: The beacon, its host and the station; by default the paper's.
+        count: The number of IDs that the decoder will search.
+        false_match: The false-match level of a name.
+
+    Returns:
+        The passes, and the satellites that could not be planned well.
+    """
+    link = link or Link()
+    start = _start_of(start)
+    check_range("The number of hours", hours, 1 / _HOUR_S, _MOST_HOURS)
+    check_range("The elevation limit, in degrees,", min_elevation_deg, 0, 89)
+    check_range("The number of IDs", count, 1, 1e15)
+    check_range("The false-match level", false_match, 1e-300, 0.5)
+    end = start + timedelta(hours=hours)
+    pairs, missing = _paired(nearest(orbits, start + (end - start) / 2), targets)
+    if len(pairs) * hours > _MOST_OBJECT_HOURS:
+        raise InputError(
+            f"{len(pairs):,} satellites for {hours:g} hours are past the limit of {_MOST_OBJECT_HOURS:,} "
+            "satellite-hours; lower `hours`."
+        )
+
+    seconds = hours * _HOUR_S
+    observer = Observer(site, start, seconds + OVERTIME_S)
+    batch_size = max(1, int(_SAMPLES_AT_ONCE * STEP_S / (seconds + OVERTIME_S)))
+    passes, failures = [], []
+    for first in range(0, len(pairs), batch_size):
+        batch = pairs[first : first + batch_size]
+        paths = Paths([orbit for _, orbit in batch], observer, seconds)
+        in_plan = (paths.times_s >= 0) & (paths.times_s <= seconds)
+        for (target, orbit), errors in zip(batch, paths.errors[:, in_plan], strict=True):
+            if errors.any():
+                failures.append(f"{target}: {fault(orbit, int(errors[errors != 0][0]))}")
+        windows = list(paths.windows(min_elevation_deg, daylight=all_passes))
+        passes += described(windows, paths, [target for target, _ in batch], start, link, count, false_match)
+
+    ages = ((target, max(age_days(orbit, start), age_days(orbit, end))) for target, orbit in pairs)
+    stale = [(target, days) for target, days in ages if days > OLD_DAYS]
+    remarks = {
+        "No orbit is given for": [str(one) if one.norad else f"{one} (no catalogue number)" for one in missing],
+        "Old elements drift, so get newer ones for": [f"{target}, {days:.0f} days off" for target, days in stale],
+        "The orbit fails in some or all of the plan for": failures,
+    }
+    warnings = [f"{remark} {_listed(names)}." for remark, names in remarks.items() if names] + warnings_of(link)
+    passes.sort(key=lambda one: (one.rise, one.peak, one.norad or 0))
+    planned, old = tuple(target for target, _ in pairs), tuple(target for target, _ in stale)
+    return Plan(tuple(passes), site, start, hours, min_elevation_deg, planned, tuple(missing), old, tuple(warnings))
+
+
+def _start_of(start: datetime | str | None) -> datetime:
+    if start is None:
+        return datetime.now(UTC).replace(microsecond=0)
+    moment = parse_utc(start) if isinstance(start, str) else start
+    check_range("The year of the start", moment.year, *_YEARS)
+    return as_utc(moment)
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return "; ".join(names[:_MOST_NAMED]) + (f"; and {more:,} more" if more > 0 else "")
+
+
+def _paired(orbits: list[Orbit], targets: Iterable[Target] | None) -> tuple[list[tuple[Target, Orbit]], list[Target]]:
+    """Each target with its orbit, or with each of those that share its number; and the targets that have none."""
+    if targets is None:
+        return [(Target(orbit.norad, orbit.name), orbit) for orbit in orbits], []
+    by_number: dict[int | None, list[Orbit]] = {}
+    for orbit in orbits:
+        by_number.setdefault(orbit.norad, []).append(orbit)
+    wanted = _one_for_each_object(targets)
+    pairs, missing = [], []
+    for target in wanted:
+        own = by_number.get(target.norad, []) if target.norad else []
+        if len(wanted) == len(orbits) == 1 and orbits[0].norad is None:  # A table need not give a number.
+            own = orbits
+        pairs += [(replace(target, name=target.name or orbit.name), orbit) for orbit in own]
+        if not own:
+            missing.append(target)
+    return pairs, missing
+
+
+def _one_for_each_object(targets: Iterable[Target]) -> list[Target]:
+    """An object with several beacons is planned once, for the first."""
+    first: dict[int | Target, Target] = {}
+    for target in targets:
+        first.setdefault(target.norad or target, target)
+    return list(first.values())

@@ -1,0 +1,161 @@
+"""A station's file: its site, its optics and how its captures are read, so that they are typed once.
+
+It is TOML, and each key is the name of a flag. Tables such as `[optics]` only group the keys.
+"""
+
+import difflib
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from .._support.errors import InputError, quoted
+from .._support.files import PathLike
+from .._support.text import read_text, unix_lines
+from .._support.units import check_range, parse_duration
+from ..capture._selection import SETTINGS, SWITCHES, Selection
+from ..orbit._site import Site
+from ._link import Link
+
+_MOST_CHARACTERS = 100_000  # Far more than any station needs, so a longer file is something else.
+_FLAG_OF = {"period_s": "period", "pulse_s": "pulse", "dark_rate_hz": "dark_rate", "sky_magnitude": "sky"}
+_LINK_FIELDS = {_FLAG_OF.get(one.name, one.name): one.name for one in fields(Link)}
+_PARTS_OF_SITE = ("latitude", "longitude", "height")
+_KEYS = ("site", *_PARTS_OF_SITE, "min_elevation", *_LINK_FIELDS, *SETTINGS, "join")
+# The Python API's names for the same things.
+_SYNONYMS = _FLAG_OF | {
+    "latitude_deg": "latitude",
+    "longitude_deg": "longitude",
+    "height_m": "height",
+    "min_elevation_deg": "min_elevation",
+    "channels": "channel",
+    "window_s": "window",
+}
+# Words for a key that look nothing like it, or like another. These are only suggested, since the unit may differ.
+_HINTS = {"altitude": "height", "diameter": "telescope_m", "aperture_m": "telescope_m", "location": "site"}
+
+
+@dataclass(frozen=True)
+class Station:
+    """What stays the same from night to night. `read_station` makes one.
+
+    Attributes:
+        site: The telescope's place, if it is given.
+        link: Its optics, and the beacon that it expects; the defaults stand for what is not given.
+        min_elevation_deg: Its elevation limit, in degrees, if it is given.
+        reading: How its captures are read, as `Selection.from_settings` takes it.
+        join: Whether several files are one recording.
+    """
+
+    site: Site | None = None
+    link: Link = field(default_factory=Link)
+    min_elevation_deg: float | None = None
+    reading: Mapping[str, str | int | bool] = field(default_factory=dict)
+    join: bool = False
+
+    @property
+    def selection(self) -> Selection:
+        """How its captures are read, for `read_capture`."""
+        return Selection.from_settings(self.reading)
+
+
+def read_station(path: PathLike) -> Station:
+    """Read a station's file. An unknown key is an error that suggests the right one.
+
+    Args:
+        path: TOML whose keys are the names of the site, link and reading flags, such as `telescope-m = 0.5`.
+
+    Returns:
+        The station.
+    """
+    text = read_text(path)
+    if len(text.content) > _MOST_CHARACTERS:
+        raise InputError(f"{text.name} is longer than a station's file can be; check the path.")
+    try:
+        return _station(_settings(tomllib.loads(unix_lines(text.content))))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        advice = 'Write a setting on each line, with text in straight quotes: site = "35.88,-106.3,2200".'
+        raise InputError(f"{text.name} is not TOML: {error}. {advice}") from None
+    except InputError as error:
+        raise InputError(f"{text.name}: {error}") from None
+
+
+def _flat(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flat(value)
+        else:
+            yield key, value
+
+
+def _settings(document: dict[str, Any]) -> dict[str, Any]:
+    """Each value by its key's one spelling."""
+    settings: dict[str, Any] = {}
+    for written, value in _flat(document):
+        key = written.strip().lstrip("-").lower().replace("-", "_")
+        key = _SYNONYMS.get(key, key)
+        if key not in _KEYS:
+            raise InputError(f"{quoted(written)} is not a station's setting; {_suggestion(key, written)}")
+        if key in settings:
+            raise InputError(f"{quoted(written)} is set twice; keep one.")
+        settings[key] = value
+    return settings
+
+
+def _suggestion(key: str, written: str) -> str:
+    def spelled(name: str) -> str:
+        return name.replace("_", "-") if "-" in written else name
+
+    close = difflib.get_close_matches(key, [*_KEYS, *_HINTS], 1) or [one for one in _KEYS if one.startswith(key)]
+    if close:
+        return f"did you mean {spelled(_HINTS.get(close[0], close[0]))}?"
+    return f"the settings are {', '.join(map(spelled, _KEYS))}."
+
+
+def _station(settings: dict[str, Any]) -> Station:
+    link: dict[str, Any] = {name: _number(key, settings[key]) for key, name in _LINK_FIELDS.items() if key in settings}
+    reading = {key: _reading(key, settings[key]) for key in SETTINGS if key in settings}
+    limit_deg = _number("min_elevation", settings["min_elevation"]) if "min_elevation" in settings else None
+    check_range("The elevation limit, in degrees,", limit_deg or 0, 0, 89)
+    Selection.from_settings(reading)  # Refuses now what it would refuse at the telescope.
+    return Station(_site(settings), Link(**link), limit_deg, reading, _switch("join", settings.get("join", False)))
+
+
+def _site(settings: dict[str, Any]) -> Site | None:
+    parts = [settings[key] for key in _PARTS_OF_SITE if key in settings]
+    if not parts:
+        return Site.parse(_text("site", settings["site"])) if "site" in settings else None
+    if "site" in settings or len(parts) < len(_PARTS_OF_SITE):
+        raise InputError("Give either the site, or all of latitude, longitude and height.")
+    return Site.parse(";".join(_text("site", part) for part in parts))
+
+
+def _number(key: str, value: Any) -> float:
+    is_whole = key in ("n", "w", "skip_bytes")
+    try:
+        if key in ("period", "pulse"):
+            return parse_duration(str(value))
+        return int(str(value)) if is_whole else float(str(value))
+    except ValueError:
+        wanted = 'a duration, such as "500us"' if key in ("period", "pulse") else "a plain number"
+        raise InputError(f"{key} takes {'a whole number' if is_whole else wanted}, not {quoted(str(value))}.") from None
+
+
+def _switch(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} takes true or false, not {quoted(str(value))}.")
+    return value
+
+
+def _text(key: str, value: Any) -> str:
+    """A value as its flag would be typed, where a list has commas between its items."""
+    items = value if isinstance(value, list) else [value]
+    if not all(type(item) in (str, int, float) for item in items):
+        raise InputError(f"{key} takes text, a number or a list of them, not {quoted(str(value))}.")
+    return ",".join(map(str, items))
+
+
+def _reading(key: str, value: Any) -> str | int | bool:
+    if key in SWITCHES:
+        return _switch(key, value)
+    return int(_number(key, value)) if key == "skip_bytes" else _text(key, value)
