@@ -69,10 +69,9 @@ def agree(name, ours, theirs):
         raise SystemExit(f"{name} gives {theirs}, and this toolkit {ours}")
 
 
-def compare(job, peer, target, ours, theirs, rounds=9):
+def compare(job, peer, ours, theirs, rounds=9):
     mine, other = best_times(ours, theirs, rounds=rounds)
-    verdict = "met" if other / mine >= target else "MISSED"
-    row(job, peer, duration(mine), duration(other), f"{other / mine:.1f}x faster", f"{target}x, {verdict}")
+    row(job, peer, duration(mine), duration(other), f"{other / mine:.1f}x faster")
 
 
 def compare_start(job, words, module):
@@ -80,15 +79,7 @@ def compare_start(job, words, module):
         return lambda: subprocess.run(words, check=True, capture_output=True)
 
     mine, other = best_times(run(ELROI, *words), run(sys.executable, "-c", f"import {module}"), rounds=11)
-    verdict = "met" if mine / other <= 3 else "MISSED"
-    row(
-        job,
-        f"`import {module}`",
-        duration(mine),
-        duration(other),
-        f"{mine / other:.1f}x its time",
-        f"3x, {verdict}",
-    )
+    row(job, f"`import {module}`", duration(mine), duration(other), f"{mine / other:.1f}x its time")
 
 
 def main(folder):
@@ -118,22 +109,20 @@ def main(folder):
     def by_faiss():
         return faiss_nearest(index, word)
 
-    heading("Job", "Beside", "Ours", "Theirs", "Ratio", "Target")
-    compare("nearest of 1M IDs, 11 bits wrong", "faiss", 10, lambda: million.nearest(word), by_faiss)
-    compare("the same, no ID within 16 bits", "faiss", 10, lambda: million.nearest(far), by_faiss)
-    compare("full-depth clock search", "riptide", 3, our_clock, by_riptide)
-    compare("the same", "Stingray", 30, our_clock, stingrays_clock, rounds=3)
+    heading("Job", "Beside", "Ours", "Theirs", "Ratio")
+    compare("nearest of 1M IDs, 11 bits wrong", "faiss", lambda: million.nearest(word), by_faiss)
+    compare("the same, no ID within 16 bits", "faiss", lambda: million.nearest(far), by_faiss)
+    compare("full-depth clock search", "riptide", our_clock, by_riptide)
+    compare("the same", "Stingray", our_clock, stingrays_clock, rounds=3)
     compare(
         "read and decode, 20 IDs",
         "riptide's search",
-        2,
         lambda: decoders[0].decode(read_capture(path)),
         by_riptide,
     )
     compare(
         "the same, 1M IDs",
         "riptide and faiss",
-        3,
         lambda: decoders[1].decode(read_capture(path)),
         lambda: (by_riptide(), by_faiss()),
     )

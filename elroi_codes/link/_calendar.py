@@ -54,6 +54,6 @@ def _description(one: Pass, limit_deg: float) -> str:
             f"Sun at {one.sun_elevation_deg:.0f} degrees.",
             f"Moon at {one.moon_elevation_deg:.0f} degrees, {one.moon_lit:.0%} lit.",
             f"Signal {one.signal_rate_hz:.3g}/s in a background of {one.background_rate_hz:.3g}/s.",
-            f"Chance of a name {one.chance:.0%}.",
+            f"Chance of a name {one.chance_in_words}.",
         ]
     )

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.figures import BLUE, GREY, ORANGE, new_figure
 from .._support.text import printable
 from ._budget import budget
-from ._link import MOST_RANGE_KM, MOST_TELESCOPE_M, Link
+from ._link import HOST_MAGNITUDES, RANGES_KM, TELESCOPES_M, Link
 from ._pass import COMPASS, Pass
 from ._plan import Plan
 
@@ -42,14 +42,16 @@ def draw_link(
 
     def seconds(range_km: float, telescope_m: float) -> float:
         fading = 5 * float(np.log10(range_km / own.range_km))
-        moved = replace(own, range_km=range_km, telescope_m=telescope_m, host_magnitude=own.host_magnitude + fading)
+        magnitude = float(np.clip(own.host_magnitude + fading, *HOST_MAGNITUDES))
+        moved = replace(own, range_km=range_km, telescope_m=telescope_m, host_magnitude=magnitude)
         return budget(moved, count=count, share=share, false_match=false_match).seconds_to_name or np.nan
 
     figure = new_figure(7, 4.6, f"A beacon of {own.peak_power_w:g} W at {own.wavelength_nm:g} nm, among {count:,} IDs")
     axes = figure.subplots()
-    ranges_km = [km for km in own.range_km * _RANGES if km <= MOST_RANGE_KM]
+    ranges_km = [km for km in own.range_km * _RANGES if RANGES_KM[0] <= km <= RANGES_KM[1]]
     for multiple, colour, style in _APERTURES:
-        if (telescope_m := multiple * own.telescope_m) <= MOST_TELESCOPE_M:
+        telescope_m = multiple * own.telescope_m
+        if TELESCOPES_M[0] <= telescope_m <= TELESCOPES_M[1]:
             times_s = [seconds(range_km, telescope_m) for range_km in ranges_km]
             axes.plot(ranges_km, times_s, style, color=colour, label=f"{telescope_m:.3g} m")
     axes.plot(own.range_km, seconds(own.range_km, own.telescope_m), "o", color=ORANGE, label="this link")
@@ -92,7 +94,7 @@ def draw_passes(night: Plan) -> "Figure":
     for number, one in enumerate(sorted(ranked[:_MOST_LABELLED], key=lambda one: one.rise)):
         angles, radii = place(one)
         name = printable(one.name or str(one.norad or "object"))[:_LONGEST_NAME]
-        label = f"{one.rise:%d %b %H:%M}  {name}  {one.chance:.0%}"
+        label = f"{one.rise:%d %b %H:%M}  {name}  {one.chance_in_words}"
         axes.plot(angles, radii, "--", color=f"C{number}", linewidth=1.2)
         axes.plot(angles, np.where(one._track.sunlit, radii, np.nan), color=f"C{number}", linewidth=2, label=label)
         axes.plot(angles[0], radii[0], "o", color=f"C{number}", markersize=5)

@@ -29,7 +29,8 @@ _NIGHT_DEG = -18
 
 def brightness(magnitude: ArrayLike) -> Floats:
     """The light of a magnitude, as a share of that of magnitude 0."""
-    return 10 ** (-0.4 * np.asarray(magnitude, float))
+    share: Floats = 10 ** (-0.4 * np.asarray(magnitude, float))
+    return share
 
 
 def photons_of_magnitude_zero(wavelength_nm: float) -> float:

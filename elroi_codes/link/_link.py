@@ -8,7 +8,9 @@ from .._support.units import check_range
 from ..ids._values import Clock, CodeShape
 
 USUAL_FIELD_ARCSEC = 10.0
-MOST_RANGE_KM, MOST_TELESCOPE_M = 500_000, 40  # Beyond the Moon, and the largest telescope.
+RANGES_KM = (1e-3, 500_000)  # From a bench to beyond the Moon.
+TELESCOPES_M = (1e-3, 40)
+HOST_MAGNITUDES = (-10, 100)
 
 # For each number: what to call it, and the values outside which a unit has slipped.
 _LIMITS = {
@@ -17,13 +19,13 @@ _LIMITS = {
     "line_nm": ("The laser's line width, in nm,", 0, 1000),
     "drift_nm": ("The laser's drift, in nm,", 0, 1000),
     "solid_angle_sr": ("The beam's solid angle, in steradians,", 1e-9, 12.6),
-    "range_km": ("The range, in km,", 1e-3, MOST_RANGE_KM),
+    "range_km": ("The range, in km,", *RANGES_KM),
     "elevation_deg": ("The elevation, in degrees,", 0, 90),
-    "telescope_m": ("The telescope's diameter, in metres,", 1e-3, MOST_TELESCOPE_M),
+    "telescope_m": ("The telescope's diameter, in metres,", *TELESCOPES_M),
     "filter_nm": ("The filter's width, in nm,", 1e-3, 1000),
     "filter_transmission": ("The filter's transmission, as a share,", 1e-6, 1),
     "efficiency": ("The detector's efficiency, as a share,", 1e-6, 1),
-    "host_magnitude": ("The host's magnitude", -10, 100),
+    "host_magnitude": ("The host's magnitude", *HOST_MAGNITUDES),
     "dark_rate_hz": ("The rate of dark counts", 0, 1e9),
     "field_arcsec": ("The field, in arcseconds,", 0, 36_000),
     "sky_magnitude": ("The sky's magnitude", 0, 100),

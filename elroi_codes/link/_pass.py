@@ -13,6 +13,7 @@ from ._link import Link
 from ._windows import Paths, Window
 
 _POINTS = 49  # Along each pass, from its rise to its set.
+_SURE = 0.99  # The model of the decoder cannot tell a greater chance from certainty.
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -97,6 +98,15 @@ class Pass:
     background_rate_hz: float
     chance: float
     _track: SkyTrack = field(repr=False, compare=False)
+
+    @property
+    def chance_in_words(self) -> str:
+        """The chance as a percentage, from `<1%` to `>99%`."""
+        if self.chance > _SURE:
+            return f">{_SURE:.0%}"
+        if self.chance < 1 - _SURE:
+            return f"<{1 - _SURE:.0%}"
+        return f"{self.chance:.0%}"
 
     def to_dict(self) -> dict[str, object]:
         """The pass as JSON holds it.

@@ -115,7 +115,8 @@ def plan(
     seconds = hours * _HOUR_S
     observer = Observer(site, start, seconds + OVERTIME_S)
     batch_size = max(1, int(_SAMPLES_AT_ONCE * STEP_S / (seconds + OVERTIME_S)))
-    passes, failures = [], []
+    passes: list[Pass] = []
+    failures = []
     for first in range(0, len(pairs), batch_size):
         batch = pairs[first : first + batch_size]
         paths = Paths([orbit for _, orbit in batch], observer, seconds)

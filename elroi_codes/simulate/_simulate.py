@@ -101,7 +101,7 @@ def _flashes(source: Source, scene: Scene, rng: np.random.Generator, *, on_satel
     """The arrival times of one source's photons."""
     light_time = scene.light_time if on_satellite else None
     grid_s = np.linspace(0, scene.seconds, _FADING_SAMPLES)
-    brightness = np.ones_like(grid_s)
+    brightness: Floats = np.ones_like(grid_s)
     if on_satellite and scene.signal_profile:
         brightness = _relative(scene.signal_profile(grid_s))
     elif light_time:

@@ -1,7 +1,9 @@
 """The whole job, from nothing."""
 
 import shlex
+from collections.abc import Iterator
 from contextlib import chdir
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -12,22 +14,39 @@ from elroi_codes import InputError
 from .. import _options as flags
 from .._exit import exit_code
 from .._output import say
+from ._sky import site_from
 
-# The pass is a real one of the International Space Station; the beacon on it is simulated.
+# The pass is a real one of the International Space Station; the beacon and its small host are simulated.
 _ORBIT = """ISS (ZARYA)
 1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
 2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537
 """
-_PASS = "--orbit iss.tle --site 35.88,-106.3,2200 --start 2008-09-21T01:56:37Z"
-_STEPS = (
-    "generate --count 1000 --seed 1 --out ids.txt",
-    "registry init --registry demo.db",
-    "registry import ids.txt --registry demo.db",
-    "registry assign AURORA BOREAS CIRRUS --launch RIDESHARE-1 --registry demo.db",
-    f"simulate --name BOREAS --clock-ppm 37 {_PASS} --along-track 1.5 --seed 1 --out pass.csv --registry demo.db",
-    f"decode pass.csv {_PASS} --plot decode.png --registry demo.db",
-)
-_FILES = ("ids.txt", "demo.db", "iss.tle", "pass.csv", "decode.png")
+_STATION = """site = "35.88 N, 106.3 W, 2200 m"
+telescope-m = 0.2
+min-elevation = 20
+"""
+_FROM, _HOURS = "2008-09-21T00:00Z", 12
+_CAPTURE = timedelta(seconds=180)
+_FILES = ("ids.txt", "demo.db", "iss.tle", "station.toml", "passes.png", "pass.csv", "decode.png")
+
+
+def _steps() -> Iterator[str]:
+    """The commands, in the demo's folder. The capture is centred on the peak of the plan's first pass."""
+    from elroi_codes.link import plan, read_station
+    from elroi_codes.orbit import read_elements
+
+    yield "generate --count 1000 --seed 1 --out ids.txt"
+    yield "registry init --registry demo.db"
+    yield "registry import ids.txt --registry demo.db"
+    yield "registry assign AURORA BOREAS CIRRUS --launch RIDESHARE-1 --registry demo.db"
+    sky = "--orbit iss.tle --station station.toml"
+    yield f"plan {sky} --object 25544 --from {_FROM} --hours {_HOURS} --plot passes.png --registry demo.db"
+    site = site_from(None, read_station("station.toml"))
+    first = plan(read_elements("iss.tle"), site, start=_FROM, hours=_HOURS).passes[0]
+    sky += f" --start {first.peak - _CAPTURE / 2:%Y-%m-%dT%H:%M:%SZ}"
+    beacon = f"--name BOREAS --clock-ppm 37 --along-track 1.5 --seconds {_CAPTURE.seconds}"
+    yield f"simulate {beacon} --link {sky} --seed 1 --out pass.csv --registry demo.db"
+    yield f"decode pass.csv {sky} --plot decode.png --registry demo.db"
 
 
 def demo(
@@ -37,7 +56,7 @@ def demo(
 ) -> None:
     """Run the whole job, from designing IDs to a name.
 
-    It designs IDs, registers three satellites, simulates a pass of one, and decodes it.
+    It designs IDs, registers three satellites, plans a pass, simulates it and decodes it.
 
     Example: elroi-codes demo my-demo
     """
@@ -48,15 +67,16 @@ def demo(
         for name in present:
             (folder / name).unlink()
         (folder / "iss.tle").write_text(_ORBIT)
+        (folder / "station.toml").write_text(_STATION)
     except OSError as error:
         raise InputError(f"{folder} cannot hold the demo ({error.strerror}); name another folder.") from None
     say(f"$ cd {shlex.quote(str(folder))}")
     with chdir(folder):
-        for step in _STEPS:
+        for step in _steps():
             say(f"$ elroi-codes {step}")
             if code := exit_code(context.find_root().command, shlex.split(step)):
                 raise typer.Exit(code)
-    say(f"The decoder's figure is {folder / 'decode.png'}.")
+    say(f"The figures are {folder / 'passes.png'} and {folder / 'decode.png'}.")
 
 
 COMMANDS = (demo,)

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from elroi_registry import Entry
 
 _USUAL_ELEVATION_DEG, _USUAL_COUNT = 20, 10_000
-_SURE = 0.99  # The model of the decoder cannot tell more than this from certainty, or less than the rest from none.
 
 
 def _targets(
@@ -51,14 +50,11 @@ def _row(one: "Pass") -> list[object]:
     host = "sunlit" if one.sunlit else "eclipsed"
     if 0 < one.sunlit_share < 1:
         host += f" ({one.sunlit_share:.0%} lit)"
-    chance = f"{one.chance:.0%}"
-    if not 1 - _SURE <= one.chance <= _SURE:
-        chance = f">{_SURE:.0%}" if one.chance > _SURE else f"<{1 - _SURE:.0%}"
     rise, set_ = ("" if cause == "limit" else "*" for cause in (one.begins, one.ends))
     times = f"{one.rise:%Y-%m-%d %H:%M:%S}{rise}", f"{one.peak:%H:%M:%S}", f"{one.set:%H:%M:%S}{set_}"
     rates = f"{one.signal_rate_hz:.3g} in {one.background_rate_hz:.3g}"
     path = f"{one.peak_elevation_deg:.0f}", one.direction
-    return [one.name, one.norad, *times, *path, host, f"{one.sun_elevation_deg:.0f}", moon, rates, chance]
+    return [one.name, one.norad, *times, *path, host, f"{one.sun_elevation_deg:.0f}", moon, rates, one.chance_in_words]
 
 
 def _show(night: "Plan", *, all_passes: bool) -> None:
