@@ -32,6 +32,10 @@ from harness import heading, row
 
 # Each kind's captures in one turn. Strangers get the most, since they come nearest to the bound.
 SHARES = {"noise": 1, "glints": 1, "lamps": 1, "lasers": 1, "restarts": 1, "strangers": 5}
+# One clock leaves the least slack in the bound, and the search never sees the IDs, so it is mostly quick. A few
+# captures get the decoder's defaults, and fewer a search for any period, which costs ten times as much.
+OPTIONS = ({"clocks": [hostile_skies.CLOCK], "effort": "quick"}, {}, {"periods_s": "auto", "effort": "quick"})
+OPTION_CHANCES = (0.92, 0.06, 0.02)
 CAPTURES_AT_ONCE = 10_000  # Workers idle only at the end of so many.
 PROGRESS_S = 60
 MOST_LISTED = 5
@@ -40,10 +44,7 @@ MOST_LISTED = 5
 def draw(seed, ids, kind, number):
     """The sky of one capture, and the options that it is decoded with."""
     rng = np.random.default_rng([seed, zlib.crc32(kind.encode()), number])
-    # One clock leaves the least slack in the bound. The search never sees the IDs, so most of it may be quick.
-    options = {"clocks": [hostile_skies.CLOCK], "effort": "quick"}
-    if rng.random() < 0.1:
-        options = {"effort": "normal", "periods_s": "auto" if rng.random() < 0.5 else None}
+    options = OPTIONS[rng.choice(len(OPTIONS), p=OPTION_CHANCES)]
     return hostile_skies.KINDS[kind](rng, ids), options
 
 
@@ -100,6 +101,14 @@ def schedule(kinds):
                 yield kind, turn * SHARES[kind] + place
 
 
+def send_skies(scheduler):
+    """A cluster has the toolkit, but not this folder. Dask sends the functions of this script by itself."""
+    from distributed import Client
+
+    with Client(scheduler, set_as_default=False) as client:
+        client.upload_file(hostile_skies.__file__)
+
+
 def run(arguments, ids, results):
     """Add to `results` and to the file, until either limit is reached."""
     stop_s, next_report_s = time.monotonic() + 60 * arguments.minutes, time.monotonic() + PROGRESS_S
@@ -108,9 +117,7 @@ def run(arguments, ids, results):
     shared = arguments.seed, arguments.level, ids
     with Workers(jobs=arguments.jobs, scheduler=arguments.scheduler) as workers:
         if arguments.scheduler:
-            import cloudpickle
-
-            cloudpickle.register_pickle_by_value(hostile_skies)  # A cluster has the toolkit, but not this folder.
+            send_skies(arguments.scheduler)
         while time.monotonic() < stop_s and (batch := list(itertools.islice(missing, CAPTURES_AT_ONCE))):
             with closing(workers._map(run_one, shared, batch)) as arriving:
                 for result in arriving:

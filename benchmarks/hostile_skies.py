@@ -43,7 +43,7 @@ def any_scene(rng, seconds=None):
     """A sky with no source of pulses, and a counter with its faults."""
     if seconds is None:
         seconds = rng.uniform(60, 180) if rng.random() < 0.02 else log_uniform(rng, 2, 20)
-    is_daylight = seconds < 10 and rng.random() < 0.05
+    is_daylight = seconds < 5 and rng.random() < 0.05
     return Scene(
         (),
         log_uniform(rng, 1000, 30_000) if is_daylight else log_uniform(rng, 10, 1000),
@@ -74,8 +74,8 @@ def signal_hz(scene, rng, seconds):
     There the bound is tightest. With fewer photons nothing is matched, and with more a stranger plainly fits no ID.
     """
     background_in_cut = (scene.background_hz + scene.dark_hz) * seconds * CLOCK.pulse_s / CLOCK.period_s
-    photons_for_clock = 10 + 7 * math.sqrt(background_in_cut)  # Empirical: about half of such clocks are found.
-    factor = log_uniform(rng, 1.2, 5) if rng.random() < 0.85 else log_uniform(rng, 0.5, 100)
+    photons_for_clock = 10 + 7 * math.sqrt(background_in_cut)  # Empirical: nine in ten such clocks are found.
+    factor = log_uniform(rng, 0.8, 2.2) if rng.random() < 0.8 else log_uniform(rng, 0.5, 100)
     seen = (1 - scene.cloud) * (0.5 if scene.tumble_s else 1)
     return factor * photons_for_clock / (seen * seconds)
 
@@ -166,7 +166,8 @@ def lasers(rng, ids):
     scene = any_scene(rng)
     ratio = 1 if rng.random() < 0.5 else rng.choice(SIMPLE_RATIOS)
     period_s, width_s = detuned(ratio * CLOCK.period_s, rng), log_uniform(rng, 1e-9, 10e-6)
-    photons = signal_hz(scene, rng, scene.seconds) * scene.seconds / min(1, ratio)
+    faint_hz, bright_hz = signal_hz(scene, rng, scene.seconds) / min(1, ratio), log_uniform(rng, 10, 2000)
+    photons = scene.seconds * (faint_hz if rng.random() < 0.7 else bright_hz)
     gate_s, share = FRAME_S, 1
     if rng.random() < 0.5:
         # A shutter in step with the frame writes a word of its own, which the decoder's promise does not even cover.
@@ -190,7 +191,9 @@ def restarts(rng, ids):
     else:
         scenes, faults = [any_scene(rng, count * (stretch_s + off_s))], {"restart_s": stretch_s, "off_s": off_s}
     scenes = [in_motion(scene, rng) for scene in scenes]
-    scenes = [replace(one, sources=(any_source(word, signal_hz(one, rng, stretch_s), rng, **faults),)) for one in scenes]
+    scenes = [
+        replace(one, sources=(any_source(word, signal_hz(one, rng, stretch_s), rng, **faults),)) for one in scenes
+    ]
     return Trial([recorded(scene, rng) for scene in scenes], " and ".join(map(str, scenes)), sent)
 
 
