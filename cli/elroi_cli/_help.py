@@ -16,7 +16,7 @@ _READING = {
     "Cuts": "--channel --aperture --window",
 }
 _ORBIT = {"The orbit": "--orbit --object --site --start --along-track --max-along-track"}
-_OUTPUT = {"Output": "--out --plot --report --force --json", "Workers": "--jobs --scheduler"}
+_OUTPUT = {"Output": "--out --plot --report --track-out --force --json", "Workers": "--jobs --scheduler"}
 _DECODING = {
     "The IDs to search": "--registry --ids --launch",
     "The clock": "--period --pulse --tolerance-ppm",

@@ -59,7 +59,7 @@ FalseMatch = Annotated[float, option("--false-match", "CHANCE", "The chance of a
 Jobs = Annotated[int, option("--jobs", "N", "Local worker processes.")]
 Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")]
 
-Orbit = Annotated[Path | None, option("--orbit", "FILE", "Element sets: TLE, 3LE or OMM.")]
+Orbit = Annotated[Path | None, option("--orbit", "FILE", "Orbits: TLE, 3LE, OMM, CCSDS OEM or ILRS CPF.")]
 Object = Annotated[str | None, option("--object", "NORAD", "The object in --orbit; without it, any may be.")]
 Site = Annotated[
     str | None, option("--site", "LAT,LON,METRES", "The telescope: 35.88,-106.3,2200 or 35:52:48N,106:18W,2200m.")

@@ -15,16 +15,11 @@ from xml.parsers import expat
 from .._support.errors import InputError, quoted
 from .._support.table import SNIFF_CHARACTERS, column_key, read_table
 from .._support.text import Text, unix_lines
+from . import _tle
 
 Spell: TypeAlias = Callable[[str], str]
 
-TLE_COLUMNS = 68
-"""The length of a TLE's line without its checksum, which some files leave off."""
-
 _OPENING_CHARACTERS = 4000  # JSON, XML and KVN show themselves at once; this leaves room for a few comments.
-_TLE_LINE = re.compile(r"^[ \t]*([12]) [ 0-9A-Z]{4}[0-9][A-Z]? .{45,}", re.MULTILINE)
-_TLE_LINE_START = re.compile(r"[12] [ 0-9A-Z]{4}[0-9][A-Z]?( |$)")
-_TLE_NUMBER, _TLE_DESIGNATOR = slice(2, 7), slice(9, 17)
 _TLE_COMMENT = re.compile(r"#(?![0-9])|[-=*_#]+$")  # Or a rule between sets. A name may be `#1`.
 # CelesTrak's fixed-width SATCAT: a designator, a number, three one-letter flags, a name and an owner.
 _SATCAT_LINE = re.compile(r"^[0-9]{4}-[0-9]{3}[A-Z][A-Z ]{2}  [0-9]{5} [M ][* ][-+A-Z? ] \S", re.MULTILINE)
@@ -35,6 +30,7 @@ _SATCAT_FIELDS = {
     "OWNER": slice(49, 54),
 }
 _KVN_LINE = re.compile(r"^\s*([A-Z][A-Z_0-9]*)\s*=\s*(.*?)\s*$")
+_GPREDICT_LINE = re.compile(r"^[ \t]*(NAME|TLE1|TLE2) ?=(.*)", re.MULTILINE)
 _XML_RECORDS = {"segment", "item", "row"}
 
 _key = lru_cache(maxsize=1024)(column_key)  # Every record repeats the same few keys.
@@ -72,8 +68,11 @@ def read_structured(text: Text, spell: Spell) -> list[Record] | None:
         records = _xml_records(text, spell)
     elif re.search(r"^\s*CCSDS_OMM_VERS\s*=", unix_lines(start), re.MULTILINE):
         records = _kvn_records(text, spell)
-    elif _TLE_LINE.search(unix_lines(text.content[:SNIFF_CHARACTERS])):
-        records = list(_tle_records(text, spell))
+    elif {key for key, _ in _GPREDICT_LINE.findall(unix_lines(start))} >= {"TLE1", "TLE2"}:
+        values = [found[2] if (found := _GPREDICT_LINE.match(line)) else "" for line in _lines(text.content)]
+        records = list(_tle_records(values, spell))
+    elif _tle.WHOLE_LINE.search("\n".join(map(_tle.in_columns, _lines(text.content[:SNIFF_CHARACTERS])))):
+        records = list(_tle_records(_lines(text.content), spell))
     elif _SATCAT_LINE.search(unix_lines(start)):
         records = list(_satcat_records(text, spell))
     else:
@@ -81,6 +80,10 @@ def read_structured(text: Text, spell: Spell) -> list[Record] | None:
     if not records:
         raise no_objects(text.name)
     return records
+
+
+def _lines(content: str) -> list[str]:
+    return unix_lines(content).replace("\xa0", " ").split("\n")
 
 
 def not_a_list(text: Text, expected: str) -> InputError:
@@ -170,22 +173,19 @@ def _json_records(text: Text, spell: Spell) -> Iterator[Record]:
         raise InputError(f"{text.name} is nested too deeply to be a list of objects.") from None
 
 
-def _xml_records(text: Text, spell: Spell) -> list[Record]:
-    """A record starts at each of `_XML_RECORDS`, and takes its fields from the elements that follow."""
+def walk_xml(text: Text, visit: Callable[[int, str, str | None], None]) -> None:
+    """Visit the line and the tag of each element as it opens, with `None`; and again as it closes, with its text."""
     if re.match(r"\s*<(!doctype\s+)?html", text.content, re.IGNORECASE):
         raise InputError(f"{text.name} is a web page, perhaps a server's error reply; download it again.")
     parser = expat.ParserCreate("utf-8")  # Already decoded, whatever the declaration says.
-    records: list[Record] = []
     pieces: list[str] = []
 
     def start(tag: str, attributes: object) -> None:
+        visit(parser.CurrentLineNumber, tag.rpartition(":")[2], None)
         pieces.clear()
-        if tag.rpartition(":")[2] in _XML_RECORDS:
-            records.append(Record(parser.CurrentLineNumber, {}))
 
     def end(tag: str) -> None:
-        if records and (value := "".join(pieces).strip()):
-            records[-1].fields.setdefault(spell(tag.rpartition(":")[2]), value)
+        visit(parser.CurrentLineNumber, tag.rpartition(":")[2], "".join(pieces).strip())
         pieces.clear()
 
     def refuse(*declaration: object) -> None:
@@ -199,6 +199,19 @@ def _xml_records(text: Text, spell: Spell) -> list[Record]:
         parser.Parse(text.content.lstrip().encode(), True)
     except expat.ExpatError as error:
         raise InputError(f"{text.name} is not valid XML ({error}); download it again.") from None
+
+
+def _xml_records(text: Text, spell: Spell) -> list[Record]:
+    """A record starts at each of `_XML_RECORDS`, and takes its fields from the elements that follow."""
+    records: list[Record] = []
+
+    def visit(line: int, tag: str, value: str | None) -> None:
+        if value is None and tag in _XML_RECORDS:
+            records.append(Record(line, {}))
+        elif value and records:
+            records[-1].fields.setdefault(spell(tag), value)
+
+    walk_xml(text, visit)
     return records
 
 
@@ -216,14 +229,12 @@ def _kvn_records(text: Text, spell: Spell) -> list[Record]:
     return records
 
 
-def _tle_records(text: Text, spell: Spell) -> Iterator[Record]:
+def _tle_records(all_lines: list[str], spell: Spell) -> Iterator[Record]:
     """Pairs of lines 1 and 2, each perhaps under a line with the object's name."""
-    numbered = enumerate(unix_lines(text.content).replace("\xa0", " ").split("\n"), 1)
-    lines = [
-        (number, line.strip()) for number, line in numbered if line.strip() and not _TLE_COMMENT.match(line.strip())
-    ]
+    numbered = enumerate(map(str.strip, all_lines), 1)
+    lines = [(number, _tle.in_columns(line)) for number, line in numbered if line and not _TLE_COMMENT.match(line)]
     # A line cut short still shows its kind, and must not pass for the next set's name.
-    kinds = [line[0] if _TLE_LINE_START.match(line) else "name" for _, line in lines]
+    kinds = [line[0] if _tle.LINE_START.match(line) else "name" for _, line in lines]
     neighbours = zip([None, *kinds], kinds, [*kinds[1:], None], strict=False)
     for index, (before, kind, after) in enumerate(neighbours):
         start, line = lines[index]
@@ -233,28 +244,11 @@ def _tle_records(text: Text, spell: Spell) -> Iterator[Record]:
             fields[spell("OBJECT_NAME")] = re.sub(r"^0 +", "", name)  # A 3LE numbers the name's line 0.
         if kind == "1" and after == "2":
             _, second = lines[index + 1]
-            fields[spell("NORAD_CAT_ID")], fields[spell("OBJECT_ID")] = line[_TLE_NUMBER], line[_TLE_DESIGNATOR]
+            fields[spell("NORAD_CAT_ID")], fields[spell("OBJECT_ID")] = line[_tle.NUMBER], line[_tle.DESIGNATOR]
             fields[spell("TLE_LINE1")], fields[spell("TLE_LINE2")] = line, second
-            yield Record(start, fields, _tle_problem(line, second))
+            yield Record(start, fields, _tle.tle_problem(line, second))
         elif kind == "1" or (kind == "2" and before != "1"):
             yield Record(start, fields, "The element set lacks one of its two lines.")
-
-
-def _tle_problem(first: str, second: str) -> str | None:
-    for line in (first, second):
-        if len(line) < TLE_COLUMNS:
-            return "A line of the element set is cut short."
-        if len(line) > TLE_COLUMNS and line[TLE_COLUMNS] != _tle_checksum(line[:TLE_COLUMNS]):
-            return "A line of the element set fails its checksum."
-    if first[_TLE_NUMBER].replace(" ", "0") != second[_TLE_NUMBER].replace(" ", "0"):
-        return "The element set's two lines are for different objects."
-    return None
-
-
-def _tle_checksum(columns: str) -> str:
-    """The last digit of the sum of the digits, in which a minus sign counts as 1."""
-    total = columns.count("-") + sum(digit * columns.count(str(digit)) for digit in range(1, 10))
-    return str(total % 10)
 
 
 def _satcat_records(text: Text, spell: Spell) -> Iterator[Record]:

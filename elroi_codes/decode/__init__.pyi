@@ -15,5 +15,8 @@ from .paper._steps import Rates as Rates
 from .paper._steps import estimate_rates as estimate_rates
 from .paper._steps import find_clock as find_clock
 from .paper._steps import phase_cut as phase_cut
+from .report._delays import DelayCurve as DelayCurve
+from .report._delays import measure_delays as measure_delays
+from .report._delays import write_delays as write_delays
 from .report._report import Report as Report
 from .track._train import fold as fold

@@ -14,6 +14,7 @@ from ..capture._read import check_stdin_once, read_with_checksum
 from ..capture._selection import Selection
 from ._decoder import Decoder
 from ._result import Result
+from .report._delays import DelayCurve, measure_delays
 from .report._present import Owners
 from .report._report import Report
 
@@ -30,6 +31,7 @@ class FileResult:
         path: The file's name as given; joined files have ` + ` between theirs.
         result: The decoder's result, unless there was an error.
         error: Why the file could not be decoded, if it could not.
+        delays: With `diagnostics`, the measured delay curves, as `measure_delays` gives them.
     """
 
     path: str
@@ -37,6 +39,7 @@ class FileResult:
     error: str | None = None
     _checksum: str | None = field(default=None, repr=False)
     _view: "View | None" = field(default=None, repr=False)
+    delays: tuple[DelayCurve, ...] = field(default=(), kw_only=True, repr=False)
 
     def report(self, *, owners: Owners | None = None, wording: Callable[[str], str] = str) -> Report:
         """The result, for showing. A file that could not be decoded raises its error.
@@ -100,17 +103,20 @@ def _decode_file(job: Job, paths: list[str]) -> FileResult:
         return FileResult(path, error=f"{path}: {error}")
     except MemoryError:
         return FileResult(path, error=f"{path} needs more memory than is free; choose a part with `window_s`.")
-    return finished(job, path, captures[shown], result, " + ".join(filter(None, (one for _, one in looks))) or None)
+    checksum = " + ".join(filter(None, (one for _, one in looks))) or None
+    return finished(job, path, captures[shown], result, checksum, captures)
 
 
-def finished(job: Job, path: str, capture: Capture, result: Result, checksum: str | None) -> FileResult:
+def finished(
+    job: Job, path: str, capture: Capture, result: Result, checksum: str | None, looks: Sequence[Capture] = ()
+) -> FileResult:
+    """The result, with any diagnostics. The figure is of `capture`, which may be one of several `looks`."""
     if not job.diagnostics:
         return FileResult(path, result)
     from .report._figure import view_of
 
-    return FileResult(
-        path, result, None, checksum, view_of(capture, result, job.decoder.codebook, job.decoder.clocks[0])
-    )
+    view = view_of(capture, result, job.decoder.codebook, job.decoder.clocks[0])
+    return FileResult(path, result, None, checksum, view, delays=measure_delays(result, looks or capture, sky=job.sky))
 
 
 def decode_files(
@@ -135,7 +141,7 @@ def decode_files(
         workers: Where to do the work; by default, in this process.
         join: Whether the files are one recording on one clock, with one result.
         combine: Whether they are separate looks at one object, with one result, as from `Decoder.combine`.
-        diagnostics: Whether to keep what a report's figure and page need.
+        diagnostics: Whether to keep what a report's figure and page need, and to measure the `delays`.
         progress: Called now and then with (done, total) during each search, unless there are several recordings.
 
     Returns:

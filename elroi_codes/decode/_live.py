@@ -141,7 +141,7 @@ def watch(
         sky: Orbits to use and to rank.
         idle_s: The seconds for which a file may not grow before it is taken to have ended.
         on_look: Called with the result of each look, to show the evidence as it builds.
-        diagnostics: Whether to keep what a report's figure and page need.
+        diagnostics: Whether to keep what a report's figure and page need, and to measure the `delays`.
 
     Returns:
         The first sure verdict, or the last one when the input ends.

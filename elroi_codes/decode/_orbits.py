@@ -6,6 +6,7 @@ the offset.
 """
 
 import math
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -14,9 +15,9 @@ import numpy as np
 from .._support.arrays import Ints
 from .._support.errors import InputError
 from ..capture._capture import Capture
-from ..orbit._elements import ElementSet
-from ..orbit._geometry import Vantage
-from ..orbit._sky import Sky, age_notes
+from ..orbit._geometry import COAST_S, Vantage
+from ..orbit._orbit import Orbit, nearest
+from ..orbit._sky import BelowHorizon, Sky, orbit_notes
 from ._orbit_fit import fit_orbit, measure_curve
 from ._result import Beacon, OrbitFit
 from .curves._curve import Grid
@@ -34,6 +35,8 @@ _CLEAR_ODDS = 100
 _MOST_ERROR_SCALE = 10  # In chi-square for each point: the most that is put down to errors outside the model,
 _NO_FIT = 20  # and the level at which an object does not fit at all.
 
+_MADE_UP_NUMBER = re.compile(r"([789])\1{4,}")  # Such as 99999, which no catalogue gives to one object.
+
 
 @dataclass(frozen=True)
 class OrbitModel:
@@ -44,21 +47,20 @@ class OrbitModel:
 
     sky: Sky
     reference: datetime
-    objects: list[ElementSet]
+    objects: list[Orbit]
     motions: list[Motion]
     notes: list[str]
 
     def ranked(self, beacon: Beacon, times_ps: Ints) -> Beacon:
         """The beacon with the objects in order of how well they explain its track."""
-        measured, limit_s = (
-            measure_curve(times_ps, beacon._train.track),
-            max(self.sky.max_along_track_s, _LEAST_LIMIT_S),
-        )
+        track, limit_s = beacon._train.track, max(self.sky.max_along_track_s, _LEAST_LIMIT_S)
+        measured = measure_curve(times_ps, track, track.span_s)
         points = len(measured.times_s)
         if points < _FEWEST_POINTS:
             return replace(beacon, orbit_message="Too little of the pass was measured to compare it with an orbit.")
         vantage = Vantage(self.sky.site, self.reference, measured.times_s)
-        fits, chi_squares = zip(*(fit_orbit(one, measured, vantage, limit_s) for one in self.objects), strict=True)
+        fitted = [fit_orbit(one, measured, vantage, limit_s, self.notes) for one in self.objects]
+        fits, chi_squares = zip(*fitted, strict=True)
 
         # Real elements err in more ways than are modelled, so the best object sets the scale of the chi-squares.
         scale = float(np.clip(min(chi_squares) / points, 1, _MOST_ERROR_SCALE))
@@ -71,25 +73,42 @@ class OrbitModel:
         orbits = tuple(replace(fits[index], probability=float(probabilities[index])) for index in order)
 
         if len(self.objects) > 1:
-            self.notes.extend(age_notes(self.objects[order[0]], self.reference))
-        if doubt := _doubt(orbits, limit_s):
+            self.notes.extend(orbit_notes(self.objects[order[0]], self.reference))
+        everyone = nearest(self.sky.elements, self.reference)
+        names = [_label(self.objects[index], everyone) for index in order[:2]]
+        if doubt := _doubt(orbits, names, limit_s):
             return replace(beacon, orbits=orbits, orbit_message=doubt)
         others = ", and no other object in view as well" if len(orbits) > 1 else ""
-        message = f"The delay curve fits {_label(orbits[0])}{others}."
-        return replace(beacon, orbits=orbits, orbit_message=message, norad_from_orbit=orbits[0].norad)
+        message, norad = f"The delay curve fits {names[0]}{others}.", orbits[0].norad
+        if norad and not _is_own_number(norad, everyone):
+            message, norad = f"{message} Its number, {norad}, is a placeholder, and not one to record.", None
+        return replace(beacon, orbits=orbits, orbit_message=message, norad_from_orbit=norad)
 
 
-def _label(orbit: OrbitFit) -> str:
-    return str(orbit.norad or orbit.name)
+def _is_own_number(norad: int, everyone: list[Orbit]) -> bool:
+    return sum(one.norad == norad for one in everyone) <= 1 and not _MADE_UP_NUMBER.fullmatch(str(norad))
 
 
-def _doubt(orbits: tuple[OrbitFit, ...], limit_s: float) -> str | None:
-    """Why the pass does not single out the first of `orbits`; `None` if it does."""
-    first, name = orbits[0], _label(orbits[0])
+def _label(orbit: Orbit, everyone: list[Orbit]) -> str:
+    """The first of the object's number, name and designator that no other has; or else its place in the file."""
+    if orbit.norad and _is_own_number(orbit.norad, everyone):
+        return str(orbit.norad)
+    if orbit.name and sum(one.name == orbit.name for one in everyone) == 1:
+        return orbit.name
+    if orbit.cospar and sum(one.cospar == orbit.cospar for one in everyone) == 1:
+        return orbit.cospar
+    if len(everyone) > 1 and orbit in everyone:
+        return f"the file's object {everyone.index(orbit) + 1}"
+    return str(orbit)
+
+
+def _doubt(orbits: tuple[OrbitFit, ...], names: list[str], limit_s: float) -> str | None:
+    """Why the pass does not single out the first of `orbits`; `None` if it does. `names` are of the first two."""
+    first, name = orbits[0], names[0]
     if not first.probability:
         return "No object in view explains the delay curve; check `site`, `start` and the elements."
     if len(orbits) > 1 and first.probability < _CLEAR_ODDS * orbits[1].probability:
-        return f"This pass cannot separate {name} from {_label(orbits[1])}; watch another, or use fresher elements."
+        return f"This pass cannot separate {name} from {names[1]}; watch another, or use fresher elements."
     if first.along_track_error_s > limit_s:
         return f"{name} fits, but the delay curve is too short or too flat to single out an object."
     if abs(first.along_track_s) > limit_s + 2 * first.along_track_error_s:
@@ -100,7 +119,7 @@ def _doubt(orbits: tuple[OrbitFit, ...], limit_s: float) -> str | None:
 def orbit_models(grids: list[Grid], capture: Capture, sky: Sky, notes: list[str]) -> list[OrbitModel | None]:
     """The model for each part of the capture, given its grid. It is an error if no part has an object in view."""
     reference = sky._reference(capture._epoch, capture.reference_s, notes)
-    notes += sky._notes
+    notes += sky.warnings
     models: list[OrbitModel | None] = []
     faults = []
     for grid in grids:
@@ -111,23 +130,29 @@ def orbit_models(grids: list[Grid], capture: Capture, sky: Sky, notes: list[str]
             models.append(None)
             continue
         if len(objects) == 1:
-            notes += age_notes(objects[0], reference)
+            notes += orbit_notes(objects[0], reference)
         motions = []
         if len(objects) <= MOST_SEARCHED:
             # The knots, and two more at each end for the differences that `_motion` takes.
             vantage = Vantage(sky.site, reference, grid.start_s + grid.step_s * np.arange(-3, grid.size + 1))
-            motions = [_motion(one, grid, vantage, sky.max_along_track_s) for one in objects]
+            motions = [motion for one in objects if (motion := _motion(one, grid, vantage, sky.max_along_track_s))]
         models.append(OrbitModel(sky, reference, objects, motions, notes))
     if faults and len(faults) == len(grids):
         raise faults[0]
+    if unusable := [fault for fault in faults if not isinstance(fault, BelowHorizon)]:
+        notes.append(f"Part of the capture is searched with no orbit. {unusable[0]}")
     return models
 
 
-def _motion(elements: ElementSet, grid: Grid, vantage: Vantage, limit_s: float) -> Motion:
-    """The object's delay curves, if it is up to `limit_s` ahead of its elements or behind them."""
-    model = elements._model()
+def _motion(orbit: Orbit, grid: Grid, vantage: Vantage, limit_s: float) -> Motion | None:
+    """The object's delay curves, if it is up to `limit_s` ahead of its orbit or behind it, and the orbit reaches."""
+    model = orbit._model()
     each_side = min(_MOST_OFFSETS_PER_SIDE, max(1, math.ceil(_OFFSETS_PER_SECOND * limit_s)))
     offsets_s = np.linspace(-limit_s, limit_s, 1 + 2 * each_side)
-    samples = np.nan_to_num([vantage.sight(model, offset_s).light_time_s for offset_s in offsets_s])
+    coast_s = COAST_S + 4 * grid.step_s  # The outermost sample is up to four knots from the photons.
+    sights = (vantage.sight(model, offset_s, coast_s=coast_s) for offset_s in offsets_s)
+    samples = np.array([sight.light_time_s for sight in sights if not sight.errors.any()])
+    if not len(samples):
+        return None
     # A spline through samples at its knots has these coefficients, to fourth order.
     return orbiting(grid, samples[:, 2:-2] - np.diff(samples, 2)[:, 1:-1] / 6 + np.diff(samples, 4) / 36)

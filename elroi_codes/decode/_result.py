@@ -64,7 +64,8 @@ class Beacon:
         more_seconds: About how much longer an inconclusive beacon needs watching, in seconds, where that would help.
         orbits: With a sky, the objects in view, starting with the one that best explains the delay curve.
         orbit_message: With a sky, what the delay curve says of those objects, in a sentence.
-        norad_from_orbit: The catalogue number of the first of `orbits`, if the pass singles it out.
+        norad_from_orbit: The catalogue number of the first of `orbits`, if the pass singles it out and the number
+            is no placeholder.
         measured_pulse_s: The width of its pulses at half their height, in seconds, with any jitter of the detector's.
         stretches: The start and the stop of each stretch whose photons were added, in seconds after the result's
             `reference_s`. `track`, `shift` and `recovered` are those of the richest.
@@ -94,6 +95,8 @@ class Beacon:
     frame_slots: int | None = None
     resembles: Resemblance | None = None
     _trains: tuple[Train, ...] = field(default=(), repr=False)
+    _looks: tuple[int, ...] = field(default=(), repr=False)
+    """If looks were combined, the index of the one that each of `_trains` is from."""
     _stretches: tuple[Train, ...] = field(default=(), repr=False)
     _likeliest: BeaconId | None = field(default=None, repr=False)
 

@@ -1,6 +1,6 @@
-"""Element sets, and the light time from a satellite to a telescope.
+"""Element sets and tables of positions, and the light time from a satellite to a telescope.
 
-Takes a file of elements, a site and a moment, and gives the objects in view and the delay of each one's light. It
+Takes a file of orbits, a site and a moment, and gives the objects in view and the delay of each one's light. It
 knows nothing of captures.
 """
 

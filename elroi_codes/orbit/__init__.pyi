@@ -1,5 +1,6 @@
 from ._elements import ElementSet as ElementSet
-from ._elements import read_elements as read_elements
-from ._elements import read_orbits as read_orbits
+from ._ephemeris import Ephemeris as Ephemeris
+from ._read import read_elements as read_elements
+from ._read import read_orbits as read_orbits
 from ._site import Site as Site
 from ._sky import Sky as Sky

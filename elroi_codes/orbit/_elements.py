@@ -7,17 +7,17 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 from sgp4.api import WGS72, Satrec
 
 from .._support.errors import InputError, quoted
-from .._support.files import PathLike
-from .._support.text import read_text
-from ..catalogue._designators import parse_norad
-from ..catalogue._records import TLE_COLUMNS, Record, read_records
-from ._time import from_julian, julian, parse_utc
+from .._support.text import Text
+from ..catalogue import _tle
+from ..catalogue._designators import parse_cospar, parse_norad
+from ..catalogue._records import Record, read_records
+from ._time import julian, parse_utc
 
 _OMM_NUMBERS = (
     "ECCENTRICITY",
@@ -30,7 +30,22 @@ _OMM_NUMBERS = (
 _OMM_KEYS = {key.lower().replace("_", ""): key for key in ("EPOCH", *_OMM_NUMBERS)}
 _SGP4_EPOCH_JD = 2_433_281.5  # `sgp4init` counts days from the start of 31 December 1949.
 _MINUTES_PER_DAY = 1440
+_FIRST_EPOCH_YEAR = 57  # Of the 1900s. A smaller two-digit year is of the 2000s.
 _TLE_NUMBERS = re.compile(r"[-+ .0-9]+")
+# A sign, the digits after an implied point, and a power of ten. A power of two digits pushes the rest to the left.
+_TLE_POWER = re.compile(r" ?([-+ ]?|0(?=[0-9]{5}))([ 0-9]{4,5})([-+ ][0-9]{1,2})")
+# What an OMM may say of itself, if it is for SGP4.
+_OMM_SETTINGS = {
+    "meanelementtheory": ("SGP4", "SGP/SGP4", "TLE", "SDP4", "SGP4/SDP4"),
+    "timesystem": ("UTC",),
+    "refframe": ("TEME", "TEME OF DATE"),
+    "centername": ("EARTH",),
+}
+_OTHER_THEORIES = {"4": "SGP4-XP", "6": "special perturbations"}  # By ephemeris type.
+# Where services that wrap a TLE in JSON or in a table put its lines and its name.
+_LINE_KEYS = ("tleline1", "tleline2", "tle1", "tle2", "line1", "line2", "tle")
+_NAME_KEYS = ("objectname", "tleline0", "tle0", "line0", "name", "satname", "infosatname")
+_TO_THE_SECOND = re.compile(r"[T ][0-9]{2}:?[0-9]{2}:?[0-9]{2}")
 
 
 class _MeanElements(NamedTuple):
@@ -45,28 +60,36 @@ class _MeanElements(NamedTuple):
     ascending_node: float
 
 
+def label(name: str | None, norad: int | None) -> str:
+    """What to call an object in a message."""
+    words = []
+    if name:
+        words.append(quoted(name))
+    if norad:
+        words.append(f"(NORAD {norad})")
+    return " ".join(words) or "the object"
+
+
 @dataclass(frozen=True, slots=True)
 class ElementSet:
-    """One object's mean orbital elements, for SGP4. `read_elements` makes these.
+    """One object's mean orbital elements, for SGP4. `read_orbits` and `read_elements` make these.
 
     Attributes:
         norad: The object's NORAD catalogue number, if the file gives one.
         name: Its name, if the file gives one.
         epoch: The moment at which the elements hold, in UTC.
+        cospar: Its international designator, such as `1998-067A`, if the file gives one.
     """
 
     norad: int | None
     name: str | None
     epoch: datetime
     _elements: _MeanElements = field(repr=False)
+    cospar: str | None = field(default=None, kw_only=True)
+    _warnings: tuple[str, ...] = field(default=(), kw_only=True, repr=False, compare=False)
 
     def __str__(self) -> str:
-        words = []
-        if self.name:
-            words.append(quoted(self.name))
-        if self.norad:
-            words.append(f"(NORAD {self.norad})")
-        return " ".join(words) or "the object"
+        return label(self.name, self.norad)
 
     def _model(self) -> Any:
         """The `sgp4` package's propagator for these elements."""
@@ -79,26 +102,61 @@ class ElementSet:
         return model
 
 
+def _tle_power(columns: str) -> float:
+    """A number in the form of a TLE's drag term. A blank is 0.
+
+    >>> [_tle_power(columns) for columns in (" -11606-4", " 87000-10", "         ")]
+    [-1.1606e-05, 8.7e-11, 0.0]
+    """
+    if not columns.strip(" 0+-."):
+        return 0.0
+    found = _TLE_POWER.fullmatch(columns)
+    if found is None:
+        raise ValueError(columns)
+    sign, digits, power = found.groups()
+    return float(f"{sign}.{digits.replace(' ', '0')}e{power.strip()}")
+
+
 def _from_tle(first: str, second: str) -> tuple[datetime, _MeanElements]:
-    # The `sgp4` package reads by column and checks little, so shifted numbers would give a wrong orbit in silence.
+    """The `sgp4` package's own parser checks little, and misreads a blank drag term or one with a two-digit power."""
+    if problem := _tle.tle_problem(first, second):
+        raise InputError(problem)
     numbers = first[18:61] + second[8:63]
     decimal_points = first[23] + second[11] + second[54]  # Of the epoch, the inclination and the mean motion.
-    if not _TLE_NUMBERS.fullmatch(numbers) or decimal_points != "...":
-        raise InputError("The element set's numbers are not in their columns.")
-    ephemeris_type = first[62]
-    if ephemeris_type == "4":
+    try:
+        if not _TLE_NUMBERS.fullmatch(numbers) or decimal_points != "...":
+            raise ValueError(numbers)
+        year, day_of_year = int(first[18:20]), float(first[20:32].replace(" ", "0"))
+        elements = _MeanElements(
+            bstar=_tle_power(first[52:61]),
+            eccentricity=float("." + second[26:33].replace(" ", "0")),
+            argument_of_perigee=math.radians(float(second[33:42])),
+            inclination=math.radians(float(second[7:16])),
+            mean_anomaly=math.radians(float(second[42:51])),
+            mean_motion=math.radians(float(second[51:63]) * 360 / _MINUTES_PER_DAY),
+            ascending_node=math.radians(float(second[16:25])),
+        )
+    except ValueError:
+        raise InputError("The element set's numbers are not in their columns.") from None
+    century = 1900 if year >= _FIRST_EPOCH_YEAR else 2000
+    return datetime(century + year, 1, 1, tzinfo=UTC) + timedelta(days=day_of_year - 1), elements
+
+
+def _check_theory(fields: dict[str, str], first_line: str) -> None:
+    """Refuse elements that SGP4 would take, and turn into a wrong orbit."""
+    for ephemeris_type in (first_line[62:63], fields.get("ephemeristype", "")[:1]):
+        if theory := _OTHER_THEORIES.get(ephemeris_type):
+            raise InputError(f"The elements are for {theory}, not SGP4.")
+    for key, wanted in _OMM_SETTINGS.items():
+        if fields.get(key, wanted[0]).strip().upper() not in wanted:
+            raise InputError(f"The elements are for {quoted(fields[key])}, not {wanted[0]}.")
+    if "bstar" not in fields and ("bterm" in fields or "agom" in fields):
         raise InputError("The elements are for SGP4-XP, not SGP4.")
-    model = Satrec.twoline2rv(first, second)
-    elements = _MeanElements(model.bstar, model.ecco, model.argpo, model.inclo, model.mo, model.no_kozai, model.nodeo)
-    return from_julian(model.jdsatepoch, model.jdsatepochF), elements
 
 
 def _from_omm(fields: dict[str, str]) -> tuple[datetime, _MeanElements]:
     if missing := [name for key, name in _OMM_KEYS.items() if key not in fields]:
         raise InputError(f"The object has no {missing[0]}, so this is not an element set.")
-    for key, wanted in (("meanelementtheory", ("SGP4", "SGP/SGP4", "TLE")), ("timesystem", ("UTC",))):
-        if fields.get(key, wanted[0]).upper() not in wanted:
-            raise InputError(f"The elements are for {quoted(fields[key])}, not {wanted[0]}.")
 
     def number(key: str) -> float:
         try:
@@ -118,51 +176,48 @@ def _from_omm(fields: dict[str, str]) -> tuple[datetime, _MeanElements]:
     return parse_utc(fields["epoch"]), elements
 
 
-def _element_set(record: Record) -> ElementSet:
+def _lines_in(fields: dict[str, str]) -> tuple[str, str]:
+    """The two lines of a TLE that a record holds, in one field or two; blank for each that it does not."""
+    lines = [line for key in _LINE_KEYS if key in fields for line in fields[key].splitlines()]
+    by_kind = {line[:2]: line for line in map(_tle.in_columns, map(str.strip, lines))}
+    return by_kind.get("1 ", ""), by_kind.get("2 ", "")
+
+
+def _element_set(record: Record, file: str) -> ElementSet:
     fields = record.fields
     if record.problem:
         raise InputError(record.problem)
-    first, second = fields.get("tleline1", ""), fields.get("tleline2", "")
-    if "epoch" not in fields and min(len(first), len(second)) >= TLE_COLUMNS:
+    first, second = _lines_in(fields)
+    _check_theory(fields, first)
+    is_exact_omm = _OMM_KEYS.keys() <= fields.keys() and _TO_THE_SECOND.search(fields["epoch"])
+    warnings: tuple[str, ...] = ()
+    if first and second and not (is_exact_omm and "bstar" in fields):
         epoch, elements = _from_tle(first, second)
     else:
         epoch, elements = _from_omm(fields)
+        if not is_exact_omm:
+            warnings = (
+                f"{file}, line {record.line}: the epoch {quoted(fields['epoch'])} has no seconds, as when a "
+                "spreadsheet saves it, so the object may be up to 60 s off along its track; use the original file.",
+            )
     if not all(map(math.isfinite, elements)):
         raise InputError("One of the elements is not a number.")
-    return ElementSet(parse_norad(fields.get("noradcatid", "")), fields.get("objectname"), epoch, elements)
+    norad = parse_norad(fields.get("noradcatid", first[_tle.NUMBER]))
+    cospar = parse_cospar(fields.get("objectid", first[_tle.DESIGNATOR]))
+    name = next((fields[key].removeprefix("0 ").strip() for key in _NAME_KEYS if key in fields), None)
+    return ElementSet(norad, name, epoch, elements, cospar=cospar, _warnings=warnings)
 
 
 def _header_score(keys: Sequence[str]) -> int:
-    return sum(key in _OMM_KEYS for key in keys)
+    return sum(key in _OMM_KEYS or key in _LINE_KEYS for key in keys)
 
 
-def read_usable(path: PathLike) -> tuple[list[ElementSet], list[str]]:
-    """The usable element sets in a file, and what is wrong with each of the rest."""
-    text = read_text(path)
+def element_sets(text: Text, expected: str) -> tuple[list[ElementSet], list[str]]:
+    """The usable element sets in a file, and what is wrong with each of the rest. `expected` names it in an error."""
     sets, faults = [], []
-    for record in read_records(text, _header_score, "a file of element sets (TLE, 3LE or OMM)"):
+    for record in read_records(text, _header_score, expected):
         try:
-            sets.append(_element_set(record))
+            sets.append(_element_set(record, text.name))
         except InputError as error:
             faults.append(f"{text.name}, line {record.line}: {error}")
-    if not sets:
-        raise InputError(faults[0])
     return sets, faults
-
-
-def read_elements(path: PathLike) -> list[ElementSet]:
-    """Read a file of element sets. A bad one is an error; `Sky.from_file` passes over those instead.
-
-    Args:
-        path: TLE, 3LE, or OMM as JSON, CSV, XML or KVN, told apart by content; `-` is standard input.
-
-    Returns:
-        Every element set, in the file's order.
-    """
-    sets, faults = read_usable(path)
-    if faults:
-        raise InputError(faults[0])
-    return sets
-
-
-read_orbits = read_usable

@@ -1,7 +1,7 @@
 """Where a satellite is, as seen from a telescope, and how long its light takes.
 
-SGP4 gives the satellite's position and velocity at the moment that light arrives, and skyfield gives the site's. The
-light left earlier, so the satellite is moved back along its velocity by one light time, which is found by iteration.
+An orbit's model gives the satellite's position and velocity at the moment that light arrives, and skyfield gives the
+site's. The light left earlier, so the satellite is moved back along its velocity by one light time, found by iteration.
 All vectors are in SGP4's own frame (TEME: true equator, mean equinox), in km and km/s.
 """
 
@@ -13,12 +13,19 @@ import numpy as np
 
 from .._support.arrays import Array, Floats
 from .._support.units import DAY_S
+from ._ephemeris import Arcs
+from ._interpolate import EARTH_GM
+from ._orbit import propagate
 from ._site import Site
 from ._time import julian, timescale
 
 LIGHT_KM_S = 299_792.458
 
 _LIGHT_TIME_ITERATIONS = 3  # Each shrinks the error by v/c, which is below 4e-5.
+_EARTH_RADIUS_KM, _EARTH_J2 = 6378.137, 1.08263e-3  # From WGS84. J2 is the pull of the equator's bulge.
+
+COAST_S = 60
+"""How far a table may be continued past its end. The forces that are left out move a low orbit under 1 m in this."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +37,7 @@ class Sightline:
         velocity: Its velocity, in km/s.
         direction: The unit vector from the site towards it.
         light_time_s: How long its light took, in seconds.
-        errors: SGP4's error code, which is 0 where the rest can be used.
+        errors: The model's error code, which is 0 where the rest can be used.
     """
 
     position: Floats
@@ -63,9 +70,21 @@ class Vantage:
         self._jd_whole = np.full(len(times_s), whole)
         self._jd_fraction = fraction + times_s / DAY_S
 
-    def sight(self, model: Any, along_track_s: float = 0.0) -> Sightline:
-        """The satellite of an SGP4 `model`, running `along_track_s` ahead of it."""
+    def sight(self, model: Any, along_track_s: float = 0.0, *, coast_s: float = 0.0) -> Sightline:
+        """The satellite of an orbit's `model`, running `along_track_s` ahead of it.
+
+        Where the model fails within `coast_s` of a moment at which it does not, the satellite falls freely from there.
+        """
         errors, at_arrival, velocity = model.sgp4_array(self._jd_whole, self._jd_fraction + along_track_s / DAY_S)
+        if coast_s and errors.any() and not errors.all():
+            good, bad = np.flatnonzero(errors == 0), np.flatnonzero(errors)
+            waits_s = (self._jd_fraction[bad, None] - self._jd_fraction[good]) * DAY_S
+            nearest = np.abs(waits_s).argmin(axis=1)
+            wait_s = waits_s[np.arange(len(bad)), nearest]
+            near = np.abs(wait_s) <= coast_s
+            rows, origins = bad[near], good[nearest[near]]
+            at_arrival[rows], velocity[rows] = _coast(at_arrival[origins], velocity[origins], wait_s[near])
+            errors[rows] = 0
         position = at_arrival
         for _ in range(_LIGHT_TIME_ITERATIONS):  # The path is straight to a millimetre over one light time.
             range_km = np.linalg.norm(position - self._place, axis=-1, keepdims=True)
@@ -74,11 +93,30 @@ class Vantage:
         return Sightline(position, velocity, direction, range_km[:, 0] / LIGHT_KM_S, errors)
 
     def survey(self, models: list[Any]) -> tuple[Floats, Array]:
-        """For each model, its greatest elevation in degrees, and SGP4's error code if it ever fails."""
-        from sgp4.api import SatrecArray
-
-        errors, positions, _ = SatrecArray(models).sgp4(self._jd_whole, self._jd_fraction)
+        """For each model, its greatest elevation in degrees, and its error code if it ever fails."""
+        errors, positions, _ = propagate(models, self._jd_whole, self._jd_fraction)
+        for row, model in enumerate(models):
+            if isinstance(model, Arcs):  # A table's gap may lie between the moments.
+                errors[row] = model.error_during(self._jd_whole, self._jd_fraction)
         offsets = np.nan_to_num(positions) - self._place
         sines = (offsets * self._zenith).sum(axis=-1) / np.linalg.norm(offsets, axis=-1)
         elevations_deg = np.degrees(np.arcsin(np.clip(sines.max(axis=1), -1, 1)))
         return elevations_deg, errors.max(axis=1)
+
+
+def _gravity(position: Floats) -> Floats:
+    """The Earth's pull, with that of its bulge, in km/s^2."""
+    radius = np.linalg.norm(position, axis=1, keepdims=True)
+    bulge = 1.5 * _EARTH_J2 * (_EARTH_RADIUS_KM / radius) ** 2 * ([1, 1, 3] - 5 * (position[:, 2:] / radius) ** 2)
+    pull: Floats = -EARTH_GM / radius**3 * position * (1 + bulge)
+    return pull
+
+
+def _coast(position: Floats, velocity: Floats, seconds: Floats) -> tuple[Floats, Floats]:
+    """Each state after so many seconds of free fall, by one fourth-order step of Runge, Kutta and Nystrom."""
+    step = seconds[:, None]
+    first = _gravity(position)
+    middle = _gravity(position + step / 2 * velocity + step**2 / 8 * first)
+    last = _gravity(position + step * velocity + step**2 / 2 * middle)
+    moved = position + step * velocity + step**2 / 6 * (first + 2 * middle)
+    return moved, velocity + step / 6 * (first + 4 * middle + last)

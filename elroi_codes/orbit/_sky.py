@@ -7,19 +7,19 @@ from datetime import datetime, timedelta
 from typing import Self
 
 import numpy as np
-from sgp4.api import SGP4_ERRORS
 
 from .._support.arrays import Floats
 from .._support.epoch import Epoch
 from .._support.errors import InputError
 from .._support.files import PathLike
 from .._support.units import check_range
-from ._elements import ElementSet, read_usable
+from ._ephemeris import NOT_COVERED, Ephemeris
 from ._geometry import Vantage
+from ._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
+from ._read import read_orbits
 from ._site import Site
-from ._time import as_utc, moment_of, parse_utc
+from ._time import as_utc, knows_rotation, moment_of, parse_utc
 
-_OLD_DAYS = 7  # Elements farther than this from a capture earn a warning. It is a rule of thumb.
 _MAX_ALONG_TRACK_S = 600
 _SPACE_AGE = range(1957, 2200)  # The years in which a capture can have been taken.
 
@@ -38,14 +38,15 @@ class Sky:
     """The orbits that a capture may show, and where and when it was taken.
 
     Attributes:
-        elements: The candidates. Of several sets for one object, the nearest in time is used.
+        elements: The candidates, each an `ElementSet` or an `Ephemeris`. Of several for one object, the nearest in
+            time is used.
         site: The telescope's place.
         start: The moment of timestamp 0, in UTC if it has no time zone. It is needed unless the capture's times are
             absolute.
         max_along_track_s: How far a satellite may be ahead of or behind its elements, in seconds of its motion.
     """
 
-    elements: tuple[ElementSet, ...]
+    elements: tuple[Orbit, ...]
     site: Site
     start: datetime | None = field(default=None, kw_only=True)
     max_along_track_s: float = field(default=5.0, kw_only=True)
@@ -69,10 +70,10 @@ class Sky:
         start: datetime | str | None = None,
         max_along_track_s: float = 5.0,
     ) -> Self:
-        """Read the candidates from a file. Bad element sets are passed over, and the decoder's result says so.
+        """Read the candidates from a file. Bad ones are passed over; `warnings` and the decoder's result say so.
 
         Args:
-            path: TLE, 3LE, or OMM as JSON, CSV, XML or KVN.
+            path: TLE, 3LE, OMM, CCSDS OEM or ILRS CPF, as for `read_orbits`.
             site: The telescope's place.
             norad: The catalogue number of the only object to keep; by default all are kept.
             start: The moment of timestamp 0, which may be ISO 8601 text such as `2022-01-22T16:46:08Z`.
@@ -81,13 +82,14 @@ class Sky:
         Returns:
             The sky.
         """
-        sets, faults = read_usable(path)
-        notes = (f"Passed over {len(faults)} bad element set(s); the first is {faults[0]}",) if faults else ()
-        chosen = tuple(one for one in sets if norad is None or one.norad == norad)
-        if not chosen:
-            raise InputError(" ".join([f"{path} has no elements for object {norad}; check `norad`.", *notes]))
+        orbits, warnings = read_orbits(path, norad=norad)
         moment = parse_utc(start) if isinstance(start, str) else start
-        return cls(chosen, site, start=moment, max_along_track_s=max_along_track_s, _notes=notes)
+        return cls(tuple(orbits), site, start=moment, max_along_track_s=max_along_track_s, _notes=tuple(warnings))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was doubtful in the file, or passed over, a sentence each."""
+        return self._notes
 
     def light_time(self, seconds: float, *, along_track_s: float = 0.0) -> Callable[[Floats], Floats]:
         """The light time of a pass, for `Scene.light_time`. The sky must have one object and a `start`.
@@ -102,11 +104,16 @@ class Sky:
         from scipy.interpolate import CubicSpline
 
         check_range("The along-track offset, in seconds,", along_track_s, -_MAX_ALONG_TRACK_S, _MAX_ALONG_TRACK_S)
-        if self.start is None or len(self._nearest(self.start)) > 1:
+        if self.start is None or len(nearest(self.elements, self.start)) > 1:
+            if self.start is not None and len({one.norad for one in self.elements}) == 1:
+                raise InputError("A pass needs one object, and no number tells these apart; keep one in the file.")
             raise InputError("A pass needs one object and its time; pass `norad` and `start`.")
         (chosen,) = self._in_view(self.start, (0, seconds), [])
         times_s = np.linspace(0, seconds, 4 + min(int(seconds), _MAX_SPLINE_SECONDS))  # A cubic needs four points.
         sightline = Vantage(self.site, self.start, times_s).sight(chosen._model(), along_track_s)
+        if sightline.errors.any():
+            span_s = (along_track_s, along_track_s + seconds)
+            raise _unusable(chosen, int(sightline.errors.max()), self.start, span_s)
         spline: Callable[[Floats], Floats] = CubicSpline(times_s, sightline.light_time_s)
         return spline
 
@@ -128,40 +135,51 @@ class Sky:
             notes.append("The capture's times are absolute, so `start` is not used.")
         return moment
 
-    def _nearest(self, moment: datetime) -> list[ElementSet]:
-        """For each object, its element set nearest in time to `moment`."""
-        farthest_first = sorted(self.elements, key=lambda one: abs(one.epoch - moment), reverse=True)
-        by_object = {one.norad or one.name or one: one for one in farthest_first}  # The nearer replaces the farther.
-        return list(by_object.values())
-
-    def _in_view(self, start: datetime, span_s: tuple[float, float], notes: list[str]) -> list[ElementSet]:
+    def _in_view(self, start: datetime, span_s: tuple[float, float], notes: list[str]) -> list[Orbit]:
         """The objects that are above the horizon at some time in the span, highest first."""
         first_s, last_s = span_s
-        sets = self._nearest(start + timedelta(seconds=(first_s + last_s) / 2))
+        sets = nearest(self.elements, start + timedelta(seconds=(first_s + last_s) / 2))
         steps = min(int((last_s - first_s) / _SURVEY_STEP_S), _MAX_SURVEY_STEPS)
         times_s = np.linspace(first_s, last_s, 3 + steps)  # At least the start, the middle and the end.
         elevations, errors = Vantage(self.site, start, times_s).survey([one._model() for one in sets])
         when = f"{start + timedelta(seconds=first_s):%Y-%m-%dT%H:%M:%SZ}"
         if errors.all():
-            raise InputError(
-                f"The elements of {sets[0]} fail to propagate to {when} ({SGP4_ERRORS.get(int(errors[0]))}); "
-                "check `start`, or get elements from nearer that time."
-            )
-        if errors.any():
-            notes.append(f"Passed over {np.count_nonzero(errors)} object(s) whose elements fail to propagate.")
+            raise _unusable(sets[0], int(errors[0]), start, span_s)
+        if failed := np.flatnonzero(errors).tolist():
+            why = fault(sets[failed[0]], errors[failed[0]])
+            notes.append(f"Passed over {len(failed)} object(s); the first is {sets[failed[0]]}, since {why}.")
         visible = [sets[index] for index in np.argsort(-elevations) if elevations[index] > 0 and not errors[index]]
         if not visible:
             who = f"{sets[0]} stays {-elevations[0]:.0f} degrees or more" if len(sets) == 1 else "Every object is"
+            if failed:
+                who = f"{sets[failed[0]]} is passed over, since {why}. Every usable object is"
             message = f"{who} below the horizon at {when}; check `site` (east is positive) and `start`."
-            raise BelowHorizon(" ".join([message, *age_notes(sets[0], start)]))
+            raise BelowHorizon(" ".join([message, *orbit_notes(sets[0], start)]))
         return visible
 
 
-def age_notes(elements: ElementSet, moment: datetime) -> list[str]:
-    """A warning if the elements are too far in time from `moment` to be trusted; else nothing."""
-    days = abs(moment - elements.epoch) / timedelta(days=1)
-    if days <= _OLD_DAYS:
+def _unusable(orbit: Orbit, code: int, start: datetime, span_s: tuple[float, float]) -> InputError:
+    """The error for an orbit that gives this error code during the span."""
+    first, last = (f"{start + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%SZ}" for seconds in span_s)
+    if not isinstance(orbit, Ephemeris):
+        advice = "check `start`, or get elements from nearer that time"
+    elif code == NOT_COVERED:
+        advice = "check `start`, or get a table that covers the whole pass"
+    else:
+        advice = "get one with closer rows, which runs well past both ends of the pass"
+    return InputError(f"The orbit of {orbit} is of no use from {first} to {last}: {fault(orbit, code)}; {advice}.")
+
+
+def orbit_notes(orbit: Orbit, moment: datetime) -> list[str]:
+    """A warning if the orbit is less to be trusted at `moment`; else nothing."""
+    if isinstance(orbit, Ephemeris):
+        if orbit._is_earth_fixed or knows_rotation(moment):
+            return []
+        return [
+            "The Earth's rotation (UT1) at this date is beyond skyfield's table, so the site may be up to 400 m off "
+            "in the orbit's frame; upgrade skyfield, or use an Earth-fixed table."
+        ]
+    days = age_days(orbit, moment)
+    if days <= OLD_DAYS:
         return []
-    return [
-        f"The elements of {elements} are {days:.0f} days from the capture, and old elements drift; get nearer ones."
-    ]
+    return [f"The elements of {orbit} are {days:.0f} days from the capture, and old elements drift; get nearer ones."]

@@ -76,16 +76,20 @@ class Candidates:
 
 @dataclass(frozen=True)
 class Outputs:
-    """The flags that say how a result is shown, and where its figure and its report go."""
+    """The flags that say how a result is shown, and where its figure, its report and its delay curve go."""
 
     plot: flags.Plot = None
     report: Annotated[Path | None, flags.option("--report", "FILE", "Write a self-contained HTML page.")] = None
+    track_out: Annotated[
+        Path | None, flags.option("--track-out", "FILE", "Write the measured delay and its error against time, as CSV.")
+    ] = None
     force: flags.Force = False
     as_json: flags.Json = False
 
     @property
     def draws(self) -> bool:
-        return bool(self.plot or self.report)
+        """Whether any output needs the photons as well as the verdict."""
+        return bool(self.plot or self.report or self.track_out)
 
     def for_each(self, captures: Sequence[str]) -> list["Outputs"]:
         """Checked paths for each capture. With several, each has its capture's name added."""
@@ -96,17 +100,32 @@ class Outputs:
         def named(path: Path | None, stem: str) -> Path | None:
             return path.with_name(f"{path.stem}-{stem}{path.suffix}") if path and len(stems) > 1 else path
 
-        each = [replace(self, plot=named(self.plot, stem), report=named(self.report, stem)) for stem in stems]
+        each = [
+            replace(
+                self,
+                plot=named(self.plot, stem),
+                report=named(self.report, stem),
+                track_out=named(self.track_out, stem),
+            )
+            for stem in stems
+        ]
         for outputs in each:
+            paths = [path.resolve() for path in (outputs.plot, outputs.report, outputs.track_out) if path]
+            if len(set(paths)) < len(paths):
+                raise InputError("--plot, --report and --track-out each need a file of their own.")
             if outputs.plot:
                 check_figure_path(outputs.plot, force=self.force)
             if outputs.report:
                 check_output(outputs.report, force=self.force)
+            if outputs.track_out:
+                if outputs.track_out.resolve() in [Path(capture).resolve() for capture in captures if capture != "-"]:
+                    raise InputError(f"{outputs.track_out} is a capture, which --track-out would replace; rename one.")
+                check_output(outputs.track_out, force=self.force)
         return each
 
 
 def show(done: "FileResult", candidates: Candidates, outputs: Outputs, settings: dict[str, object]) -> int:
-    """Print one capture's result, write its figure and report, and return its exit code."""
+    """Print one capture's result, write its files, and return its exit code."""
     result = done.result
     if result is None:
         raise InputError(done.error)
@@ -123,4 +142,10 @@ def show(done: "FileResult", candidates: Candidates, outputs: Outputs, settings:
         save_figure(report.figure(), outputs.plot, force=outputs.force)
     if outputs.report:
         report.write_html(outputs.report, settings=settings, more_facts=to_record, force=outputs.force)
+    if outputs.track_out:
+        from elroi_codes.decode import write_delays
+
+        write_delays(outputs.track_out, done.delays, force=outputs.force)
+        if not done.delays:
+            warn([f"{done.path}: no delay was measured, so {outputs.track_out} has no rows."])
     return 0 if result.status == "identified" else 1

@@ -175,7 +175,7 @@ def facts(result: Result, owners: Owners) -> list[tuple[str, str]]:
         lines.append(("Rates", f"{rates}; kept {beacon.photons_kept:,} of {result.photons:,} photons"))
         for orbit in beacon.orbits[:_MOST_ORBITS_SHOWN]:
             offset = f"{orbit.along_track_s:+.2f} ± {orbit.along_track_error_s:.2f} s along track"
-            label = " ".join(str(part) for part in (orbit.norad, orbit.name) if part)
+            label = " ".join(str(part) for part in (orbit.norad, orbit.name) if part) or "unnamed"
             lines.append(("Orbit", f"{label}: {offset}, residual {1e6 * orbit.residual_s:.2f} us"))
         if beacon.orbit_message:
             lines.append(("Object", beacon.orbit_message))
