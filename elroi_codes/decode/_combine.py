@@ -82,9 +82,9 @@ def combined(results: Sequence[Result], judge: Judge) -> tuple[Result, int]:
         spans_s += [(later_s + train.span_s[0], later_s + train.span_s[1]) for train in used]
     own = looks[best]
     beacon = replace(beacon, stretches=tuple(spans_s), orbits=own.orbits, orbit_message=own.orbit_message)
-    look_of = {train: index for index, one in sightings.items() for train in one.trains}
-    beacon = replace(beacon, norad_from_orbit=own.norad_from_orbit, _trains=tuple(look_of))
-    beacon = replace(beacon, _looks=tuple(look_of.values()))
+    look_of = {train: index for index, one in sightings.items() for train in (*one.trains, *one.stretches)}
+    beacon = replace(beacon, norad_from_orbit=own.norad_from_orbit)
+    beacon = replace(beacon, _looks=tuple(look_of[train] for train in beacon._stretches))
     verdict = replace(totals, status=beacon.status, message=beacon.message, beacons=(beacon,))
     return replace(verdict, reference_s=reference_s, notes=tuple(dict.fromkeys(notes))), best
 

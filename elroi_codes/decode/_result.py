@@ -95,10 +95,10 @@ class Beacon:
     frame_slots: int | None = None
     resembles: Resemblance | None = None
     _trains: tuple[Train, ...] = field(default=(), repr=False)
-    _looks: tuple[int, ...] = field(default=(), repr=False)
-    """If looks were combined, the index of the one that each of `_trains` is from."""
     _stretches: tuple[Train, ...] = field(default=(), repr=False)
     _likeliest: BeaconId | None = field(default=None, repr=False)
+    _looks: tuple[int, ...] = field(default=(), repr=False)
+    """If looks were combined, the index of the one that each of `_stretches` is from."""
 
     @property
     def track(self) -> Track:

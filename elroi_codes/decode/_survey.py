@@ -96,6 +96,7 @@ def _with_all_stretches(beacon: Beacon, sighting: Sighting) -> Beacon:
         stretches=tuple(sorted(stretch.span_s for stretch in sighting.stretches)),
         signal_rate_hz=signal_hz,
         background_rate_hz=sum(sighting.trains[0].rates_hz) - signal_hz,
+        _stretches=(*beacon._stretches, *(train for train in sighting.trains if train not in beacon._trains)),
     )
 
 

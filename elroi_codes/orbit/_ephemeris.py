@@ -54,11 +54,11 @@ def arcs_of(
 ) -> list[Arc]:
     """Rows in any order as arcs, parted wherever one moment has two velocities. `lines` are the rows' in the file."""
     if (bad := ~(np.abs(states) < 1e100).all(axis=(1, 2))).any():
-        raise InputError(f"Line {lines[bad.argmax()]} holds something that is not a number; mend it.")
+        raise InputError(f"Line {lines[int(bad.argmax())]} holds something that is not a number; mend it.")
     radii_km = np.linalg.norm(states[:, 0], axis=1)
     if (bad := (radii_km < _RADII_KM[0]) | (radii_km > _RADII_KM[1])).any():
         raise InputError(
-            f"Line {lines[bad.argmax()]} puts the object {radii_km[bad.argmax()]:,.0f} km from the Earth's centre; "
+            f"Line {lines[int(bad.argmax())]} puts the object {radii_km[bad.argmax()]:,.0f} km from the Earth's centre; "
             "check the units, which are km in an OEM and metres in a CPF."
         )
     order = times_s.argsort(kind="stable")

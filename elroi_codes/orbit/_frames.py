@@ -52,7 +52,8 @@ def _from_gcrf(frame: str, moments: Any) -> Floats:
         "TOD": framelib.true_equator_and_equinox_of_date,
         "MOD": framelib.mean_equator_and_equinox_of_date,
     }
-    return np.moveaxis(moving[frame].rotation_at(moments), -1, 0)
+    matrices: Floats = np.moveaxis(moving[frame].rotation_at(moments), -1, 0)
+    return matrices
 
 
 def to_teme(frame: str, times_s: Floats, states: Floats) -> Floats:
@@ -67,5 +68,6 @@ def to_teme(frame: str, times_s: Floats, states: Floats) -> Floats:
         moments = skyfield_time(times_s[rows])
         # This is skyfield's documented way to the short series, which is good to 3 cm in a low orbit.
         moments._nutation_angles_radians = iau2000b_radians(moments)
-        states[rows] = states[rows] @ _from_gcrf(frame, moments) @ _from_gcrf("TEME", moments).mT
+        into_teme = _from_gcrf("TEME", moments)  # First: skyfield 1.55 fails at this once it has made the MOD matrix.
+        states[rows] = states[rows] @ _from_gcrf(frame, moments) @ into_teme.mT
     return states

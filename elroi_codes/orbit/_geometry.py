@@ -25,7 +25,7 @@ _LIGHT_TIME_ITERATIONS = 3  # Each shrinks the error by v/c, which is below 4e-5
 _EARTH_RADIUS_KM, _EARTH_J2 = 6378.137, 1.08263e-3  # From WGS84. J2 is the pull of the equator's bulge.
 
 COAST_S = 60
-"""How far a table may be continued past its end. The forces that are left out move a low orbit under 1 m in this."""
+"""How far a table may be continued past its end. The forces that are left out move a low orbit 1 or 2 m in this."""
 
 
 @dataclass(frozen=True)

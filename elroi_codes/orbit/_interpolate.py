@@ -20,7 +20,9 @@ _GOOD_ENOUGH_KM = MOST_ERROR_KM / 30
 _PROBES = np.array([0.25, 0.5, 0.75])  # Where in an interval the terms are weighed.
 # The estimate is this many times the larger of the last two terms. Amid the rows, the factor makes it the miss when a
 # row is left out and predicted from the rest, which also shows a bad row. At an end the terms magnify that already.
-_MARGIN_AMID, _MARGIN_AT_END = 16, 2
+_MARGIN_AMID, _MARGIN_AT_END = 16, 3
+# Velocities need not be the rate of change of the positions: SGP4's are not. Tuned on benchmarks/tables.py.
+_MARGIN_FOR_VELOCITIES = 4
 _WIDEST_STEP_RAD = 1.5  # Of a circular orbit. Rows that are whole orbits apart would look smooth.
 
 
@@ -71,6 +73,8 @@ def _newton(times_s: Floats, states: Floats, rows: int, intervals: Array, at_s: 
     products = np.abs(widths_s[:, None, None] * _PROBES[:, None] - nodes_s[:, None, :-1]).cumprod(axis=2).max(axis=1)
     terms_km = np.linalg.norm(differences[:, 1:], axis=2) * products
     errors_km = terms_km[:, -2:].max(axis=1) * np.where(first == centred, _MARGIN_AMID, _MARGIN_AT_END)
+    if states.shape[1] == 2:
+        errors_km *= _MARGIN_FOR_VELOCITIES
 
     elapsed_s = at_s - starts_s[which]
     positions, velocities = differences[which, -1], np.zeros((len(at_s), 3))

@@ -82,7 +82,7 @@ def measure_delays(
         raise InputError("The result is not of these photons; pass the `capture` that was decoded, or all its looks.")
     curves = []
     for index, beacon in enumerate(result.beacons):
-        trains = zip(beacon._looks or [0] * len(beacon._trains), beacon._trains, strict=True)
+        trains = zip(beacon._looks or [0] * len(beacon._stretches), beacon._stretches, strict=True)
         for look, train in sorted(trains, key=lambda pair: (pair[0], pair[1].span_s)):
             times_s, delays_s, errors_s = _points(train, looks[look])
             if len(times_s):
