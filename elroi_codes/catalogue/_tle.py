@@ -7,6 +7,9 @@ TLE_COLUMNS = 68
 
 NUMBER, DESIGNATOR = slice(2, 7), slice(9, 17)
 
+_WORTH = {"-": 1} | {str(digit): digit for digit in range(10)}
+_CHECKSUM_VALUES = bytes(_WORTH.get(chr(code), 0) for code in range(256))
+
 _NUMBERED = r"[12] [ 0-9A-Z]{4}[0-9][A-Z]?"
 # With a blank or a word for its number, a line is known by the decimal point of its epoch or of its inclination.
 _UNNUMBERED = r"1 [ A-Z?]{6} .{8} [ 0-9]{5}\.[0-9]{8}|2 [ A-Z?]{5} [ 0-9]{3}\.[0-9]{4}"
@@ -61,5 +64,4 @@ def tle_problem(first: str, second: str) -> str | None:
 
 def _checksum(columns: str) -> str:
     """The last digit of the sum of the digits, in which a minus sign counts as 1."""
-    total = columns.count("-") + sum(digit * columns.count(str(digit)) for digit in range(1, 10))
-    return str(total % 10)
+    return str(sum(columns.encode("ascii", "replace").translate(_CHECKSUM_VALUES)) % 10)
