@@ -57,8 +57,9 @@ def arcs_of(
         raise InputError(f"Line {lines[int(bad.argmax())]} holds something that is not a number; mend it.")
     radii_km = np.linalg.norm(states[:, 0], axis=1)
     if (bad := (radii_km < _RADII_KM[0]) | (radii_km > _RADII_KM[1])).any():
+        row = int(bad.argmax())
         raise InputError(
-            f"Line {lines[int(bad.argmax())]} puts the object {radii_km[bad.argmax()]:,.0f} km from the Earth's centre; "
+            f"Line {lines[row]} puts the object {radii_km[row]:,.0f} km from the Earth's centre; "
             "check the units, which are km in an OEM and metres in a CPF."
         )
     order = times_s.argsort(kind="stable")
