@@ -25,11 +25,13 @@ class Target:
         norad: Its NORAD catalogue number, by which its orbit is found; `None` if it has none yet.
         name: What to call it; by default its orbit's name.
         clock: Its beacon's period and pulse; by default the link's.
+        cospar: Its international designator, by which its orbit is found if the number finds none.
     """
 
     norad: int | None
     name: str | None = None
     clock: Clock | None = None
+    cospar: str | None = None
 
     def __str__(self) -> str:
         if self.name and self.norad:

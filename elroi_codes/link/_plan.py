@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from .._support.errors import InputError
 from .._support.units import check_range
+from ..orbit._elements import ElementSet
 from ..orbit._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
 from ..orbit._site import Site
 from ..orbit._time import as_utc, parse_utc
@@ -123,16 +124,17 @@ def plan(
         in_plan = (paths.times_s >= 0) & (paths.times_s <= seconds)
         for (target, orbit), errors in zip(batch, paths.errors[:, in_plan], strict=True):
             if errors.any():
-                failures.append(f"{target}: {fault(orbit, int(errors[errors != 0][0]))}")
+                failures.append(f"{target}, since {fault(orbit, int(errors[errors != 0][0]))}")
         windows = list(paths.windows(min_elevation_deg, daylight=all_passes))
         passes += described(windows, paths, [target for target, _ in batch], start, link, count, false_match)
 
-    ages = ((target, max(age_days(orbit, start), age_days(orbit, end))) for target, orbit in pairs)
+    element_sets = [(target, orbit) for target, orbit in pairs if isinstance(orbit, ElementSet)]
+    ages = ((target, max(age_days(orbit, start), age_days(orbit, end))) for target, orbit in element_sets)
     stale = [(target, days) for target, days in ages if days > OLD_DAYS]
     remarks = {
         "No orbit is given for": [str(one) if one.norad else f"{one} (no catalogue number)" for one in missing],
         "Old elements drift, so get newer ones for": [f"{target}, {days:.0f} days off" for target, days in stale],
-        "The orbit fails in some or all of the plan for": failures,
+        "Passes may be missing for": failures,
     }
     warnings = [f"{remark} {_listed(names)}." for remark, names in remarks.items() if names] + warnings_of(link)
     passes.sort(key=lambda one: (one.rise, one.peak, one.norad or 0))
@@ -157,16 +159,14 @@ def _paired(orbits: list[Orbit], targets: Iterable[Target] | None) -> tuple[list
     """Each target with its orbit, or with each of those that share its number; and the targets that have none."""
     if targets is None:
         return [(Target(orbit.norad, orbit.name), orbit) for orbit in orbits], []
-    by_number: dict[int | None, list[Orbit]] = {}
+    by_key: dict[int | str, list[Orbit]] = {}
     for orbit in orbits:
-        by_number.setdefault(orbit.norad, []).append(orbit)
-    wanted = _one_for_each_object(targets)
+        for key in filter(None, (orbit.norad, orbit.cospar)):
+            by_key.setdefault(key, []).append(orbit)
     pairs, missing = [], []
-    for target in wanted:
-        own = by_number.get(target.norad, []) if target.norad else []
-        if len(wanted) == len(orbits) == 1 and orbits[0].norad is None:  # A table need not give a number.
-            own = orbits
-        pairs += [(replace(target, name=target.name or orbit.name), orbit) for orbit in own]
+    for target in _one_for_each_object(targets):
+        own = by_key.get(target.norad or 0) or by_key.get(target.cospar or "", [])
+        pairs += [(replace(target, norad=target.norad or one.norad, name=target.name or one.name), one) for one in own]
         if not own:
             missing.append(target)
     return pairs, missing
@@ -174,7 +174,7 @@ def _paired(orbits: list[Orbit], targets: Iterable[Target] | None) -> tuple[list
 
 def _one_for_each_object(targets: Iterable[Target]) -> list[Target]:
     """An object with several beacons is planned once, for the first."""
-    first: dict[int | Target, Target] = {}
+    first: dict[int | str | Target, Target] = {}
     for target in targets:
-        first.setdefault(target.norad or target, target)
+        first.setdefault(target.norad or target.cospar or target, target)
     return list(first.values())

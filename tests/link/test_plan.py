@@ -153,7 +153,7 @@ def test_a_satellite_that_never_sets_is_planned_from_dusk_to_dawn(tmp_path, jpl)
 def test_an_object_that_comes_down_is_named_and_has_no_later_pass(tmp_path):
     orbits = orbits_of(tmp_path, [lines_of(7, 16.3, 51, np.random.default_rng(3), drag=0.02)])
     found = plan(orbits, SITE, start=START, hours=160, min_elevation_deg=0, all_passes=True)
-    assert re.search("orbit fails .* for 7: ", found.warnings[0])
+    assert "missing for 7, since its elements fail" in found.warnings[0]
     assert all(one.rise < START + timedelta(days=1) for one in found.passes)
 
 
@@ -184,12 +184,36 @@ def test_the_command_with_no_registry(cli, iss, tmp_path):
     assert cli(f"plan {ISS} --object all").out == run.out
     none = cli(f"plan {ISS} --object 25544 --hours 1 --json --plot none.png --ics none.ics")
     assert (none.code, none.json["passes"]) == (1, [])
-    assert cli(f"plan {ISS} --object 5").refused("no orbit for object 5")
+    assert cli(f"plan {ISS} --object 5").refused("no elements for object 5")
+    assert cli(f"plan {ISS} --object 5,6").refused("no orbit for any of 5,6")
     assert cli(f"plan {ISS} --object 25544 --plot sky.svg").refused("--force")
     assert cli(f"plan {ISS} --object 25544 --hours 1e9").refused("hours")
     assert cli(f"plan {ISS} --object 25544 --min-elevation 95").refused("elevation")
     assert cli("plan --object 25544 --orbit iss.tle").refused("--site")
     assert cli("plan --object 25544").refused("--orbit")
+
+
+def test_a_table_is_found_by_its_designator_and_planned_as_far_as_it_goes(cli, iss, tmp_path):
+    satellite, start = EarthSatellite(*TLE.splitlines()[-2:], ts=TIMES), datetime(2008, 9, 21, tzinfo=UTC)
+    meta = "OBJECT_NAME = NEW\nOBJECT_ID = 1998-067A\nCENTER_NAME = EARTH\nREF_FRAME = GCRF\nTIME_SYSTEM = UTC"
+    rows = []
+    for moment in (start + timedelta(minutes=minute) for minute in range(240)):
+        at = satellite.at(TIMES.from_datetime(moment))
+        rows.append(f"{moment:%Y-%m-%dT%H:%M:%S} {' '.join(map(str, [*at.position.km, *at.velocity.km_per_s]))}\n")
+    (tmp_path / "new.oem").write_text(f"CCSDS_OEM_VERS = 2.0\nMETA_START\n{meta}\nMETA_STOP\n{''.join(rows)}")
+    first, _ = cli(f"plan {ISS} --object 25544 --json").json["passes"]
+    cli("registry init")
+    cli("registry assign ALPHA --cospar 1998-067A")
+    for flags, name in (("", "ALPHA"), ("--object 25544", "NEW")):
+        run = cli(f"plan {ISS.replace('iss.tle', 'new.oem')} {flags} --json")
+        (only,) = run.json["passes"]
+        assert [only[key] for key in ("name", "rise", "peak", "set")] == [
+            name,
+            first["rise"],
+            first["peak"],
+            first["set"],
+        ]
+        assert "Passes may be missing" in run.err and "2008-09-21T03:59" in run.err and run.json["stale"] == []
 
 
 def test_too_much_is_refused_at_once(tmp_path):

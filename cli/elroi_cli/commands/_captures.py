@@ -151,6 +151,7 @@ def simulate(
     scene = replace(scene, sources=(first, *others), camera=camera, dark_hz=dark, **faults, **weather, **imaging)
     home = open_station(station)
     sky = sky_from(orbit, norad, site, start, home)
+    warn(sky.warnings if sky else ())
     if along_track and not sky:
         raise InputError("--along-track needs --orbit FILE.")
     if from_link or light.is_given:

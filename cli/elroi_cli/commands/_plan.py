@@ -24,23 +24,30 @@ if TYPE_CHECKING:
 _USUAL_ELEVATION_DEG, _USUAL_COUNT = 20, 10_000
 
 
-def _targets(
-    objects: str | None, flying: "list[Entry]", period_s: float | None, pulse_s: float | None
-) -> "list[Target]":
-    """The registered satellites, or those that `--object` names, each with its entry's name and clock."""
-    from elroi_codes import Clock
+def _numbers(objects: str | None) -> tuple[int, ...]:
+    """The catalogue numbers that `--object` lists, if it lists any."""
     from elroi_codes.catalogue import parse_norad
+
+    if objects in (None, "all"):
+        return ()
+    form = "catalogue numbers, such as 25544 or 25544,47445; or all"
+    return parse_list("--object", str(objects), lambda text: parse_norad(text) or 0, form)
+
+
+def _targets(
+    numbers: tuple[int, ...], flying: "list[Entry]", period_s: float | None, pulse_s: float | None
+) -> "list[Target]":
+    """The registered satellites, or those with these numbers, each with any entry's name and clock."""
+    from elroi_codes import Clock
     from elroi_codes.link import Target
 
     registered = [
-        Target(entry.norad, entry.name, Clock(period_s or entry.period_s, pulse_s or entry.pulse_s)) for entry in flying
+        Target(one.norad, one.name, Clock(period_s or one.period_s, pulse_s or one.pulse_s), one.cospar)
+        for one in flying
+        if not numbers or one.norad in numbers
     ]
-    if objects is None:
-        return registered
-    numbers = parse_list("--object", objects, parse_norad, "catalogue numbers, such as 25544 or 25544,47445; or all")
-    return [
-        target for norad in numbers for target in [one for one in registered if one.norad == norad] or [Target(norad)]
-    ]
+    known = {target.norad for target in registered}
+    return registered + [Target(norad) for norad in numbers if norad not in known]
 
 
 def _row(one: "Pass") -> list[object]:
@@ -121,7 +128,8 @@ def plan(
         check_output(ics, force=force)
     home = open_station(station)
     place = site_from(site, home)
-    orbits, unusable = read_orbits(orbit)
+    numbers = _numbers(objects)
+    orbits, doubts = read_orbits(orbit, norad=numbers[0] if len(numbers) == 1 else None)
 
     flying: list[Entry] = []
     chosen = light.link(home, period_s=period, pulse_s=pulse, n=n, w=w)
@@ -141,7 +149,7 @@ def plan(
     night = link.plan(
         orbits,
         place,
-        None if objects == "all" else _targets(objects, flying, period, pulse),
+        None if objects == "all" else _targets(numbers, flying, period, pulse),
         start=start,
         hours=hours,
         min_elevation_deg=_USUAL_ELEVATION_DEG if min_elevation is None else min_elevation,
@@ -150,9 +158,9 @@ def plan(
         count=count or len(flying) or _USUAL_COUNT,
         false_match=false_match,
     )
-    if objects is not None and night.missing and not night.planned:
-        raise InputError(" ".join([f"{orbit} has no orbit for object {objects}; check --object.", *unusable]))
-    warnings = [*unusable, *night.warnings]
+    if numbers and not night.planned:
+        raise InputError(" ".join([f"{orbit} has no orbit for any of {objects}; check --object.", *doubts]))
+    warnings = [*doubts, *night.warnings]
     warn(warnings)
     if plot:
         save_figure(link.draw_passes(night), plot, force=force)
