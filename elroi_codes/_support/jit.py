@@ -3,41 +3,47 @@
 numba's cache misses edits to callees in other files, so a kernel and its callees share a file.
 """
 
-import logging
 from collections.abc import Callable
-from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
 from numba.extending import intrinsic
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-
-class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
-    """numba's cache, without the third of a second that it spends on readying a compiler that a hit never uses."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            from numba.core.runtime import rtsys
-
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # These are numba's internals; if they have changed, take its own way.
-            return super().load_overload(signature, context)
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # A full disk costs the next run time, but must not fail this one.
-            super().save_overload(signature, compiled)
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_PRIVATE_NAMES_CHANGED = (AttributeError, ImportError, TypeError)
 
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
-    with suppress(RuntimeError):  # Raised if no folder for the cache is writable; each process then compiles.
-        dispatcher._cache = _QuickCache(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    try:
+        from .kernel_cache import give_cache
+
+        give_cache(dispatcher)
+    except _PRIVATE_NAMES_CHANGED:
+        dispatcher = _with_public_cache(function)
     return cast(_Function, dispatcher)
+
+
+def _with_public_cache(function: Callable[..., Any]) -> Any:
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # No folder for the cache is writable; each process then compiles.
+        return numba.njit(**_OPTIONS)(function)
+
+
+def import_with_kernels(name: str) -> Any:
+    """Import a library that compiles and caches as it loads, as galois does, and keep its kernels as ours are kept."""
+    try:
+        from .kernel_cache import lend_cache
+
+        with lend_cache():
+            return import_module(name)
+    except _PRIVATE_NAMES_CHANGED:
+        return import_module(name)
 
 
 def inline(function: _Function) -> _Function:
@@ -54,22 +60,3 @@ def _popcount(typing_context: Any, word: Any) -> Any:
 
 popcount: Callable[[Any], int] = intrinsic(_popcount)
 """Inside a kernel, the number of ones in a `uint64`, as an `int64`."""
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Says, once, why a first run is slow."""
-
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("elroi_codes"):
-            self.said = True
-            logging.getLogger("elroi_codes").info(
-                "Compiling kernels for this processor; this takes a few seconds, on first use only."
-            )
-
-    def on_end(self, ended: Any) -> None:
-        """Nothing is said at the end."""
-
-
-event.register("numba:compile", _CompileNotice())

@@ -39,5 +39,5 @@ def test_a_first_compile_says_so_and_is_cached_where_it_can_be(tmp_path):
         done = subprocess.run([sys.executable, "-c", SEARCH, *words], env=environment, capture_output=True, text=True)
         return done.stdout, done.stderr.count("Compiling")
 
-    assert run("read-only") == ("2\n", 1) and not list(tmp_path.rglob("*.nbi"))
+    assert run("read-only") == ("2\n", 1) and not list(tmp_path.rglob("*.kernel"))
     assert [run(), run()] == [("2\n", 1), ("2\n", 0)]
