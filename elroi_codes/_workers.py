@@ -1,20 +1,21 @@
-"""The one seam through which work leaves this process: a `concurrent.futures.Executor`."""
+"""The one seam through which work leaves this process, for local ones or for a cluster."""
 
 import _thread
 import os
 import pickle
 import signal
+import sys
 import tempfile
 import threading
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack, suppress
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from ._support.cluster import Cluster
 from ._support.errors import InputError, quoted
 from ._support.threads import thread_count
 from ._support.units import check_range
@@ -26,10 +27,9 @@ _Shared = TypeVar("_Shared")
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-# These are empirical. A longer wait suits a slow cluster, but is slower to report a wrong address.
-_CONNECT_TIMEOUT_S = 5
-_FIRST_WORKER_TIMEOUT_S = 30
 _MAX_TASKS_IN_FLIGHT = 1000  # More keeps a larger cluster busy, but more results then wait in memory for their turn.
+_MAX_JOBS_ON_WINDOWS = 61  # The limit of `ProcessPoolExecutor` there.
+_WAKE_EVERY_S = 0.25  # On Windows, Ctrl-C does not end a wait.
 
 
 class Workers:
@@ -40,9 +40,9 @@ class Workers:
 
     Args:
         jobs: The number of local processes, which share out the cores; 1 is this process alone. Others are spawned,
-            so a script needs the usual `if __name__ == "__main__":` guard.
+            so a script needs the usual `if __name__ == "__main__":` guard. Windows starts 61 at most.
         scheduler: In place of `jobs`, the address of a Dask scheduler, such as `tcp://10.0.0.1:8786`. It needs the
-            `cluster` extra.
+            `cluster` extra. A worker with another Python or toolkit than this process's raises `InputError`.
     """
 
     def __init__(self, *, jobs: int = 1, scheduler: str | None = None) -> None:
@@ -51,7 +51,8 @@ class Workers:
             raise InputError("Give either `jobs` or `scheduler`.")
         self._stack = ExitStack()
         self._scheduler = scheduler
-        self._executor: Executor | None = None
+        self._submit: Callable[[Callable[[Any, Any], Any], Any, Any], Future[Any]] | None = None
+        self._unpack: Callable[[Any], Any] = lambda result: result
         # Turns a value that all tasks need into a handle that is cheap to send, and that arrives as the value.
         self._share: Callable[[Any], Any] = lambda value: value
         self._last_shared: tuple[object, Any] | None = None  # A value and its handle, for work that goes in rounds.
@@ -70,19 +71,21 @@ class Workers:
     @property
     def _is_here(self) -> bool:
         """Whether tasks run in this process."""
-        return self._executor is None
+        return self._submit is None
 
     def _spawn(self, jobs: int) -> None:
         from concurrent.futures import ProcessPoolExecutor
         from multiprocessing import get_context
 
+        if sys.platform == "win32":
+            jobs = min(jobs, _MAX_JOBS_ON_WINDOWS)
         folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="elroi-")))
         threads = max(1, thread_count() // jobs)
         context = get_context("spawn")
         listening_end, own_end = context.Pipe(duplex=False)
         self._stack.enter_context(listening_end)
-        self._executor = ProcessPoolExecutor(jobs, context, _start_worker, (threads, listening_end))
-        self._stack.callback(self._executor.shutdown, cancel_futures=True)
+        executor = ProcessPoolExecutor(jobs, context, _start_worker, (threads, listening_end))
+        self._stack.callback(executor.shutdown, cancel_futures=True)
         self._stack.enter_context(own_end)  # It is closed first, which tells the workers to stop.
 
         def share(value: object) -> _Stored:
@@ -91,49 +94,40 @@ class Workers:
             return _Stored(path)
 
         self._share = share
+        self._submit = lambda function, handle, item: executor.submit(_run_task, function, handle, item)
 
     def _connect(self, address: str) -> None:
         try:
-            import distributed
-        except ImportError:
-            raise InputError("`scheduler` needs Dask; install the `cluster` extra, elroi-codes[cluster].") from None
-        try:
-            client = distributed.Client(address or "-", timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
-        except (OSError, ValueError):
-            raise InputError(
-                f"No Dask scheduler answers at {quoted(address)}; check the address, or start one."
-            ) from None
-        self._stack.enter_context(client)
-        try:
-            client.wait_for_workers(1, timeout=_FIRST_WORKER_TIMEOUT_S)
-        except (OSError, distributed.exceptions.WorkerStartTimeoutError):
-            raise InputError(f"The Dask scheduler at {quoted(address)} has no workers; start some.") from None
-        self._executor = client.get_executor(pure=False)
-        self._lost_work_errors += (distributed.KilledWorker, distributed.comm.CommClosedError)
-        # As a task's result it reaches each worker once, and is made again if the worker that holds it dies.
-        self._share = lambda value: client.submit(pickle.loads, pickle.dumps(value), pure=False)
+            cluster = Cluster(address, self._stack)
+        except BaseException:
+            self._stack.close()  # No `with` block will.
+            raise
+        self._share, self._submit, self._unpack = cluster.share, cluster.submit, cluster.unpack
+        self._lost_work_errors += cluster.lost_work_errors
+
+    def _result(self, future: Future[Any]) -> Any:
+        while not future.done():
+            wait([future], _WAKE_EVERY_S)
+        return self._unpack(future.result())
 
     def _map(
         self, function: Callable[[_Shared, _Item], _Result], shared: _Shared, items: Sequence[_Item]
     ) -> Iterator[_Result]:
         """Yield `function(shared, item)` for each item, in order. `shared` is sent once, so must not change."""
-        if self._executor is None:
+        if self._submit is None:
             yield from (function(shared, item) for item in items)
             return
         if self._last_shared is None or self._last_shared[0] is not shared:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                self._last_shared = shared, self._share(shared)
+            self._last_shared = shared, self._share(shared)
         handle = self._last_shared[1]
-        task = function if self._scheduler else partial(_run_task, function)
-        waiting: deque[Future[_Result]] = deque()
+        waiting: deque[Future[Any]] = deque()
         try:
             for item in items:
-                waiting.append(self._executor.submit(task, handle, item))
+                waiting.append(self._submit(function, handle, item))
                 if len(waiting) > _MAX_TASKS_IN_FLIGHT:
-                    yield waiting.popleft().result()
+                    yield self._result(waiting.popleft())
             while waiting:
-                yield waiting.popleft().result()
+                yield self._result(waiting.popleft())
         except self._lost_work_errors:
             where = f"the cluster at {quoted(self._scheduler)}" if self._scheduler else "a local worker"
             raise InputError(f"The work was lost with {where}, perhaps for want of memory; run it again.") from None
