@@ -9,9 +9,8 @@ from typing import Annotated
 
 import typer
 
-from ._exit import exit_code
+from ._exit import TRUE_NO, exit_code, failure_code
 from ._help import add_command
-from ._output import complain
 from .commands import _captures, _codes, _compare, _decode, _demo, _error_rate, _link, _plan, _tradeoff, registry
 
 
@@ -30,7 +29,7 @@ def _start(
 ) -> None:
     """Design, register and decode the IDs of ELROI, the optical satellite licence plate.
 
-    Exit codes: 0 for yes, 1 for a true no, 2 for bad input.
+    Exit codes: 0 for yes, 1 for a true no, 2 for bad input, 3 for a fault of the program.
     """
 
 
@@ -67,17 +66,20 @@ def run(arguments: list[str] | None = None) -> int:
     return exit_code(_program(first) if needs_only_itself else app, arguments)
 
 
-def main() -> None:
+def run_process() -> int:
+    """Run the command that this process was started for, and return its exit code."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # It was closed before the start.
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8", errors="backslashreplace"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Imports make a great many lasting objects; sweeping them again and again, and at exit, is a tenth of a run.
     gc.set_threshold(200_000)
     code = run()
     gc.freeze()
-    try:
-        sys.stdout.flush()
-    except OSError as error:  # Python would try again at exit, and end with a code of its own.
-        if code != 2 and not isinstance(error, BrokenPipeError):
-            complain("Error", f"The output cannot be written: {error.strerror}.")
-        os._exit(2)
-    sys.exit(code)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError as error:  # Python would try again at exit, and end with a code of its own.
+            os._exit(failure_code(error) if code <= TRUE_NO else code)
+    return code

@@ -61,9 +61,13 @@ def deliver(text: str, out: Path | None, *, force: bool) -> None:
     """Write a file's content to `out`, or to stdout if that is unset or `-`."""
     if out and str(out) != "-":
         write_text(out, text, force=force)
+    elif not hasattr(sys.stdout, "buffer"):  # It takes only text, as in a notebook or under `redirect_stdout`.
+        sys.stdout.write(text)
     else:
         sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode("utf-8", "backslashreplace"))
+        rest = memoryview(text.encode("utf-8", "backslashreplace"))
+        while rest:  # An unbuffered stream may take a part, and fail only at the next write.
+            rest = rest[sys.stdout.buffer.write(rest) :]
         sys.stdout.buffer.flush()
 
 

@@ -2,7 +2,8 @@
 
 import ast
 import re
-import shlex
+
+from ._shell import quote
 
 # Arguments whose flag is their own name, with dashes.
 _SAME = """another aperture channel_column combine count date_order dmin drift_nm edge effort encoding false_match
@@ -42,11 +43,9 @@ def _respelled(mention: re.Match[str]) -> str:
     whole, name, text, number = mention.groups()
     if column := _COLUMN.fullmatch(whole):
         ((field, heading),) = ast.literal_eval(column[1]).items()
-        return "--column " + shlex.quote(f"{field}={heading or ''}")
+        return "--column " + quote(f"{field}={heading or ''}")
     if name in FLAGS:
-        value = number or text
-        is_a_power = re.fullmatch(r"[0-9]+\^[0-9]+", value)  # No shell minds the caret.
-        return f"{FLAGS[name]} {value if is_a_power else shlex.quote(value)}"
+        return f"{FLAGS[name]} {quote(number or text)}"
     return PHRASES.get(whole) or FLAGS.get(whole) or mention[0]
 
 

@@ -35,9 +35,9 @@ def open_input(path: PathLike) -> Iterator[BinaryIO]:
                 yield stream
     except FileNotFoundError:
         raise InputError(f"{path} does not exist; check the path.") from None
-    except IsADirectoryError:
-        raise InputError(f"{path} is a folder; name a file in it.") from None
     except OSError as error:
+        if os.path.isdir(path):  # Windows says only that access is denied.
+            raise InputError(f"{path} is a folder; name a file in it.") from None
         raise InputError(f"{display_name(path)} cannot be read: {error.strerror or error}.") from None
 
 
@@ -99,6 +99,8 @@ def whole_file(path: PathLike, *, force: bool, over_database: bool = False) -> I
     except FileExistsError:
         raise InputError(f"{path} was created by something else meanwhile, and is left as it is.") from None
     except OSError as error:
+        if sys.platform == "win32" and isinstance(error, PermissionError) and target.exists():
+            raise InputError(f"{path} cannot be replaced; it is read-only, or open in another program.") from None
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
     finally:
         if scratch.exists():

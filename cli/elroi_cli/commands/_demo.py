@@ -14,6 +14,7 @@ from elroi_codes import InputError
 from .. import _options as flags
 from .._exit import exit_code
 from .._output import say
+from .._shell import quote
 from ._sky import site_from
 
 # The pass is a real one of the International Space Station; the beacon and its small host are simulated.
@@ -70,7 +71,7 @@ def demo(
         (folder / "station.toml").write_text(_STATION)
     except OSError as error:
         raise InputError(f"{folder} cannot hold the demo ({error.strerror}); name another folder.") from None
-    say(f"$ cd {shlex.quote(str(folder))}")
+    say(f"$ cd {quote(str(folder))}")
     with chdir(folder):
         for step in _steps():
             say(f"$ elroi-codes {step}")

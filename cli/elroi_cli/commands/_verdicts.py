@@ -1,6 +1,5 @@
 """What `decode` and `watch` share: the IDs to search, and the showing of a result."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from elroi_codes._support.figures import check_figure_path, save_figure
 from elroi_codes._support.files import check_output
 
 from .. import _options as flags
+from .. import _shell
 from .._options import DEFAULT_REGISTRY, open_registry
 from .._output import print_facts, print_json, say, warn
 from .._spelling import as_flags
@@ -61,7 +61,7 @@ class Candidates:
         if beacon.id in owners and owners[beacon.id].norad == beacon.norad_from_orbit:
             return None
         place = [] if self.registry in (None, DEFAULT_REGISTRY) else ["--registry", str(self.registry)]
-        return shlex.join(
+        return _shell.join(
             [
                 "elroi-codes",
                 "registry",
