@@ -44,3 +44,23 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/.base
+
+# pip can neither take the lowest versions nor resolve for another platform; uv can.
+LOWEST ?= .venv-lowest
+UV = .ci/uv $(BIN)
+
+.PHONY: lowest wheels
+
+lowest: $(LOWEST)/.lowest
+	$(MAKE) demo test VENV=$(LOWEST)
+
+wheels: $(BIN)/uv
+	.ci/wheels $(UV)
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/pip install --quiet 'uv>=0.9'
+
+$(LOWEST)/.lowest: pyproject.toml | $(BIN)/uv
+	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
+	$(UV) pip install --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --editable '.[dev]'
+	touch $@ $(LOWEST)/.base $(LOWEST)/.dev

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import tttrlib
 
 from elroi_codes import InputError
 from elroi_codes.capture import Selection, read_capture, summarise
@@ -58,6 +57,7 @@ def test_every_record_type_at_low_rates_agrees_with_tttrlib(file, name, rate_hz,
     ).tolist()
     assert (capture.channels.tolist(), capture.notes) == (channels.tolist(), ())
 
+    tttrlib = pytest.importorskip("tttrlib", reason="tttrlib has no wheel for this platform")
     other = tttrlib.TTTR(str(file), "PTU")
     photons = other.event_types == 0
     other_ps = other.macro_times[photons].astype(np.int64) * round(other.header.macro_time_resolution * 1e12)

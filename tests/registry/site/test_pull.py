@@ -323,6 +323,7 @@ def test_another_registry_is_refused(behind):
 
 
 def test_no_file_but_a_copy_is_replaced(stocked, cli, server):
+    pytest.importorskip("posix", reason="needs symbolic links")
     stocked.publish("site")
     stocked.backup("backup.db")
     Registry.create("empty.db").close()

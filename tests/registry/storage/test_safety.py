@@ -1,7 +1,6 @@
 """Nothing is lost: races, kills, full disks, damage, and other tools."""
 
 import os
-import resource
 import shutil
 import sqlite3
 import subprocess
@@ -89,6 +88,7 @@ book.import_file("ids.txt")
 
 
 def test_a_kill_at_any_point_of_an_import_leaves_all_or_none(filled, codebook):
+    pytest.importorskip("posix", reason="needs SIGKILL")
     write_ids("ids.txt", codebook)
     outcomes, journals = [], 0
     for steps in (0, 30, 600, 1500, 10**9):
@@ -102,6 +102,7 @@ def test_a_kill_at_any_point_of_an_import_leaves_all_or_none(filled, codebook):
 
 
 def test_a_full_disk(filled, codebook):
+    resource = pytest.importorskip("resource", reason="needs POSIX's limit on the size of a file")
     write_ids("ids.txt", codebook)
     filled.import_file("ids.txt", dry_run=True)
     before = Path("elroi.db").read_bytes()
@@ -140,7 +141,7 @@ def test_files_that_must_not_be_touched(filled, cli, spoil, cause):
 def test_a_read_only_registry_serves_lookup_and_decode(filled, cli, tmp_path, monkeypatch):
     cli("simulate --name A --seconds 60 --seed 1 --out pass.csv")
     Path("elroi.db").chmod(0o444)
-    if os.geteuid() == 0:  # Permissions do not bind root, so have SQLite open the file as they would.
+    if os.access("elroi.db", os.W_OK):  # Permissions do not bind root, so have SQLite open the file as they would.
         connect = sqlite3.connect
         monkeypatch.setattr(sqlite3, "connect", lambda uri_, **more: connect(uri_.replace("=rw", "=ro"), **more))
     assert cli("registry lookup", plain.flipped(GROUND, [1, 2])).code == 0

@@ -23,6 +23,7 @@ def test_an_import_keeps_to_the_999_values_of_an_old_sqlite(book, codebook, tmp_
 
 
 def test_a_path_on_a_windows_share_opens(book, tmp_path):
+    pytest.importorskip("posix", reason="a POSIX path plays the share")
     share = PureWindowsPath(f"/{tmp_path}/elroi.db")  # The first folder plays the server, and POSIX ignores the slash.
     with pytest.raises(sqlite3.OperationalError, match="authority"):
         sqlite3.connect(share.as_uri(), uri=True)
@@ -33,6 +34,7 @@ def test_a_path_on_a_windows_share_opens(book, tmp_path):
 @pytest.mark.parametrize("interrupt", [False, True])
 @pytest.mark.parametrize("lock", [["BEGIN EXCLUSIVE"], ["BEGIN IMMEDIATE"], READER], ids=["open", "begin", "commit"])
 def test_a_wait_is_announced_and_can_be_interrupted(book, cli, lock, interrupt):
+    pytest.importorskip("posix", reason="needs SIGINT")
     book.assign(["A"])
     with closing(sqlite3.connect("elroi.db", isolation_level=None)) as other:
         for statement in lock:

@@ -133,6 +133,7 @@ book.void("ALPHA")
     ["ALTER TABLE writer", "DROP TABLE entries", "INSERT INTO entries", "CREATE TRIGGER", "UPDATE entries", "COMMIT"],
 )
 def test_a_kill_in_the_migration_leaves_version_1(original, statement):
+    pytest.importorskip("posix", reason="needs SIGKILL")
     before = rows()
     assert subprocess.run([sys.executable, "-c", KILLER, statement]).returncode == -9
     assert Path("elroi.db-journal").exists()
