@@ -123,6 +123,7 @@ def test_a_file_under_anothers_name_is_not_run(folder):
     ],
     ids=["two processors", "two signatures"],
 )
+@pytest.mark.slow
 def test_writers_that_start_at_once_share_no_file(folder, writers):
     """Each finds the cache empty. If their files then have different names, no order of writing can mix them."""
 

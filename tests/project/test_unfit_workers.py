@@ -85,6 +85,7 @@ def test_a_worker_without_the_toolkit_is_named_even_if_it_joins_late(cli, client
             list(workers._map(operator.add, 1, range(3)))
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_version(cli, client, start_worker, tmp_path):
     (copy_toolkit(tmp_path) / "_support/cluster.py").unlink()
     (record := tmp_path / "elroi_codes-0.0.1.dist-info").mkdir()
@@ -96,6 +97,7 @@ def test_a_worker_with_another_version(cli, client, start_worker, tmp_path):
     assert cli(f"error-rate --scheduler {client.address}").refused(unfit, "0.0.1", "start it again")
 
 
+@pytest.mark.slow
 def test_a_worker_that_lacks_an_extra_or_a_dependency_or_fails(cli, client, start_worker, caplog):
     worker = start_worker(WITHOUT.format(["h5py", "numba"]))
     with Workers(scheduler=client.address) as workers:

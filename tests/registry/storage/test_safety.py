@@ -135,7 +135,7 @@ def test_files_that_must_not_be_touched(filled, cli, spoil, cause):
     before = path.read_bytes()
     for command in ("assign D", "list", f"lookup {GROUND}", "retire A", "backup copy.db"):
         assert cli(f"registry {command}").refused("elroi.db", cause)
-    assert cli("registry check").code != 0 and path.read_bytes() == before
+    assert cli("registry check").code in (1, 2) and path.read_bytes() == before
 
 
 def test_a_read_only_registry_serves_lookup_and_decode(filled, cli, tmp_path, monkeypatch):
