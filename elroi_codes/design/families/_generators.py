@@ -11,6 +11,7 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
+from ..._support.jit import import_with_kernels
 from ..proof._linear import CyclicCode
 
 # Cyclic codes that hold more IDs than any BCH code of their distance, by length. Source: GUAVA's tables.
@@ -30,8 +31,7 @@ def field_bits(n: int) -> int | None:
 @cache
 def _minimal_polynomials(n: int) -> dict[int, Any]:
     """The minimal polynomial of a^i, for each i that is the least of its cyclotomic coset: the coset's leader."""
-    import galois
-
+    galois = import_with_kernels("galois")
     m = field_bits(n) or 0
     # A few products are not worth compiling for. The field is built on GF(2), which would compile for over a second.
     usual_mode = galois.GF2.ufunc_mode
@@ -53,8 +53,7 @@ def _minimal_polynomials(n: int) -> dict[int, Any]:
 
 def bch_codes(n: int) -> Iterator[tuple[CyclicCode, int]]:
     """The narrow-sense BCH codes, largest first, each with its design distance."""
-    import galois
-
+    galois = import_with_kernels("galois")
     polynomials = _minimal_polynomials(n)
     leaders = sorted(polynomials.keys() - {0})
     generator = galois.Poly.One()
@@ -69,8 +68,7 @@ def gold_code(n: int) -> CyclicCode:
     The second sequence is the first decimated by 3 for odd m, or by 5 for even m. So the generator has every factor
     but those of a, of a^3 or a^5, and of 1, which brings in the complements.
     """
-    import galois
-
+    galois = import_with_kernels("galois")
     polynomials, m = _minimal_polynomials(n), n.bit_length()
     decimation = 3 if m % 2 else 5
     generator = galois.Poly.One()
