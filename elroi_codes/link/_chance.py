@@ -4,6 +4,7 @@ The decoder weights each photon by how likely it is to be the beacon's, so a pas
 whose weighted counts have the same mean and variance. That beacon goes to the model that `tradeoff` uses.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from ._link import Link
 
 # These were fitted to the decoder, by benchmarks/planning.py.
 _SIGNAL_KEPT = 0.94  # A fitted delay curve loses some of the signal,
-_CURVE_NATS = 6.0  # and the search for it tries more than a steady clock's does.
+_CURVE_NATS_PER_ROOT_S = 1.4  # and the search for it needs more evidence, the more thinly that is spread in time.
 
 _LEAST_BACKGROUND = 1e-3  # As a share of the signal. Any darker a sky gives a photon no more weight.
 
@@ -33,4 +34,4 @@ def chance_of_a_name(
     weights *= (weights @ counts_hz) / (weights**2 @ counts_hz)  # The weighted count's variance is now its mean.
     steady_signal_hz, steady_background_hz = (float(np.mean(weights * rates)) for rates in (signal_hz, background_hz))
     steady = observed(link, _SIGNAL_KEPT * steady_signal_hz, steady_background_hz, count, false_match)
-    return replace(steady, curve_nats=_CURVE_NATS).chances(seconds)[0]
+    return replace(steady, curve_nats=_CURVE_NATS_PER_ROOT_S * math.sqrt(min(seconds, LONGEST_S))).chances(seconds)[0]
