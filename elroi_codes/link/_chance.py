@@ -14,9 +14,9 @@ from ..design.rates._time_to_name import LONGEST_S
 from ._budget import observed
 from ._link import Link
 
-# These were fitted to the decoder, by benchmarks/planning.py.
-_SIGNAL_KEPT = 0.94  # A fitted delay curve loses some of the signal,
-_CURVE_NATS_PER_ROOT_S = 1.4  # and the search for it needs more evidence, the more thinly that is spread in time.
+# The search for a delay curve needs more evidence, the more thinly that is spread in time. This was fitted to the
+# decoder, on passes like those of benchmarks/planning.py.
+_CURVE_NATS_PER_ROOT_S = 2.2
 
 _LEAST_BACKGROUND = 1e-3  # As a share of the signal. Any darker a sky gives a photon no more weight.
 
@@ -33,5 +33,5 @@ def chance_of_a_name(
     counts_hz = signal_hz + in_pulse_hz
     weights *= (weights @ counts_hz) / (weights**2 @ counts_hz)  # The weighted count's variance is now its mean.
     steady_signal_hz, steady_background_hz = (float(np.mean(weights * rates)) for rates in (signal_hz, background_hz))
-    steady = observed(link, _SIGNAL_KEPT * steady_signal_hz, steady_background_hz, count, false_match)
+    steady = observed(link, steady_signal_hz, steady_background_hz, count, false_match)
     return replace(steady, curve_nats=_CURVE_NATS_PER_ROOT_S * math.sqrt(min(seconds, LONGEST_S))).chances(seconds)[0]
