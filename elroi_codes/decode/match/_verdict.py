@@ -11,8 +11,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..._support.arrays import Ints
+from ..._support.units import format_duration
 from ...ids._codebook import Codebook
 from .._result import Beacon, Status
+from ..track._residues import slower_by
 from ..track._train import Train
 from ._joint import match_joint, word_nats
 from ._likelihood import Levels, estimate_levels, expected_errors, scale_to_reach
@@ -80,10 +82,19 @@ class Judge:
 
         status: Status
         named, more_s = None, None
-        if reading.best and reading.nats >= needed and not levels.uncoded:
+        is_named = reading.nats >= needed and not levels.uncoded
+        fits_no_id = not is_named and self._fits_no_id(counts, levels, reading)
+        # Read at a multiple of its rate, an ID of a cyclic code can be another of them.
+        if (is_named or fits_no_id) and (ratio := slower_by(stretches, len(counts))):
+            status, probability = "inconclusive", 1.0
+            message = (
+                f"A clock was found, but only one slot in {ratio} is lit at a time, so the true period may be "
+                f"{format_duration(ratio * train.nominal.period_s)}; watch longer, or give only that `period_s`."
+            )
+        elif is_named:
             status, named = "identified", reading.best
             message = f"The chance of so good a match by accident is at most {probability:.1e}."
-        elif self._fits_no_id(counts, levels, reading):
+        elif fits_no_id:
             status = "unregistered"
             message = (
                 f"A beacon was read well, as {reading.recovered}, but it is none of the IDs searched; "

@@ -1,8 +1,8 @@
 """Check that a track is on the train's own period, and not on a harmonic or a subharmonic of it.
 
-A train q times slower than the track lights only one slot in q. One that is q times faster has twins at multiples of
-1 / q in phase. This matters since an ID from a cyclic code, read at the wrong rate, can turn into another ID of that
-code.
+A train q times slower than the track lights only one slot in q at a time. One that is q times faster has twins at
+multiples of 1 / q in phase, which shine when it does. This matters since an ID from a cyclic code, read at the wrong
+rate, can turn into another ID of that code.
 """
 
 import math
@@ -15,10 +15,9 @@ from ...ids._values import Clock
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
 from ..curves._track import Track
+from ._residues import DARK_SHARE, RATIOS, one_residue_nats, slower_ratios
 from ._train import fold
 
-_RATIOS = (2, 3, 5)  # Their products are reached in several moves.
-_SLOWER_RATIOS = (7, 11, 13, 17, 19, 23, 29, 31)  # A train may also be this much slower.
 _MOST_MOVES = 4
 SAME_WIDTH = 1.5  # Pulses whose widths are within this factor are not told apart.
 
@@ -29,8 +28,8 @@ _LONGEST_PERIOD_S = 1
 
 # These are empirical: looser ones move a faint beacon off its own clock, and stricter ones miss a faint harmonic.
 _ON_PULSES = 1.5  # The window in which a pulse's photons are counted.
-_DARK_SHARE = 0.2  # Slots are dark if they have less than this of the signal that would be their due.
 _SLOWER_NATS = 5
+_ONE_RESIDUE_NATS = 8
 _TWIN_NATS = 8
 _FAINTEST_TWIN, _BRIGHTEST_TWIN = 0.4, 2.5  # As a ratio to the train's own signal.
 _TWINS_APART_PULSES = 4  # Nearer twins could not be told from one wide pulse.
@@ -68,17 +67,19 @@ def _true_period(phases: Phases, n: int) -> tuple[float, float]:
     period_s = phases.clock.period_s
     slots, background = phases.slots(_ON_PULSES), phases.expected(_ON_PULSES)
     signal = len(slots) - background
-    for ratio in (*_RATIOS, *(ratio for ratio in _SLOWER_RATIOS if n % ratio)):
+    ratios = slower_ratios(n)
+    for ratio, nats in zip(ratios, one_residue_nats(slots, background, ratios, n), strict=True):
         by_remainder = np.bincount(slots % ratio, minlength=ratio)
         fullest, others_share = int(by_remainder.max()), (ratio - 1) / ratio
-        others_are_dark = len(slots) - fullest - others_share * background < _DARK_SHARE * others_share * signal
-        if others_are_dark and poisson_llr(fullest, len(slots) / ratio) > _SLOWER_NATS:
+        others_are_dark = len(slots) - fullest - others_share * background < DARK_SHARE * others_share * signal
+        if nats > _ONE_RESIDUE_NATS or (others_are_dark and poisson_llr(fullest, len(slots) / ratio) > _SLOWER_NATS):
             return ratio * period_s, int(by_remainder.argmax()) * period_s
         if (
-            ratio in _RATIOS
+            ratio in RATIOS
             and _TWINS_APART_PULSES * ratio * phases.clock._duty < 1
             and _could_repeat(slots, n, ratio)
             and all(_is_twin(phases, step / ratio, signal) for step in range(1, ratio))
+            and not _take_turns(phases, n, ratio)
         ):
             return period_s / ratio, 0.0
     return period_s, 0.0
@@ -98,6 +99,15 @@ def _is_twin(phases: Phases, phase: float, signal: float) -> bool:
     count, background = phases.count(_ON_PULSES), phases.expected(_ON_PULSES)
     brightness = (count - background) / max(signal, 1)
     return _FAINTEST_TWIN < brightness < _BRIGHTEST_TWIN and poisson_llr(count, background) > _TWIN_NATS
+
+
+def _take_turns(phases: Phases, n: int, ratio: int) -> bool:
+    """Whether the train and its twins shine at different times, as the runs of a beacon that restarts do."""
+    period_s = phases.clock.period_s / ratio
+    each_ps = [phases.shifted(step / ratio).cut(_ON_PULSES) for step in range(ratio)]
+    slots = phases.grid.slots(np.sort(np.concatenate(each_ps)), phases.curve, period_s)
+    background = ratio * phases.expected(_ON_PULSES)
+    return one_residue_nats(slots, background, [ratio], n)[0] > _ONE_RESIDUE_NATS
 
 
 def _could_repeat(slots: Ints, n: int, ratio: int) -> bool:
