@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._support.arrays import Ints
 from .._support.errors import InputError
+from .._support.units import PS
 from ..capture._capture import Capture
 from ..ids._values import BeaconId
 from ._result import Beacon, Result
@@ -26,18 +27,28 @@ _PROBES, _PROBE_PHOTONS = 200, 12  # Two captures overlap if they share the wait
 def check_separate(captures: Sequence[Capture]) -> None:
     """Refuse looks that share photons, whose evidence would count twice."""
     for (first, one), (second, other) in combinations(enumerate(captures, 1), 2):
-        if _holds_part_of(one.times_ps, other.times_ps) or _holds_part_of(other.times_ps, one.times_ps):
+        step_ps = math.ceil(PS * max(one.resolution_s, other.resolution_s))
+        if any(_holds_part_of(a.times_ps, b.times_ps, step_ps) for a, b in ((one, other), (other, one))):
             raise InputError(f"Looks {first} and {second} hold the same photons; `combine` needs separate looks.")
 
 
-def _holds_part_of(times_ps: Ints, other_ps: Ints) -> bool:
+def _holds_part_of(times_ps: Ints, other_ps: Ints, step_ps: int) -> bool:
+    """Whether a run of the other's waits is among these, to within the coarser `step_ps` of their timestamps."""
     if min(len(times_ps), len(other_ps)) < _PROBE_PHOTONS:
         return False
     runs, probes = sliding_window_view(times_ps, _PROBE_PHOTONS), sliding_window_view(other_ps, _PROBE_PHOTONS)
     probes = probes[:: 1 + len(probes) // _PROBES]
-    waits = {tuple(row) for row in np.diff(probes).tolist() if len(set(row)) > _PROBE_PHOTONS // 2}
-    alike = runs[np.isin(runs[:, -1] - runs[:, 0], probes[:, -1] - probes[:, 0])]
-    return any(tuple(row) in waits for row in np.diff(alike).tolist())
+    # Waits that are much alike, as a bright beacon's are, could come again in another look.
+    distinct = 1 + np.count_nonzero(np.diff(np.sort(np.diff(probes))) > 2 * step_ps, axis=1)
+    probes = probes[distinct > _PROBE_PHOTONS // 2]
+    lengths_ps, sought_ps = runs[:, -1] - runs[:, 0], np.sort(probes[:, -1] - probes[:, 0])
+    is_alike = sought_ps.searchsorted(lengths_ps - step_ps) < sought_ps.searchsorted(lengths_ps + step_ps, "right")
+    runs, lengths_ps = runs[is_alike], lengths_ps[is_alike]
+    for probe in probes:
+        alike = runs[np.abs(lengths_ps - (probe[-1] - probe[0])) <= step_ps]
+        if (np.abs(np.diff(alike) - np.diff(probe)) <= step_ps).all(axis=1).any():
+            return True
+    return False
 
 
 def combined(results: Sequence[Result], judge: Judge) -> tuple[Result, int]:
