@@ -50,7 +50,7 @@ class SoftMethod(Method):
         return Motions(searched, followed=[*reversed(shares)])
 
     def cut(self, phases: Phases, track: Track, shape: CodeShape) -> Train:
-        train = best_cut(phases, track, shape.n)
+        train = best_cut(phases, track, shape.n).counted_once(shape.w / shape.n)
         if train.nats > _PLENTY_NATS:
             return train
         return replace(train, scores=weighed(phases, train, shape.w / shape.n))

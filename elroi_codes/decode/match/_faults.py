@@ -14,12 +14,12 @@ _MOST_NAMED = 3  # In a warning.
 
 def diagnosed(beacon: Beacon, sighting: Sighting, judge: Judge) -> Beacon:
     """The verdict on a beacon that has no name, with whatever fault its photons show."""
-    n = judge.codebook.shape.n
+    n, ones_share = judge.codebook.shape.n, judge.codebook.shape.w / judge.codebook.shape.n
     if beacon._likeliest:  # An ID fits, and only more photons are needed.
         return beacon
-    frame = frame_slots(max(sighting.trains, key=lambda train: train.nats), n)
+    frame = frame_slots(max(sighting.trains, key=lambda train: train.nats).counted_once(ones_share), n)
     if frame is None and sighting.richest not in sighting.trains:
-        frame = frame_slots(sighting.richest, n)
+        frame = frame_slots(sighting.richest.counted_once(ones_share), n)
     if frame and frame != n:
         return _with_frame(beacon, frame, n)
     if sighting.is_uncoded:

@@ -64,4 +64,5 @@ def stands_out(phases: Phases, train: Train) -> bool:
     from_sideband -= _SIDEBAND_MIDDLE_PULSES
     np.abs(from_sideband, out=from_sideband)
     beside = np.count_nonzero(from_sideband < _SIDEBAND_PULSES / 2) * train.cut_pulses / (2 * _SIDEBAND_PULSES)
-    return phases.evidence(train.cut_pulses, max(train.background, float(beside))) > _CONFIRMED_NATS
+    background = train.background * train.counts_per_photon
+    return phases.evidence(train.cut_pulses, max(background, float(beside))) > _CONFIRMED_NATS

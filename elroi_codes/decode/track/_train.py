@@ -20,6 +20,7 @@ _WIDEST_SKIRT_PULSES = 30
 _WIDEST_SKIRT_CYCLES = 1 / 8
 
 _SKY_SAMPLES = 4000
+_REPEAT_SIGMAS = 3  # Fewer repeated counts than this, beyond chance, sway no verdict.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,7 @@ class Train:
         scores: For each bit, the summed weights of its photons, if they were weighed; see `_weights.py`.
         foreign_period_s: Its period, if that is none of those that were searched.
         is_guess: Whether noise could explain its clock, so that it counts only if it gets a name.
+        counts_per_photon: More than 1 if a photon often gave several counts. Each pulse is then counted only once.
     """
 
     track: Track
@@ -61,6 +63,7 @@ class Train:
     scores: Ints | None = None
     foreign_period_s: float | None = None
     is_guess: bool = False
+    counts_per_photon: float = 1.0
 
     @classmethod
     def cut(
@@ -82,6 +85,22 @@ class Train:
     def nats(self) -> float:
         """The evidence for its clock."""
         return poisson_llr(len(self.kept_ps), self.background)
+
+    def counted_once(self, ones_share: float) -> "Train":
+        """The train with one count for each pulse, if more pulses have several than Poisson's law allows.
+
+        Afterpulses, a camera's unclustered hits and doubled rows do that, and would make every odds too long.
+        `ones_share` is w / n.
+        """
+        slots = self.track._slots(self.kept_ps)
+        is_first = np.diff(slots, prepend=slots[:1] - 1) > 0
+        pulses = int(np.count_nonzero(is_first))
+        by_chance = len(slots) ** 2 / (2 * ones_share * max(1, self.seconds / self.track.period_s))
+        if len(slots) - pulses <= by_chance + _REPEAT_SIGMAS * math.sqrt(by_chance + 1):
+            return self
+        each = len(slots) / pulses
+        once = replace(self, kept_ps=self.kept_ps[is_first], counts=fold(slots[is_first], len(self.counts)))
+        return replace(once, background=self.background / each, counts_per_photon=each)
 
     def during(self, span_s: Span) -> "Train":
         """The part of the train in a span of time, with its photons not weighed."""

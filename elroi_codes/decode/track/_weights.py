@@ -43,8 +43,11 @@ def weighed(phases: Phases, train: Train, ones_share: float) -> Ints:
     weights = np.log1p(contrasts[int(np.argmax(nats))] * on_pulse / ones_share) / math.log1p(contrast / ones_share)
 
     units = np.rint(UNITS_PER_PHOTON * weights).clip(max=_MOST_UNITS)
-    bits = train.track._slots(times_ps) % len(train.counts)
-    return np.bincount(bits, units, len(train.counts)).astype(np.int64)
+    slots = train.track._slots(times_ps)
+    if train.counts_per_photon > 1:
+        slots, firsts = np.unique(slots, return_index=True)
+        units = np.maximum.reduceat(units, firsts)
+    return np.bincount(slots % len(train.counts), units, len(train.counts)).astype(np.int64)
 
 
 def _nearness(grid: Grid, curve: Floats, times_s: Floats) -> Floats:
