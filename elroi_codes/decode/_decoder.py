@@ -257,10 +257,12 @@ class Decoder:
             if other_periods_s:
                 notes.append(f"Set aside a pulse train with a period of {other_periods} and no ID.")
         elif other_periods_s:
-            message = (
-                f"No beacon was found, only pulses with a period of {other_periods} that carry no ID at the clocks "
-                "tried; if they are a beacon's, pass that `period_s`."
-            )
+            message = f"No beacon was found, only pulses with a period of {other_periods} that carry no ID"
+            if untried := [period_s for period_s in other_periods_s if not self._searches(period_s)]:
+                periods = " or ".join(dict.fromkeys(map(format_duration, untried)))
+                message += f" at the clocks tried; if they are a beacon's, pass {periods} as `period_s`."
+            else:
+                message += "; they may be a laser's, or those of a beacon that flashes in every slot."
         else:
             message = self._what_to_try(capture)
         return Result(
@@ -275,6 +277,10 @@ class Decoder:
             read_as=capture.read_as,
             unused_columns=capture.unused_columns,
         )
+
+    def _searches(self, period_s: float) -> bool:
+        low_s, high_s = self.periods_s or (math.inf, 0)
+        return low_s <= period_s <= high_s or any(math.isclose(clock.period_s, period_s) for clock in self.clocks)
 
     def _what_to_try(self, capture: Capture) -> str:
         """The message for an empty sky, with the steps that have not been taken, the likeliest to help first."""

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._support.arrays import Floats
+from ..._support.arrays import Floats, Ints
 from ...ids._values import CodeShape
 from ..curves._curve import Span
 from ..track._train import Train
@@ -20,6 +20,10 @@ _BOOSTS = (1, 2, 4, 8, 16, 32)  # The signal while it is lit, over its mean.
 _LEAST_SKY_SHARE = 0.02
 _LIT_NATS = 12  # For a stretch to be kept.
 _CHANGE_NATS = 12  # For each change of pattern.
+_ONE_CHANGE_NATS, _PARTS_NATS = 8, 3  # For two patterns over one, and over none, if there is only one change.
+_EVEN_NATS = 2.5
+_TELLING_PER_BIT = 0.15  # With fewer photons in each, as if in the dark, parts seldom show that they are even.
+_MOST_HALVINGS = 8
 _BLOCKS, _BLOCK_PHOTONS = 48, 12  # A change is sought between at most so many blocks, of at least so many photons.
 _MOST_CONTRAST = 20  # Of a 1 to a 0, since the block that holds the change has some of each pattern.
 _MOST_PHOTONS = 5000  # Gaps are sought in a sample of no more than this.
@@ -32,6 +36,29 @@ def stretches_of(train: Train, shape: CodeShape) -> list[Train]:
     if not 0 < len(lit) <= _MOST_STRETCHES or sum(part.nats - _EDGES_NATS for part in lit) < train.nats:
         lit = [train]
     return [stretch for part in lit for stretch in _between_changes(part, shape)]
+
+
+def is_even(train: Train, shape: CodeShape) -> bool:
+    """Whether the halves of the train are clearly even, and its quarters, and so on while they have the photons.
+
+    A beacon whose bits slip looks even as a whole, as a laser does.
+    """
+    bits = np.unique(train.track._slots(train.kept_ps)) % shape.n
+    as_in_the_dark = len(bits) * (1 - train.background / len(train.kept_ps)) ** 2
+    for halvings in range(1, _MOST_HALVINGS + 1):
+        blocks = 2**halvings
+        nats = float(_pattern_nats(_in_blocks(bits, blocks, shape.n), train, shape).sum())
+        if blocks > 4 and as_in_the_dark / blocks < _TELLING_PER_BIT * shape.n:
+            return nats < _EVEN_NATS  # These need only show no pattern.
+        if nats > -_EVEN_NATS:
+            return False
+    return True
+
+
+def _in_blocks(bits: Ints, blocks: int, n: int) -> Ints:
+    """The counts for each bit, in each of so many runs of equally many photons."""
+    places = np.arange(len(bits)) * blocks // len(bits)
+    return np.bincount(places * n + bits, minlength=blocks * n).reshape(-1, n)
 
 
 def _lit_spans(train: Train) -> list[Span]:
@@ -70,29 +97,37 @@ def _between_changes(train: Train, shape: CodeShape) -> list[Train]:
     if blocks < 2:
         return [train]
     bits = train.track._slots(train.kept_ps) % shape.n
-    places = np.arange(len(bits)) * blocks // len(bits)
-    counts = np.bincount((places + 1) * shape.n + bits, minlength=(blocks + 1) * shape.n).reshape(-1, shape.n)
-    before, share = counts.cumsum(axis=0), shape.w / shape.n
-    contrast = min(1 + max(0.0, len(bits) / max(train.background, 1) - 1) / share, _MOST_CONTRAST)
+    before = np.pad(_in_blocks(bits, blocks, shape.n), ((1, 0), (0, 0))).cumsum(axis=0)
 
     best, starts = np.zeros(blocks + 1), [0]
     for stop in range(1, blocks + 1):
-        nats = best[:stop] + _pattern_nats(before[stop] - before[:stop], contrast, share) - _CHANGE_NATS
+        patterns = _pattern_nats(before[stop] - before[:stop], train, shape)
+        nats = best[:stop] + np.maximum(patterns, 0) - _CHANGE_NATS  # A part may also have no code.
         starts.append(int(nats.argmax()))
         best[stop] = nats.max()
     edges = [blocks]
     while edges[-1]:
         edges.append(starts[edges[-1]])
-    if len(edges) == 2:
+    cuts = edges[-2:0:-1] or _lone_change(before, train, shape)
+    if not cuts:
         return [train]
-    cuts_s = train.kept_ps[places.searchsorted(edges[-2:0:-1])] * 1e-12
+    cuts_s = train.kept_ps[[math.ceil(cut * len(bits) / blocks) for cut in cuts]] * 1e-12
     return [train.during(span_s) for span_s in pairwise([train.span_s[0], *cuts_s.tolist(), train.span_s[1]])]
 
 
-def _pattern_nats(counts: Floats, contrast: float, share: float) -> Floats:
-    """For each row, the log-likelihood ratio of an unknown word to no code; 0 if no code is likelier."""
+def _lone_change(before: Ints, train: Train, shape: CodeShape) -> list[int]:
+    """The best single cut, if the whole is clearly not one word, though its parts are too faint to pay for a change."""
+    (whole,) = _pattern_nats(before[-1:], train, shape)
+    parts = _pattern_nats(before[1:-1], train, shape) + _pattern_nats(before[-1] - before[1:-1], train, shape)
+    return [1 + int(parts.argmax())] if parts.max() > max(whole + _ONE_CHANGE_NATS, _PARTS_NATS) else []
+
+
+def _pattern_nats(counts: Ints, train: Train, shape: CodeShape) -> Floats:
+    """For each row of counts from the train, the log-likelihood ratio of an unknown word to no code."""
+    share = shape.w / shape.n
+    contrast = min(1 + max(0.0, len(train.kept_ps) / max(train.background, 1) - 1) / share, _MOST_CONTRAST)
     means = counts.mean(axis=1, keepdims=True)
     zero = 1 / (1 - share + share * contrast)  # The level of a 0, over the mean.
     dark, lit = (counts * math.log(level) - means * (level - 1) for level in (zero, contrast * zero))
     nats: Floats = np.logaddexp(math.log(1 - share) + dark, math.log(share) + lit).sum(axis=1)
-    return np.maximum(nats, 0)
+    return nats

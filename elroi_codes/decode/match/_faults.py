@@ -22,11 +22,16 @@ def diagnosed(beacon: Beacon, sighting: Sighting, judge: Judge) -> Beacon:
         frame = frame_slots(sighting.richest.counted_once(ones_share), n)
     if frame and frame != n:
         return _with_frame(beacon, frame, n)
-    if sighting.is_uncoded:
-        return replace(beacon, frame_slots=None)
+    suspects = images(n)
+    if sighting.is_uncoded:  # But so does an ID of low weight look, if it is inverted.
+        shape = judge.codebook.shape
+        if Sighting(sighting.trains, replace(shape, w=n - shape.w)).is_uncoded:
+            return replace(beacon, frame_slots=None)
+        beacon, frame = replace(beacon, frame_slots=None), None
+        suspects = tuple(image for image in suspects if image.inverts)
 
     level = judge.false_match / len(images(n))
-    for image in images(n):
+    for image in suspects:
         its_judge = replace(judge, codebook=image.of_all(judge.codebook), false_match=level, purpose=image.description)
         match = its_judge.verdict(sighting)
         if match.id:

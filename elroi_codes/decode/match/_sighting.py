@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...ids._values import CodeShape
 from ..track._train import Train
-from ._breaks import stretches_of
+from ._breaks import is_even, stretches_of
 from ._joint import Bits, one_word_nats
 from ._likelihood import estimate_levels
 
@@ -41,12 +41,12 @@ class Sighting:
         """The stretch with the most evidence for its clock."""
         return max(self.stretches, key=lambda stretch: stretch.nats)
 
-    @property
+    @cached_property
     def is_uncoded(self) -> bool:
-        """Whether its bits are clearly all alike."""
+        """Whether its bits are clearly all alike, and not merely mixed by slips."""
 
         def uncoded(train: Train) -> bool:
-            return estimate_levels(train.counts, train.background, self.shape).uncoded
+            return estimate_levels(train.counts, train.background, self.shape).uncoded and is_even(train, self.shape)
 
         return any(map(uncoded, self.trains)) and any(map(uncoded, self.stretches))
 

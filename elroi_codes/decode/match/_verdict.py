@@ -148,6 +148,11 @@ class Judge:
                 f"A clock was found, but IDs of {shape.n} bits are too short to reach this false-match level among so "
                 "many; raise `false_match`, or narrow the candidates with `launch`."
             )
+        if levels.uncoded:
+            return None, (
+                "A clock was found, but no steady pattern: its bits may slip, or its pulses carry no ID; "
+                "watch longer, and check that the receiver's clock neither steps nor loses time."
+            )
         scale = scale_to_reach(self.rule.target_nats(needed, ceiling), levels, shape)
         if scale is None:
             return None, (
