@@ -98,6 +98,8 @@ class Decoder:
             A bright beacon is found at once with any.
         periods_s: The shortest and the longest period at which to look for other clocks too, with any pulse, in
             seconds from 10 us to 20 ms; `auto` is 100 us to 2 ms. A beacon there must be several times brighter.
+        registered: Every ID that may be in the sky, if `codebook` has only some, such as those of one launch. None
+            of the rest is named, but a name must beat them, so that none is mistaken for an ID near its own.
 
     >>> from elroi_codes.capture import PRESETS, simulate
     >>> scene = PRESETS["ground"]
@@ -117,6 +119,7 @@ class Decoder:
         all_beacons: bool = False,
         effort: str = "normal",
         periods_s: tuple[float, float] | Literal["auto"] | None = None,
+        registered: Codebook | None = None,
     ) -> None:
         check_range("The tolerance, in ppm,", tolerance_ppm, 0, MAX_TOLERANCE_PPM)
         check_range("The false-match level", false_match, 1e-300, 0.5)
@@ -124,10 +127,13 @@ class Decoder:
             raise InputError(f"{quoted(method)} is not a method; choose soft or paper.")
         if effort not in EFFORTS:
             raise InputError(f"{quoted(effort)} is not an effort; choose quick, normal or deep.")
-        if (wrong := _packing.weights(codebook._words) != codebook.shape.w).any():
-            beacon = codebook[int(wrong.argmax())]
-            raise InputError(f"{beacon} has {beacon.weight} ones, not {codebook.shape.w}; `validate` lists such IDs.")
-        self.codebook = codebook
+        if registered and registered.shape != codebook.shape:
+            raise InputError(f"The `registered` IDs have {registered.shape}, but those searched have {codebook.shape}.")
+        for ids in filter(None, (codebook, registered)):
+            if (wrong := _packing.weights(ids._words) != ids.shape.w).any():
+                beacon = ids[int(wrong.argmax())]
+                raise InputError(f"{beacon} has {beacon.weight} ones, not {ids.shape.w}; `validate` lists such IDs.")
+        self.codebook, self.registered = codebook, registered
         self.clocks = tuple(dict.fromkeys(clocks)) or PAPER_CLOCKS
         if len(self.clocks) > MAX_CLOCKS:
             raise InputError(
@@ -196,7 +202,7 @@ class Decoder:
         )
         models = _orbit_models([grid for _, grid in parts], capture, sky, notes)
 
-        survey = Survey(Judge(self.codebook, method, self.false_match, spending))
+        survey = Survey(self._judge(spending))
         for index, ((part_ps, grid), model) in enumerate(zip(parts, models, strict=True)):
             earlier, own_progress = len(survey), partial(_within_part, progress, index, len(parts))
             for train in finder.trains(part_ps, grid, model.motions if model else [], own_progress):
@@ -230,7 +236,10 @@ class Decoder:
             each.decode(capture, sky=sky, progress=partial(_within_part, progress, index, len(captures)))
             for index, capture in enumerate(captures)
         ]
-        return combined(results, Judge(self.codebook, METHODS[self.method], self.false_match, self._spending()))
+        return combined(results, self._judge(self._spending()))
+
+    def _judge(self, spending: AlphaSpending) -> Judge:
+        return Judge(self.codebook, METHODS[self.method], self.false_match, spending, registered=self.registered)
 
     def _spending(self, patience: float = AlphaSpending.patience) -> AlphaSpending:
         """A fresh account of the tries. All the clocks that are guessed share one part of the level."""

@@ -63,6 +63,7 @@ class Search:
         period_s, periods_s = _period_or_range(self.period)
         decoder = Decoder(
             candidates.codebook,
+            registered=candidates.registered,
             clocks=choose_clocks(candidates.clocks, period_s, self.pulse),
             periods_s=periods_s,
             tolerance_ppm=self.tolerance_ppm,

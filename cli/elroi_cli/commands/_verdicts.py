@@ -30,6 +30,7 @@ class Candidates:
         from elroi_codes import read_ids
 
         self.codebook: Codebook
+        self.registered: Codebook | None = None  # All the registry's IDs, if only one launch's are searched.
         self.clocks: list[Clock] = []
         self.registry = None if ids else registry
         self.source = str(ids or registry) + (f", launch {launch}" if launch else "")
@@ -42,6 +43,8 @@ class Candidates:
             raise InputError(f"There is no registry at {registry}; pass --registry PATH or --ids FILE.")
         with open_registry(registry) as book:
             self.codebook, self.clocks = book.codebook(launch=launch), book.clocks(launch=launch)
+            if launch is not None:
+                self.registered = book.codebook()
         if not len(self.codebook):
             warn([f"{registry} has no assigned or retired IDs, so no beacon can be identified."])
 

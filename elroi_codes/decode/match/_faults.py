@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...ids._codebook import Codebook
 from ...ids._images import Image, images, originals
 from ...ids._values import BeaconId
 from .._result import Beacon, Resemblance
@@ -17,6 +18,12 @@ def diagnosed(beacon: Beacon, sighting: Sighting, judge: Judge) -> Beacon:
     n, ones_share = judge.codebook.shape.n, judge.codebook.shape.w / judge.codebook.shape.n
     if beacon._likeliest:  # An ID fits, and only more photons are needed.
         return beacon
+    if judge.registered and (other := _left_out(sighting, judge, judge.registered)):
+        message = (
+            f"The beacon is none of the IDs searched, but it matches {other}, a registered ID that was left out, "
+            "such as one of another launch; to name it, leave out `launch`."
+        )
+        return replace(beacon, status="unregistered", message=message, more_seconds=None, frame_slots=n)
     frame = frame_slots(max(sighting.trains, key=lambda train: train.nats).counted_once(ones_share), n)
     if frame is None and sighting.richest not in sighting.trains:
         frame = frame_slots(sighting.richest.counted_once(ones_share), n)
@@ -32,11 +39,11 @@ def diagnosed(beacon: Beacon, sighting: Sighting, judge: Judge) -> Beacon:
 
     level = judge.false_match / len(images(n))
     for image in suspects:
-        its_judge = replace(judge, codebook=image.of_all(judge.codebook), false_match=level, purpose=image.description)
+        its_judge = Judge(image.of_all(judge.codebook), judge.rule, level, judge.spending, image.description)
         match = its_judge.verdict(sighting)
         if match.id:
             original = image.of(match.id)
-            others = [way for way in originals(match.id, judge.codebook) if way[0] != original]
+            others = [way for way in originals(match.id, judge.registered or judge.codebook) if way[0] != original]
             message = (
                 f"The beacon is none of the IDs searched, but it resembles {_ways([(original, image), *others])}; "
                 "tell that ID's operator and registrar."
@@ -57,9 +64,15 @@ def doubts(beacon: Beacon, judge: Judge) -> tuple[Beacon, list[str]]:
     n, notes = judge.codebook.shape.n, []
     if frame := padded_frame(beacon._train, n):
         return _with_frame(beacon, frame, n), []
-    if beacon.id and (others := originals(beacon.id, judge.codebook)):
+    if beacon.id and (others := originals(beacon.id, judge.registered or judge.codebook)):
         notes.append(f"{beacon.id} is also {_ways(others)}; a beacon with that fault would get this name.")
     return beacon, notes
+
+
+def _left_out(sighting: Sighting, judge: Judge, registered: Codebook) -> BeaconId | None:
+    """The name that a search of all the `registered` IDs would give, if the judge does not search for it."""
+    named = Judge(registered, judge.rule, judge.false_match, judge.spending, "left out").verdict(sighting).id
+    return named if named and judge.codebook.distances(named).all() else None
 
 
 def _ways(faults: list[tuple[BeaconId, Image]]) -> str:

@@ -7,7 +7,7 @@ it was read well and no ID fits. Otherwise it is `inconclusive`, with advice on 
 import math
 import sys
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from ..._support.arrays import Ints
@@ -19,6 +19,7 @@ from ..track._train import Train
 from ._joint import match_joint, word_nats
 from ._likelihood import Levels, estimate_levels, expected_errors, scale_to_reach
 from ._reading import Reading
+from ._rivals import lead_nats
 from ._sighting import Sighting
 from ._spending import AlphaSpending
 
@@ -46,6 +47,7 @@ class Judge:
     """Gives verdicts by `rule`, keeping the chance of any false name within `false_match`.
 
     `purpose` keeps its tries apart from those of a judge that makes another promise with the same `spending`.
+    `registered` has every ID that may be in the sky, if `codebook` has only some.
     """
 
     codebook: Codebook
@@ -53,6 +55,7 @@ class Judge:
     false_match: float
     spending: AlphaSpending
     purpose: Hashable = "name"
+    registered: Codebook | None = None
 
     def verdict(self, sighting: Sighting) -> Beacon:
         """The verdict on the trains as they were followed or, failing that, on their stretches."""
@@ -67,7 +70,10 @@ class Judge:
         """The stretches as one train, its levels, and the best ID."""
         train, reading = match_joint(stretches, self.codebook) if len(stretches) > 1 else (stretches[0], None)
         levels = estimate_levels(train.counts, train.background, self.codebook.shape)
-        return train, levels, reading or self.rule.match(train, levels, self.codebook)
+        reading = reading or self.rule.match(train, levels, self.codebook)
+        if self.registered and reading.best and reading.nats > 0:
+            reading = replace(reading, nats=min(reading.nats, lead_nats(reading.best.id, stretches, self.registered)))
+        return train, levels, reading
 
     def _verdict(self, stretches: Sequence[Train], sighting: Sighting) -> Beacon:
         train, levels, reading = self._read(stretches)
