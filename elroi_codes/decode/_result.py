@@ -62,6 +62,7 @@ class Beacon:
         signal_rate_hz: The beacon's photons a second: over the capture or, if it was read from stretches, over those.
         background_rate_hz: All other photons a second, before the cut.
         more_seconds: About how much longer an inconclusive beacon needs watching, in seconds, where that would help.
+            If its stretches are too short to add up, it is the length of one unbroken look, and `message` says so.
         orbits: With a sky, the objects in view, starting with the one that best explains the delay curve.
         orbit_message: With a sky, what the delay curve says of those objects, in a sentence.
         norad_from_orbit: The catalogue number of the first of `orbits`, if the pass singles it out and the number

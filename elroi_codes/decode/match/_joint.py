@@ -36,6 +36,11 @@ _ALIGNING_ROUNDS = 3
 _MOST_ODDS_NATS = 80  # For one bit in one stretch, which keeps the products within a float.
 
 
+def most_in_bound(shape: CodeShape) -> int:
+    """How many stretches enter the false-match bound."""
+    return min(_MOST_IN_BOUND, int(math.log(_MOST_TERMS, shape.n)))
+
+
 def _log_mean(nats: Floats) -> float:
     return float(np.logaddexp.reduce(nats)) - math.log(len(nats))
 
@@ -189,7 +194,7 @@ def match_joint(trains: Sequence[Train], codebook: Codebook) -> tuple[Train, Rea
     nats = -math.inf
     if fit_nats > math.log(len(codebook)):
         shifts = its_shifts
-        richest = stretches[: min(_MOST_IN_BOUND, int(math.log(_MOST_TERMS, shape.n)))]
+        richest = stretches[: most_in_bound(shape)]
         nats = sum(bits.fit_nats(beacon) for bits in richest) - stranger_nats(richest) - math.log(len(codebook))
 
     pooled = _pooled(trains, shifts)

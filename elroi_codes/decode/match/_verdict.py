@@ -16,8 +16,9 @@ from ...ids._codebook import Codebook
 from .._result import Beacon, Status
 from ..track._residues import slower_by
 from ..track._train import Train
+from ._advice import advice
 from ._joint import match_joint, word_nats
-from ._likelihood import Levels, estimate_levels, expected_errors, scale_to_reach
+from ._likelihood import Levels, estimate_levels, expected_errors
 from ._reading import Reading
 from ._rivals import lead_nats
 from ._sighting import Sighting
@@ -25,7 +26,6 @@ from ._spending import AlphaSpending
 
 _RULED_OUT_NATS = -math.log(1e4)  # No ID fits if the best is 10,000 times less likely than an average word.
 _CERTAIN_ERRORS = 1e-4  # With fewer bits expected to be wrong, watching longer cannot help.
-_SHORTEST_ADVICE_S = 5.0
 _LIKELY = 1e-3  # The false-match probability below which an ID is worth checking other looks against.
 
 
@@ -110,7 +110,7 @@ class Judge:
                 message += f" It is only {reading.best.bit_errors} bits from {reading.best.id}."
         else:
             status = "inconclusive"
-            more_s, message = self._advice(seconds, levels, needed)
+            more_s, message = advice(stretches, levels, self.codebook, needed, self.rule.target_nats)
         signal_hz, background_hz = train.rates_hz
         if len(stretches) > 1:
             signal_hz = train.signal / seconds
@@ -143,30 +143,3 @@ class Judge:
         if errors < _CERTAIN_ERRORS and reading.best and reading.best.bit_errors:
             return True
         return reading.fit_nats < _RULED_OUT_NATS and errors <= max(0.5, self.codebook.shape.dmin / 4)
-
-    def _advice(self, seconds: float, levels: Levels, needed: float) -> tuple[float | None, str]:
-        """How many seconds more would give a name, if any number would, and a sentence that says so."""
-        shape = self.codebook.shape
-        needed += math.log(max(1, len(self.codebook)) * shape.n)
-        ceiling = math.log(math.comb(shape.n, shape.w))
-        if needed > ceiling:
-            return None, (
-                f"A clock was found, but IDs of {shape.n} bits are too short to reach this false-match level among so "
-                "many; raise `false_match`, or narrow the candidates with `launch`."
-            )
-        if levels.uncoded:
-            return None, (
-                "A clock was found, but no steady pattern: its bits may slip, or its pulses carry no ID; "
-                "watch longer, and check that the receiver's clock neither steps nor loses time."
-            )
-        scale = scale_to_reach(self.rule.target_nats(needed, ceiling), levels, shape)
-        if scale is None:
-            return None, (
-                "A clock was found, but its pulses are too faint to read; watch longer with less background light."
-            )
-        more_s = max(_SHORTEST_ADVICE_S, (scale - 1) * seconds)
-        digits = 1 if more_s < 10 else 2
-        more_s = float(f"{more_s:.{digits}g}")
-        return more_s, (
-            f"A clock was found, but too few photons to be sure of the ID; watch about {more_s:.0f} s longer."
-        )
