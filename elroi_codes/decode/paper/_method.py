@@ -1,6 +1,7 @@
 """The choices of Holmes and Palmer (2019): one steady clock, a cut three pulses wide, and the nearest word."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..._support.arrays import Ints
 from ...ids._codebook import Codebook
@@ -12,6 +13,7 @@ from ..curves._phases import Phases
 from ..curves._track import Track
 from ..match._likelihood import Levels
 from ..match._reading import Reading
+from ..match._soft_match import match_soft
 from ..search._plan import Depth
 from ..track._train import Train
 from ._hard_match import match_hard
@@ -48,7 +50,11 @@ class PaperMethod(Method):
         return True
 
     def match(self, train: Train, levels: Levels, codebook: Codebook) -> Reading:
-        return match_hard(train.counts, codebook)
+        reading = match_hard(train.counts, codebook)
+        if reading.nats > 0:
+            return reading
+        # Too many wrong bits for a name do not show that no ID was sent; only the likelihood can.
+        return replace(reading, fit_nats=match_soft(train.counts, levels, codebook).fit_nats)
 
     def target_nats(self, needed: float, ceiling: float) -> float:
         return max(needed, _NEARLY_EVERY_BIT * ceiling)
