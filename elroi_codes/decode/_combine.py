@@ -13,10 +13,8 @@ from .._support.arrays import Ints
 from .._support.errors import InputError
 from .._support.units import PS
 from ..capture._capture import Capture
-from ..ids._values import BeaconId
 from ._result import Beacon, Result
 from .match._faults import diagnosed, doubts
-from .match._joint import Bits
 from .match._sighting import Sighting
 from .match._verdict import Judge
 
@@ -77,7 +75,7 @@ def combined(results: Sequence[Result], judge: Judge) -> tuple[Result, int]:
         notes.append(message)
     elif beacon.id:
         for index, sighting in sightings.items():
-            if _fit_nats(sighting, beacon.id) < 0:
+            if sighting.fit_nats(beacon.id) < 0:
                 notes.append(f"Look {index + 1} does not confirm this ID, and may be of another object.")
         beacon, its_notes = doubts(beacon, judge)
         notes += its_notes
@@ -107,14 +105,6 @@ def _conflict(looks: dict[int, Beacon], sightings: dict[int, Sighting], beacon: 
             return f"looks {one + 1} and {other + 1} show different words or clocks"
     for candidate in dict.fromkeys(filter(None, (one._likeliest for one in (beacon, *looks.values())))):
         for index, sighting in sightings.items():
-            if _fit_nats(sighting, candidate) < _MISFIT_NATS:
+            if sighting.fit_nats(candidate) < _MISFIT_NATS:
                 return f"look {index + 1} does not fit the ID that the rest suggest"
     return None
-
-
-def _fit_nats(sighting: Sighting, beacon: BeaconId) -> float:
-    """The log-likelihood ratio of the ID to an average word, in the trains or in their stretches."""
-    return max(
-        sum(Bits.of(train, sighting.shape).fit_nats(beacon) for train in trains)
-        for trains in (sighting.trains, sighting.stretches)
-    )

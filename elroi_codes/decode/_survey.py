@@ -1,5 +1,6 @@
 """Keep account of the beacons in a capture, as its trains come in."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from ._result import Beacon
@@ -13,6 +14,7 @@ _RANK = {"identified": 0, "unregistered": 1, "inconclusive": 2}
 # When a train is the remains of an earlier one. Empirical: wider limits would hide a second beacon.
 _ECHO_PPM, _ECHO_CYCLES = 0.05, 0.03
 _BITS_PER_DIFFERENCE = 6  # Words are the same if fewer than one bit in this many differs.
+_MISFIT_NATS = -math.log(30)  # By Markov's inequality, at most one in 30 of a beacon's own trains fits its ID worse.
 
 
 @dataclass
@@ -55,8 +57,11 @@ class Survey:
     def _continued_by(self, sighting: Sighting) -> Sighting | None:
         if not (self.verdicts and self.judge.rule.adapts) or sighting.is_uncoded:
             return None
-        for earlier in self.verdicts:
-            if not (earlier.is_beside(sighting) or earlier.is_uncoded or earlier.disagrees(sighting)):
+        for earlier, beacon in self.verdicts.items():
+            if earlier.is_beside(sighting) or earlier.is_uncoded or earlier.disagrees(sighting):
+                continue
+            # A sighting with a name is not judged again, so it could hide a faint second beacon.
+            if not beacon.id or sighting.fit_nats(beacon.id) > _MISFIT_NATS:
                 return earlier
         return None
 

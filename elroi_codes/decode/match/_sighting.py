@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...ids._values import CodeShape
+from ...ids._values import BeaconId, CodeShape
 from ..track._train import Train
 from ._breaks import is_even, stretches_of
 from ._joint import Bits, one_word_nats
@@ -49,6 +49,13 @@ class Sighting:
             return estimate_levels(train.counts, train.background, self.shape).uncoded and is_even(train, self.shape)
 
         return any(map(uncoded, self.trains)) and any(map(uncoded, self.stretches))
+
+    def fit_nats(self, beacon: BeaconId) -> float:
+        """The log-likelihood ratio of the ID to an average word, in the trains or in their stretches."""
+        return max(
+            sum(Bits.of(train, self.shape).fit_nats(beacon) for train in trains)
+            for trains in (self.trains, self.stretches)
+        )
 
     def joined(self, other: "Sighting") -> "Sighting":
         return Sighting(self.trains + other.trains, self.shape, (self, other))
