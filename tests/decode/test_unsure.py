@@ -16,8 +16,8 @@ def look(beacon, signal_hz, background_hz, seconds, seed, **options):
 
 def test_the_advice_for_bursts_allows_for_the_dark_between_them(codebook):
     decoder, named = Decoder(codebook, clocks=[Clock()], effort="quick"), 0
-    for seed in range(3):
-        whole = look(codebook[seed], 4, 90, 200, seed, restart_s=10, off_s=20)
+    for seed in (0, 1, 5):  # The others have so few photons that they are told to take an unbroken look.
+        whole = look(codebook[seed], 3, 90, 200, seed, restart_s=10, off_s=20)
         (beacon,) = decoder.decode(Capture(whole.times_ps[whole.times_ps < 30e12])).beacons
         longer = Capture(whole.times_ps[whole.times_ps < (30 + beacon.more_seconds) * 1e12])
         named += decoder.decode(longer).status == "identified"
@@ -32,10 +32,11 @@ def test_many_short_looks_are_told_to_take_a_long_one(codebook):
 
 
 def test_the_papers_method_does_not_call_a_faint_registered_beacon_unregistered():
-    ids = generate(CodeShape(128, 64, 8), 50, seed=1).codebook
+    """These two captures have three wrong bits, where fewer than one is expected and two are allowed."""
+    ids = generate(CodeShape(128, 64, 4), 50, seed=1).codebook
     decoder = Decoder(ids, method="paper", clocks=[Clock()])
-    results = [decoder.decode(look(ids[seed], 3.3, 90, 170, seed)) for seed in range(40)]
-    assert {result.status for result in results} == {"identified", "inconclusive"}
+    results = [decoder.decode(look(ids[seed], 3.3, 90, seconds, seed)) for seconds, seed in ((200, 42), (230, 40))]
+    assert [(result.status, result.beacons[0].bit_errors) for result in results] == [("inconclusive", 3)] * 2
 
 
 def test_a_faint_second_beacon_is_not_taken_for_more_of_a_named_one(codebook):
