@@ -3,13 +3,22 @@ VENV ?= .venv
 BENCH ?= .venv-bench
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint check bench docs
+.PHONY: demo test test-slow test-all lint check bench docs
 
 demo: $(VENV)/.base
 	$(BIN)/elroi-codes demo --force
 
+# The tests start many processes, which should share their bytecode and keep no idle threads spinning.
+PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+
 test: $(VENV)/.dev
-	$(BIN)/pytest -n 2
+	$(PYTEST)
+
+test-slow: $(VENV)/.dev
+	$(PYTEST) -m slow
+
+test-all: $(VENV)/.dev
+	$(PYTEST) --slow
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -17,7 +26,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-check: lint test
+check: lint test-all
 
 # The peers are no dependencies of the product, so they get an environment of their own.
 bench: $(BENCH)/.peers

@@ -1,7 +1,6 @@
-"""How often still beacons are identified among 10,000 IDs, and how often noise or a stranger is.
+"""How often still beacons are identified among 10,000 IDs, and how often a near stranger is.
 
-Usage: sensitivity.py [CAPTURES], by default 1,000 for each row. False names are sought in twice as many short looks,
-and a fifth as many faint passes.
+Usage: sensitivity.py [CAPTURES], by default 1,000 for each row. A fifth as many are watched live.
 """
 
 import math
@@ -44,19 +43,12 @@ def read_one(task):
     )
 
 
-def false_one(task):
-    kind, length, seed = task
+def near_one(seed):
+    """The verdict on a short look at a stranger that is 24 bits from a registered ID."""
     rng = np.random.default_rng(seed)
-    faults = {"afterpulse": 0.15 * (seed % 2), "glints": 3 * (seed // 2 % 2)}
-    if length == "pass":
-        range_km, middle_s = rng.uniform(500, 1400), rng.uniform(60, 120)
-        faults["light_time"] = lambda t: np.hypot(range_km, 7.2 * (t - middle_s)) / 299_792
-        signal_hz, seconds = rng.uniform(0.6, 1.5), 180
-    else:
-        signal_hz, seconds = rng.uniform(3, 12), rng.uniform(6, 20)
-    sources = () if kind == "noise" else (random_source(stranger(kind, rng), signal_hz, rng),)
-    capture = simulate(Scene(sources, 90, seconds, **faults), seed=seed)
-    return Decoder(registry_ids(), clocks=[Clock()], false_match=1e-2).decode(capture).status
+    source = random_source(stranger("near", rng), rng.uniform(3, 12), rng)
+    scene = Scene((source,), 90, rng.uniform(6, 20), afterpulse=0.15 * (seed % 2), glints=3 * (seed // 2 % 2))
+    return Decoder(registry_ids(), clocks=[Clock()], false_match=1e-2).decode(simulate(scene, seed=seed)).status
 
 
 def watch_one(task):
@@ -92,11 +84,8 @@ def main(captures):
         row(*setting, soft, nearest, paper, round(wrong * captures))
 
     heading("At `--false-match 1e-2`", "captures", *STATUSES)
-    kinds = {"noise": "noise alone", "random": "random strangers", "near": "strangers 24 bits from an ID"}
-    for length, count in (("look", 2 * captures), ("pass", captures // 5)):
-        for kind, name in kinds.items():
-            statuses = on_all_cores(false_one, [(kind, length, seed) for seed in range(count)])
-            row(f"{name}, a {length}", f"{count:,}", *(f"{statuses.count(status):,}" for status in STATUSES))
+    statuses = on_all_cores(near_one, range(captures))
+    row("strangers 24 bits from an ID", f"{captures:,}", *(f"{statuses.count(status):,}" for status in STATUSES))
 
     data_s, taken_s, right = np.array(on_all_cores(watch_one, [(3.3, 90, 90, seed) for seed in range(captures // 5)])).T
     idle = on_all_cores(watch_one, [(0, 90, 900, 0), (0, 100_000, 150, 0)])

@@ -1,5 +1,9 @@
+import contextlib
+import gc
+import io
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +15,39 @@ from elroi_codes.design import generate
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+# The compiler and the libraries make a great many lasting objects, which the collector would sweep again and again.
+gc.set_threshold(200_000)
+
+LEFT_OUT = pytest.StashKey[int]()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="Also run the tests that are marked slow.")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless `--slow`, `-m` or the name of their file asks for them."""
+    if config.getoption("slow") or "slow" in config.getoption("markexpr"):
+        return
+    named = {(config.invocation_params.dir / word.partition("::")[0]).resolve() for word in config.args}
+    slow = {item for item in items if item.get_closest_marker("slow") and item.path.resolve() not in named}
+    items[:] = [item for item in items if item not in slow]
+    config.hook.pytest_deselected(items=list(slow))
+    config.stash[LEFT_OUT] = len(slow)
+    if hasattr(config, "workeroutput"):  # Under `-n` only the workers collect, and only their controller prints.
+        config.workeroutput["left_out"] = len(slow)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_testnodedown(node):
+    if count := getattr(node, "workeroutput", {}).get("left_out"):  # A worker that crashed has no output.
+        node.config.stash[LEFT_OUT] = count
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if count := config.stash.get(LEFT_OUT, 0):
+        terminalreporter.write_line(f"Slow tests left out: {count}. `make test-all` or `pytest --slow` runs them too.")
 
 
 @pytest.fixture(scope="session")
@@ -60,3 +97,20 @@ def cli(tmp_path, monkeypatch, capsys):
         return Run(code, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture(scope="session")
+def demo_run(tmp_path_factory):
+    """The folder that `elroi-codes demo` made, which no test may change, and what it printed."""
+    parent, out, err = tmp_path_factory.mktemp("demo"), io.StringIO(), io.StringIO()
+    with contextlib.chdir(parent), contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        code = run(["demo"])
+    return parent / "elroi-demo", Run(code, out.getvalue(), err.getvalue())
+
+
+@pytest.fixture
+def demo(demo_run, tmp_path):
+    """Put a copy of the demo's files in the folder where `cli` runs."""
+    folder, done = demo_run
+    assert done.code == 0, done.err
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)

@@ -101,19 +101,23 @@ def _keys(value, prefix=""):
     return set()
 
 
+def printed(line):
+    out = io.TextIOWrapper(io.BytesIO(), write_through=True)
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(io.StringIO()):
+        run(shlex.split(line))
+    return out.buffer.getvalue()
+
+
 def json_keys():
-    found = {}
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), contextlib.redirect_stderr(io.StringIO()):
-        for line in ["demo .", *(f"{line} --json" for line in JSON_COMMANDS)]:
-            with contextlib.redirect_stdout(out := io.TextIOWrapper(io.BytesIO(), write_through=True)):
-                run(shlex.split(line))
-            if line.endswith("--json"):
-                found[line] = sorted(_keys([json.loads(one) for one in out.buffer.getvalue().splitlines()]))
-    return found
+    """The keys that each command prints. The current folder must hold the demo's files."""
+    lines = [f"{line} --json" for line in JSON_COMMANDS]
+    return {line: sorted(_keys([json.loads(one) for one in printed(line).splitlines()])) for line in lines}
 
 
 if __name__ == "__main__":
-    parts = {"python": python_names(), "flags": flags(), "json": json_keys()}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        printed("demo .")
+        parts = {"python": python_names(), "flags": flags(), "json": json_keys()}
     lines = {
         part: ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in rows.items()) for part, rows in parts.items()
     }

@@ -57,8 +57,7 @@ def test_the_recordings_decode_to_the_first_id(files, cli):
     assert run.json["beacons"][0]["id"] == (FOLDER / "ids.txt").read_text().split()[0]
 
 
-def test_the_dated_fits_files_place_the_pass_on_its_orbit(cli):
-    cli("demo .")
+def test_the_dated_fits_files_place_the_pass_on_its_orbit(cli, demo):
     for name in ("tctyp_tt", "dateref", "dateref_1970_tai", "realization", "astropy_time"):
         (orbit,) = cli(f"decode {PASS}", FOLDER / f"{name}.fits").json["beacons"][0]["orbits"]
         assert orbit["along_track_s"] == pytest.approx(1.48, abs=0.02), name

@@ -8,6 +8,7 @@ import random
 
 import h5py
 import numpy as np
+import pytest
 import scipy.io
 from astropy.table import Table
 
@@ -107,9 +108,10 @@ def write_mix(ns, folder, rng):
     return paths, needed, helpful, start
 
 
-def test_mutated_forms_give_the_same_times_or_a_refusal(tmp_path, monkeypatch):
+@pytest.mark.parametrize("seeds", [range(50), pytest.param(range(50, ROUNDS), marks=pytest.mark.slow)], ids=str)
+def test_mutated_forms_give_the_same_times_or_a_refusal(tmp_path, monkeypatch, seeds):
     read_unaided = 0
-    for seed in range(ROUNDS):
+    for seed in seeds:
         rng = random.Random(seed)
         monkeypatch.setattr(_arrays, "BATCH_ROWS", rng.choice([300, 1 << 17]))
         monkeypatch.setattr(_source, "PIECE_BYTES", rng.choice([3000, 1 << 21]))
@@ -122,4 +124,4 @@ def test_mutated_forms_give_the_same_times_or_a_refusal(tmp_path, monkeypatch):
             read_unaided += 1
         except InputError as error:
             assert helpful and "`" in str(error), (seed, error)
-    assert read_unaided > ROUNDS / 2
+    assert read_unaided > len(seeds) / 2

@@ -95,6 +95,7 @@ def test_the_aperture_is_the_best_one_on_the_true_path(tmp_path):
     assert f"keeps {len(capture):,} of" in capture.read_as
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "sigma", "rate_hz"),
     [(still(30, 800), 8, 90), (still(500, 500), 1.5, 90), (loop, 0.5, 90), (loop, 35, 300), (loop, 8, 5000)],
@@ -104,6 +105,7 @@ def test_still_sharp_wide_and_bright_spots(tmp_path, path, sigma, rate_hz):
     assert kept[HOST] > 0.88 and kept[DARK] < np.pi * (5 * sigma + 1) ** 2 / SIDE**2 and not capture.notes
 
 
+@pytest.mark.slow
 def test_a_spot_far_fainter_than_the_sky_around_it_is_not_taken_for_a_wide_one(tmp_path):
     capture, _ = Camera(tmp_path, 50_000).add(HOST, 150, loop).read()
     assert capture._spot_search[1].pieces[0][0].sigma == pytest.approx(8, rel=0.15)

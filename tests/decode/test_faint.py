@@ -25,6 +25,7 @@ def count_named(decoder, captures):
     return sum(map(len, names))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("signal_hz", "background_hz", "runs", "least"), [(0.8, 90, 20, 16), (0.65, 90, 20, 9), (3.3, 2700, 4, 4)]
 )
@@ -39,6 +40,7 @@ def test_the_same_search_serves_a_code_of_low_weight():
     assert count_named(Decoder(light, clocks=[clock]), captures) >= 4
 
 
+@pytest.mark.slow
 def test_a_high_orbit_is_read_from_more_than_an_hour(codebook):
     """No twenty minutes of it hold enough photons for a name."""
     scene = Scene((Source(codebook[0], 0.05, clock_ppm=3),), 3, 4000, light_time=lambda t: 0.08 + 2e-10 * t**2)
@@ -46,10 +48,14 @@ def test_a_high_orbit_is_read_from_more_than_an_hour(codebook):
     assert count_named(decoder, [simulate(scene, seed=1)]) == 1
 
 
+@pytest.mark.slow
 def test_more_effort_names_more(codebook):
     captures = [passing(codebook[seed], 0.65, 90, seed) for seed in range(14)]
     quick, normal = (count_named(Decoder(codebook, clocks=[Clock()], effort=e), captures) for e in ("quick", "normal"))
     assert quick < normal
+
+
+def test_an_unknown_effort_is_refused(codebook):
     with pytest.raises(InputError, match="quick, normal or deep"):
         Decoder(codebook, effort="hard")
 
@@ -67,6 +73,7 @@ def test_progress_rises_and_can_stop_the_search(codebook):
     assert len(shares) > 10 and shares == sorted(shares)
 
 
+@pytest.mark.slow
 def test_noise_is_no_signal_though_the_search_always_has_a_best_guess(codebook):
     decoder = Decoder(codebook, clocks=[Clock()], false_match=1e-2)
     assert {decoder.decode(simulate(Scene((), 90, 60), seed=seed)).status for seed in range(30)} == {"no_signal"}

@@ -36,7 +36,9 @@ BREAKS = {
 }
 
 
-@pytest.mark.parametrize("kind", BREAKS)
+@pytest.mark.parametrize(
+    "kind", ["restarts", "long bursts", pytest.param("short bursts", marks=pytest.mark.slow), "a step"]
+)
 def test_evidence_adds_across_stretches(decoder, kind):
     signal_hz, faults = BREAKS[kind]
     beacons = [decoder.decode(passing(decoder.codebook[k], signal_hz, k, **faults)).beacons[0] for k in range(4)]
@@ -50,6 +52,7 @@ def test_the_stretches_are_those_on_either_side_of_a_step(decoder):
     assert beacon.signal_rate_hz == pytest.approx(3.3, rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_stranger_in_bursts_is_read_and_not_named(decoder):
     stranger = plain.moved(decoder.codebook[0], 12, np.random.default_rng(0))
     (beacon,) = decoder.decode(passing(stranger, 6, 1, restart_s=10, off_s=5)).beacons
@@ -63,6 +66,7 @@ def test_two_beacons_one_after_the_other_are_two(decoder):
     assert {beacon.id for beacon in decoder.decode(both).beacons} == {decoder.codebook[1], decoder.codebook[2]}
 
 
+@pytest.mark.slow
 def test_watching_a_beacon_that_restarts(decoder, tmp_path):
     write_capture(tmp_path / "c.csv", passing(decoder.codebook[3], 4, 3, restart_s=7, off_s=5))
     (beacon,) = watch(decoder, tmp_path / "c.csv", idle_s=0).result.beacons
@@ -130,6 +134,7 @@ def test_an_inverted_id_of_low_weight():
     assert beacon.resembles == Resemblance(light[3], "inverted")
 
 
+@pytest.mark.slow
 def test_strangers_resemble_nothing(codebook):
     rng, decoder = np.random.default_rng(1), Decoder(codebook, clocks=[Clock()], false_match=1e-2, effort="quick")
     results = [decoder.decode(passing(plain.random_id(rng), 8, seed, seconds=15)) for seed in range(15)]

@@ -27,6 +27,7 @@ def watched(path, codebook, looks, idle_s=0, **selection):
     return watch(decoder, path, selection=Selection(**selection), idle_s=idle_s, on_look=looks.append).result
 
 
+@pytest.mark.slow
 def test_the_median_answer_comes_within_25_s(codebook, tmp_path):
     durations = []
     for seed in range(21):

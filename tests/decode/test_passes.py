@@ -39,7 +39,7 @@ def passing(decoder, sky, signal_hz, along_track_s, seed):
 
 
 @pytest.mark.parametrize("weather", [{}, {"cloud": 0.2}, {"tumble_s": 8}, {"glints": 5, "afterpulse": 0.15}], ids=str)
-@pytest.mark.parametrize("height_km", [300, 800])
+@pytest.mark.parametrize("height_km", [pytest.param(300, marks=pytest.mark.slow), 800])
 def test_passes_with_no_orbit(decoder, height_km, weather):
     rng, shares = np.random.default_rng(height_km), []
     for seed in range(8):
@@ -66,6 +66,7 @@ def test_the_along_track_offset(decoder, sky, along_track_s):
     assert beacon.orbits[0].residual_s < 0.5e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("signal_hz", "least", "least_gain"), [(0.8, 6, 0), (0.6, 3, 1)])
 def test_an_orbit_reads_passes_too_faint_without_one(decoder, sky, signal_hz, least, least_gain):
     captures = [passing(decoder, sky, signal_hz, 3, seed) for seed in range(8)]
@@ -121,6 +122,7 @@ def test_a_start_gives_the_epoch_of_large_timestamps_unless_they_are_unix_time(d
         assert result.beacons[0].orbits[0].along_track_s == pytest.approx(2, abs=0.1)
 
 
+@pytest.mark.slow
 def test_watching_from_before_the_satellite_rises(cli, sky, decoder):
     write_ids("ids.txt", decoder.codebook)
     times_s = [*simulate(Scene((), 20, 500), seed=1).times_s, *passing(decoder, sky, 8, 0, 1).times_s + 500]
@@ -158,7 +160,9 @@ def test_the_commands_and_the_update_that_they_suggest(cli, sky):
     assert cli("decode pass.csv --start 2008-09-21T00:00:00").refused("--orbit")
 
 
-@pytest.mark.parametrize("orbits", ["none", "its own", "all"])
+@pytest.mark.parametrize(
+    "orbits", ["none", pytest.param("its own", marks=pytest.mark.slow), pytest.param("all", marks=pytest.mark.slow)]
+)
 def test_the_independently_simulated_pass(data, orbits):
     ids, path = read_ids(data / "captures/ids.txt"), data / "data/orbits/spacetrack_full_2022-01.3le"
     norad = 47452 if orbits == "its own" else None

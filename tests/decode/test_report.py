@@ -31,6 +31,7 @@ def test_a_report_is_what_the_command_prints(cli, ground):
     )
 
 
+@pytest.mark.slow
 def test_a_figure_and_a_page_from_memory_or_from_a_file(ground):
     owners = {GROUND: SimpleNamespace(name="<b>ALPHA</b>", norad=99001, state="assigned")}
     (done,) = decode_files(DECODER, ["c.csv"], diagnostics=True)
@@ -48,5 +49,6 @@ def test_a_figure_and_a_page_from_memory_or_from_a_file(ground):
 def test_messages_name_arguments_in_python_and_flags_in_the_shell(cli, ground):
     Path("noise.csv").write_text("".join(f"{time:.9f}\n" for time in ground.times_s[::100]))
     assert "`period_s`" in DECODER.decode(read_capture("noise.csv")).message
-    for shown in (cli("decode noise.csv --ids ids.txt").out, cli("decode noise.csv --ids ids.txt --json").out):
+    for flags in ("", "--json"):
+        shown = cli(f"decode noise.csv --ids ids.txt --effort quick {flags}").out
         assert "--period" in shown and "`" not in shown

@@ -29,6 +29,7 @@ def names(result):
     return [beacon.id for beacon in result.beacons if beacon.id]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("signal", "background", "seconds", "runs", "least"),
     [(3.3, 90, 30, 200, 190), (3.3, 900, 90, 34, 33), (0.8, 90, 180, 40, 36)],
@@ -40,6 +41,7 @@ def test_sensitivity(codebook, signal, background, seconds, runs, least):
     assert sum(map(len, found)) >= least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("near", [False, True])
 def test_at_most_one_stranger_in_a_hundred_is_named_at_that_level(codebook, near):
     rng, named = np.random.default_rng(1), 0
@@ -79,6 +81,7 @@ def test_extremes_stay_finite(codebook, signal, background, seconds):
     assert beacon.signal_rate_hz == pytest.approx(signal, rel=0.2)
 
 
+@pytest.mark.slow
 def test_fewer_candidates_need_fewer_photons(codebook):
     launch = Codebook(list(codebook)[:3])
     scenes = [Scene((source(codebook[1], 3.3, seed),), 90, 16) for seed in range(30)]
@@ -96,6 +99,7 @@ SKIES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sky", SKIES, ids=str)
 def test_real_skies(codebook, sky):
     for seed in range(4):
@@ -116,7 +120,10 @@ def test_a_ranging_laser(codebook, clocks, period_s, ppm):
     assert decoded(codebook, Scene((laser,), 90, 20), 1, clocks=clocks).status == "no_signal"
 
 
-@pytest.mark.parametrize(("ppm", "phase"), [(0, 0.05), (0, 0.15), (30, 0.3)])
+@pytest.mark.parametrize(
+    ("ppm", "phase"),
+    [(0, 0.05), pytest.param(0, 0.15, marks=pytest.mark.slow), pytest.param(30, 0.3, marks=pytest.mark.slow)],
+)
 def test_a_background_that_flickers_in_step_with_the_clock(codebook, ppm, phase):
     sky = simulate(Scene((), 3000, 60), seed=1).times_ps
     sky = sky[(sky % 10**8 < 5 * 10**7) | (np.arange(len(sky)) % 6 == 0)]
@@ -170,6 +177,7 @@ def test_odd_codebooks():
     assert "too short" in decoded(tiny, Scene((Source(tiny[0], 10),), 90, 20), 1).message
 
 
+@pytest.mark.slow
 def test_independently_simulated_stranger_and_laser(data):
     ids = read_ids(data / "captures/ids.txt")
     (stranger,) = Decoder(ids).decode(read_capture(data / "captures/stranger.csv")).beacons

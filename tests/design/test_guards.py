@@ -163,7 +163,7 @@ def test_no_room_is_made_for_a_word_that_cannot_fit(searched, monkeypatch, fault
         pytest.param("exact", CodeShape(8, 4, 2), None, id="exact-every-class"),
         pytest.param("projective", CodeShape(32, 16, 12), None, id="projective"),
         pytest.param("random", CodeShape(16, 8, 2), 390, id="drawn"),
-        pytest.param("random", CodeShape(24, 12, 6), 150, id="short"),
+        pytest.param("random", CodeShape(24, 12, 6), 150, id="short", marks=pytest.mark.slow),
         pytest.param("random", CodeShape(64, 5, 6), 25, id="light"),
         pytest.param("random", CodeShape(511, 3, 4), 70, id="every-rotation-is-near"),
     ],
@@ -233,7 +233,7 @@ def test_the_index_misses_no_pair_just_inside_the_distance(codebook, monkeypatch
 # Repair.
 
 
-@pytest.mark.parametrize("most_listed", [100_000, 300, 5])
+@pytest.mark.parametrize("most_listed", [100_000, 300, pytest.param(5, marks=pytest.mark.slow)])
 def test_a_repaired_code_is_valid(codebook, monkeypatch, most_listed):
     """The faults can all be listed; or can be once the copies are gone; or never can."""
     monkeypatch.setattr(_pairs, "MAX_PAIRS", most_listed)

@@ -74,8 +74,7 @@ def test_long_lists_of_flags_come_in_topics(cli):
         assert max(len(re.findall("^  --", section, re.MULTILINE)) for section in sections) <= 14, path
 
 
-def test_every_command_has_an_example_that_runs(cli, monkeypatch):
-    cli("demo .")
+def test_every_command_has_an_example_that_runs(cli, demo, monkeypatch):
     monkeypatch.setenv("ELROI_REGISTRY", "demo.db")
     for path in COMMANDS:
         example = cli(f"{path} --help").out.partition("\nExample:\n")[2]

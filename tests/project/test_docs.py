@@ -1,49 +1,96 @@
 """The manual's examples run, its links lead somewhere, and its reference is current."""
 
 import doctest
-import os
 import re
 import runpy
-import shlex
+import shutil
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+from examples import agrees, blocks, check_console
+
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = {"comparing.md"}  # Its searches run until their time limits.
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+@pytest.fixture
+def command(cli, demo_run):
+    """Run an example's command. Several pages begin with the demo, and they share one run of it."""
+
+    def call(words):
+        if words != ["demo"]:
+            return cli("", *words)
+        folder, done = demo_run
+        shutil.copytree(folder, folder.name)
+        return done
+
+    return call
 
 
-def loosely(text):
-    """Measured decimals and counts of photons may differ in their last digits from one processor to another."""
-    return re.sub(r"\d+\.\d+(e-\d+)?|(?<=kept )\d+", "#", text)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in SLOW_PAGES else [])
+        for page in PAGES
+        if blocks(page.read_text(), "console")
+    ],
+)
+def test_console_examples(page, command, monkeypatch):
+    check_console(page.read_text(), command, monkeypatch)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
-def test_console_examples(page, cli, monkeypatch):
-    steps = [step for block in blocks(page, "console") for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]]
-    for line, _, expected in (step.partition("\n") for step in steps):
-        program, *words = shlex.split(line)
-        if program == "cd":
-            os.chdir(*words)
-        elif program == "export":
-            monkeypatch.setenv(*words[0].split("="))
-        else:
-            run = cli("", *words)
-            code = 1 if ": unregistered" in expected else 0
-            assert (program, run.code) == ("elroi-codes", code), (line, run.err)
-            flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-            assert doctest.OutputChecker().check_output(loosely(expected), loosely(run.out), flags), (line, run.out)
+RATE_EXAMPLE = """
+```console
+$ elroi-codes error-rate --signal 3.3 --background-after-cut 0.36 --seconds 80 --seed 1
+...
+3.3  0.36  80  1e+07  0.0458  0.00973  sampled ...
+```
+"""
+
+
+@pytest.mark.parametrize("wrong", ["0.00975", "0.0973", "0.01"])
+def test_a_wrong_rate_in_an_example_is_noticed(command, monkeypatch, wrong):
+    check_console(RATE_EXAMPLE, command, monkeypatch)
+    with pytest.raises(AssertionError, match="but the page shows"):
+        check_console(RATE_EXAMPLE.replace("0.00973", wrong), command, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed", "expected"),
+    [
+        ("signal 3.4/s", "signal  3.5/s\n", True),
+        ("signal 3.4/s", "signal 3.6/s", False),
+        ("pulse 1.9 us", "pulse 2 us", True),
+        ("pulse 1.9 us", "pulse 1.9 ms", False),
+        ("0.0096", "0.00961", True),
+        ("0.0096", "0.00969", False),
+        ("at most 9.9e-35", "at most 1e-34", True),
+        ("at most 2.3e-35", "at most 2.3e-34", False),
+        ("1e-06", "2e-06", False),
+        ("+1.48 s", "-1.48 s", False),
+        ("kept 691 of 16,846", "kept 692 of 16,846", False),
+        ("...\nrow 0.25 ...", "head\nrow 0.75 a\nrow 0.25 b", True),
+        ("...\nrow 0.50 ...", "head\nrow 0.75 a\nrow 0.25 b", False),
+        ("0x... took ... s", "0x7ab7 took 1.25 s", True),
+        ("...5 entries", "15 entries", False),
+        ("a ... b ... c", "a x c x b", False),
+        ("a b ... b c", "a b c", False),
+        ("valid", "valid, but", False),
+        ("", "a warning", False),
+        ("...", "", True),
+    ],
+)
+def test_only_rounding_and_what_is_left_out_may_differ(shown, printed, expected):
+    assert agrees(shown, printed) == expected
 
 
 def test_python_examples(cli):
     outcome = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False)
     assert outcome.attempted and not outcome.failed
-    assert [page.name for page in PAGES if blocks(page, "pycon")] == ["api.md"]
+    assert [page.name for page in PAGES if blocks(page.read_text(), "pycon")] == ["api.md"]
 
 
 def test_every_argument_and_result_is_documented_and_the_reference_is_current():
@@ -54,7 +101,7 @@ def test_every_argument_and_result_is_documented_and_the_reference_is_current():
 
 def test_every_public_name_is_listed():
     rows = re.findall(r"^\| `(elroi[\w.]+)` \|(.*)", (ROOT / "docs/api.md").read_text(), re.MULTILINE)
-    assert len(rows) == 8
+    assert len(rows) == 9
     for package, names in rows:
         assert sorted(re.findall(r"`(\w+)`", names)) == sorted(import_module(package).__all__)
 
@@ -73,7 +120,6 @@ def test_links(page):
         assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_demo_keeps_an_earlier_run(cli):
-    assert cli("demo there").code == 0
-    assert Path("there/decode.png").read_bytes().startswith(b"\x89PNG")
-    assert cli("demo there").refused("--force") and cli("demo there --force").code == 0
+def test_the_demo_keeps_an_earlier_run(cli, demo):
+    assert Path("decode.png").read_bytes().startswith(b"\x89PNG")
+    assert cli("demo .").refused("--force") and cli("demo . --force").code == 0

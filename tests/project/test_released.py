@@ -37,8 +37,7 @@ def test_flags_and_their_defaults():
     assert [(path, flag) for path, flags in RELEASED["flags"].items() for flag in flags if flag not in now[path]] == []
 
 
-def test_json_keys(monkeypatch):
-    monkeypatch.delenv("ELROI_REGISTRY", raising=False)
+def test_json_keys(cli, demo):
     now = interface.json_keys()
     assert all(RELEASED["json"].values())
     assert [(line, key) for line, keys in RELEASED["json"].items() for key in keys if key not in now[line]] == []

@@ -55,6 +55,7 @@ def archive(cli, codebook):
     return names
 
 
+@pytest.mark.slow
 def test_commands_give_the_same_answers_wherever_they_run(cli, archive, cluster, monkeypatch):
     monkeypatch.setattr(_pairs, "_TASK_NS", 5e7)
     for count in (4000, 55_000):  # One for the plain scan, and one for the index.
@@ -72,6 +73,7 @@ def test_commands_give_the_same_answers_wherever_they_run(cli, archive, cluster,
         assert here.out and (here.code, here.out) == (local.code, local.out) == (remote.code, remote.out)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_loses_nothing(archive, cluster, codebook):
     def summary(done):
         return done.path, done.result.status, [(b.id, b.false_match_probability) for b in done.result.beacons]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
 import plain
 from elroi_codes import BeaconId, CodeShape, InputError
@@ -179,5 +179,6 @@ class RegistryModel(RuleBasedStateMachine):
         assert len(self.book.history()) == self.changes
 
 
-TestRegistryModel = RegistryModel.TestCase
-TestRegistryModel.settings = settings(max_examples=40, stateful_step_count=30)
+@pytest.mark.parametrize("runs", [4, pytest.param(40, marks=pytest.mark.slow)])
+def test_the_registry_agrees_with_its_model(runs):
+    run_state_machine_as_test(RegistryModel, settings=settings(max_examples=runs, stateful_step_count=30))

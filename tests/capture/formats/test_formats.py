@@ -179,11 +179,17 @@ REAL = [
 @pytest.mark.parametrize(
     ("name", "selection", "channels", "first_s", "last_s", "slack_s"), REAL, ids=[row[0] for row in REAL]
 )
-def test_real_files(data, codebook, name, selection, channels, first_s, last_s, slack_s):
+def test_real_files(data, name, selection, channels, first_s, last_s, slack_s):
     capture = read_capture(data / "data/photons" / name, Selection(**selection))
     summary = summarise(capture)
     assert (summary.channels, summary.photons) == (channels, sum(channels.values()) or 2124)
     assert (summary.first_s, summary.last_s) == pytest.approx((first_s, last_s), abs=slack_s, rel=0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "selection"), [row[:2] for row in REAL], ids=[row[0] for row in REAL])
+def test_real_files_hold_no_beacon(data, codebook, name, selection):
+    capture = read_capture(data / "data/photons" / name, Selection(**selection))
     assert Decoder(codebook, clocks=[Clock()]).decode(capture).status == "no_signal"
 
 

@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -165,21 +166,25 @@ def test_advacam_pixel_hits():
     assert (capture.notes, capture.unused_columns) == ((), ("Index", "ToT", "Overflow"))
 
 
-@pytest.mark.parametrize("packing", [gzip, lzma, bz2])
-def test_compression_whole_joined_cut_short_and_damaged(packing):
+@pytest.mark.parametrize(
+    "compress",
+    [gzip.compress, partial(lzma.compress, preset=0), bz2.compress],
+    ids=["gzip", "lzma", "bz2"],
+)
+def test_compression_whole_joined_cut_short_and_damaged(compress):
     ns = photons_ns(3000)
     text = lines("time_ns", ns).encode()
-    packed = packing.compress(text)
-    for content in (
-        packed,
-        packing.compress(text[:999]) + packing.compress(text[999:]),
-        packing.compress(saved(np.savez, time_ns=ns)),
-    ):
+    packed = compress(text)
+    for content in (packed, compress(text[:999]) + compress(text[999:]), compress(saved(np.savez, time_ns=ns))):
         assert own_ns(read_bytes(content)) == ns.tolist()
     cut = read_bytes(packed[:-1000])
     assert own_ns(cut) == ns[: len(cut)].tolist() and "cut short" in cut.notes[0]
     with pytest.raises(InputError, match="damaged"):
         read_bytes(packed[:5000] + bytes(50) + packed[5050:])
+
+
+@pytest.mark.parametrize("packing", [gzip, *(pytest.param(one, marks=pytest.mark.slow) for one in (lzma, bz2))])
+def test_a_stream_that_swells_without_end_is_refused(packing):
     with pytest.raises(InputError, match="limit of 100 times"):
         read_bytes(100 * packing.compress(b"0.500000000000000000000000000000\n" * 10**5))
 

@@ -66,13 +66,14 @@ def test_every_record_type_at_low_rates_agrees_with_tttrlib(file, name, rate_hz,
 
 
 @pytest.mark.parametrize("name", ["HydraHarp 2 T2", "MultiHarp T2"])
-def test_a_pass_in_a_t2_file_decodes_to_its_name(cli, name, tmp_path):
-    cli("demo .")
+def test_a_pass_in_a_t2_file_decodes_to_its_name(cli, demo, name, tmp_path):
     record_type, tick_s = PTU_TYPES[name]
-    ticks = read_capture("pass.csv").times_ps // round(tick_s * 1e12)
+    original = read_capture("pass.csv")
+    ticks = original.times_ps // round(tick_s * 1e12)
     (tmp_path / "pass.ptu").write_bytes(ptu_of(record_type, tick_s, ticks))
     found = cli("decode pass.ptu --registry demo.db --json").json
-    assert (found["beacons"][0]["name"], found["duration_s"]) == ("BOREAS", pytest.approx(180, abs=0.1))
+    assert found["beacons"][0]["name"] == "BOREAS"
+    assert found["duration_s"] == pytest.approx(original.duration_s, abs=1e-9)
 
 
 def test_the_sync_input_is_counted_and_can_be_kept(file):

@@ -160,11 +160,15 @@ def test_gzip_whole_and_cut_short(tmp_path):
     assert (cut.times_ps == whole.times_ps[: len(cut)]).all()
 
 
-def test_gzip_in_several_members_and_a_bomb(tmp_path):
+def test_gzip_in_several_members(tmp_path):
     (tmp_path / "parts").write_bytes(
         gzip.compress(PLAIN[:3000].encode()) + gzip.compress(PLAIN[3000:].encode()) + bytes(9)
     )
     assert len(read_capture(tmp_path / "parts")) == 500
+
+
+@pytest.mark.slow
+def test_a_gzip_bomb(tmp_path):
     (tmp_path / "bomb").write_bytes(1000 * gzip.compress(b"0.500000000000000000000000000000\n" * 10**6))
     with pytest.raises(InputError, match="limit of 100 times"):
         read_capture(tmp_path / "bomb")
@@ -202,6 +206,7 @@ def test_dates_agree_with_datetime(moment):
     )
 
 
+@pytest.mark.slow
 def test_mutated_files_are_read_or_refused():
     rng, samples, good = random.Random(1), list((LAYOUTS | ABSOLUTE).values()), 0
     for _ in range(1500 * int(os.environ.get("ELROI_FUZZ", "1"))):

@@ -66,6 +66,7 @@ def test_stretches_of_two_words_are_grouped_as_two():
     assert stranger_nats([one[0], *other, one[1]]) == pytest.approx(apart) and apart > 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signal", [8, 25])
 def test_a_strangers_likeness_to_an_id_does_not_add_up(signal):
     """With short IDs and a full codebook, most strangers do resemble an ID, and do so in each of a dozen stretches."""

@@ -22,7 +22,12 @@ def all_words(code):
 
 @pytest.mark.parametrize(
     ("family", "k", "dmin", "count"),
-    [("gold", 15, 56, 65), ("bch", 15, 56, 65), ("bch", 22, 48, 9265), ("bch", 29, 44, 600_881)],
+    [
+        ("gold", 15, 56, 65),
+        ("bch", 15, 56, 65),
+        pytest.param("bch", 22, 48, 9265, marks=pytest.mark.slow),
+        pytest.param("bch", 29, 44, 600_881, marks=pytest.mark.slow),
+    ],
 )
 def test_counting_by_enumeration(family, k, dmin, count):
     made = generate(CodeShape(127, 64, dmin), None, family=family, seconds=600, seed=1)
@@ -86,6 +91,7 @@ def test_linear_kernels_agree_with_plain_enumeration(code):
     assert code.holds(_packing.from_integers([words[-1], words[-1] ^ 1], code.n)).tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_the_algebraic_proof_does_not_hide_faults():
     shape = CodeShape(127, 64, 44)
     code = generate(shape, 60_000, family="bch", seed=1).codebook

@@ -42,7 +42,7 @@ def test_the_search_pool_agrees_with_its_twin(n):
     assert found == sorted(pair for pair in every if pair[1] <= 4) != []
 
 
-@pytest.mark.parametrize(("dmin", "count"), [(48, 280), (52, 240), (54, 119)])
+@pytest.mark.parametrize(("dmin", "count"), [pytest.param(48, 280, marks=pytest.mark.slow), (52, 240), (54, 119)])
 def test_the_projective_words_and_search_around_them(dmin, count):
     made = generate(CodeShape(dmin=dmin), count, seed=1)
     assert len(made.codebook) == count and validate(made.codebook).min_distance >= dmin

@@ -22,14 +22,14 @@ def error_patterns(n, errors, rng):
     ("n", "dmin", "blocks"),
     [
         (128, 24, 8),
-        (128, 24, 6),
+        pytest.param(128, 24, 6, marks=pytest.mark.slow),
         (128, 24, 12),
         (128, 32, 9),
         (127, 24, 8),
         (64, 12, 4),
-        (200, 40, 11),
+        pytest.param(200, 40, 11, marks=pytest.mark.slow),
         (7, 2, 2),
-        (512, 20, 5),
+        pytest.param(512, 20, 5, marks=pytest.mark.slow),
     ],
 )
 def test_the_index_finds_what_the_scan_does_with_pairs_at_every_rotation(n, dmin, blocks):
@@ -47,6 +47,7 @@ def test_the_index_finds_what_the_scan_does_with_pairs_at_every_rotation(n, dmin
     assert len(scanned) >= len(ids) / 4
 
 
+@pytest.mark.slow
 def test_a_large_code_takes_the_index_and_is_still_exact():
     code = generate(count=70_000, seed=3).codebook
     assert best_plan(code.shape, 0, 10**6).cost_ns(0, 10**6) < _pairs._scan_ns(code.shape, 0, 10**6) / 20

@@ -85,7 +85,13 @@ def test_long_work_is_announced_or_passed_over(table):
 
 @pytest.mark.parametrize(
     ("n", "w", "count", "dmin"),
-    [(128, 32, 500, 24), (63, 3, 9, 4), (32, None, 20, 12), (63, None, 100, 12), (3, 1, 1, 2)],
+    [
+        pytest.param(128, 32, 500, 24, marks=pytest.mark.slow),
+        (63, 3, 9, 4),
+        (32, None, 20, 12),
+        (63, None, 100, 12),
+        (3, 1, 1, 2),
+    ],
 )
 def test_other_shapes(cli, n, w, count, dmin):
     weight = f"--w {w}" if w else ""

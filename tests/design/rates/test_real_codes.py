@@ -66,6 +66,7 @@ def test_the_bound_counts_the_codes_own_rivals(nine):
     assert sample.interval[1] < bound.codeword_error_rate < 10 * sample.codeword_error_rate
 
 
+@pytest.mark.slow
 def test_a_large_code_is_not_taken_to_lack_the_near_rivals_that_were_not_met(codebook, monkeypatch):
     monkeypatch.setattr(_code_errors, "_MOST_OVERLAPS", 10**7)
     real, random = (error_rates([3.3], [0.36], [100], method="soft", ids=ids)[0] for ids in (codebook, None))

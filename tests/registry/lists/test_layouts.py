@@ -346,9 +346,13 @@ def test_cells_past_the_last_heading(assign):
 
 def test_limits(assign):
     assert assign("name" + ",x" * 1000 + "\nA\n").refused("1,000 columns")
-    assert assign("name" + ",x" * 999 + "\nA1" * 100_001).refused("100,000,000 cells")
     assert assign("@" * 100_000).refused("too long")
     assert "limit" in assign("name\nA\n" + "@" * 100_000).json["skipped"][0]["reason"]
+
+
+@pytest.mark.slow
+def test_the_limit_on_cells(assign):
+    assert assign("name" + ",x" * 999 + "\nA1" * 100_001).refused("100,000,000 cells")
 
 
 def test_a_misprinted_designator_does_not_merge_two_catalogued_objects(assign):

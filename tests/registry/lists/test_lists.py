@@ -35,13 +35,13 @@ NASTY = [
     [
         ("catalogues/celestrak_satcat_india_excel.csv", 766, 0),
         ("catalogues/satnogs_2021.json", 721, 0),
-        ("catalogues/ucs_2023-01-01.csv", 6703, 15),
+        pytest.param("catalogues/ucs_2023-01-01.csv", 6703, 15, marks=pytest.mark.slow),
         ("orbits/celestrak_cubesat_2020-06.tle", 179, 0),
         ("orbits/celestrak_last30days_2026-04.json", 293, 0),
         ("orbits/celestrak_vanguard.csv", 1, 0),
         ("orbits/celestrak_vanguard.xml", 1, 0),
         ("orbits/spacetrack_amazonia1.xml", 1, 0),
-        ("orbits/spacetrack_full_2022-01.3le", 23_939, 0),
+        pytest.param("orbits/spacetrack_full_2022-01.3le", 23_939, 0, marks=pytest.mark.slow),
     ],
 )
 def test_published_catalogues(data, book, file, assigned, skipped):

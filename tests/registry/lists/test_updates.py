@@ -150,6 +150,7 @@ def test_element_sets_and_lists_that_match_nothing(update, book, cli):
         assert cli(f"registry update {words}").refused("either")
 
 
+@pytest.mark.slow
 def test_a_whole_published_catalogue(data, book):
     book.assign([Request("Station", cospar="1998-067A"), "Vanguard 1", "SL-8 R/B"])
     outcome = book.update_from(data / "data/orbits/spacetrack_full_2022-01.3le")

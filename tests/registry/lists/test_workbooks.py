@@ -84,7 +84,7 @@ def test_ids_and_changes_in_a_workbook(book, cli):
     ("old", "new", "cause"),
     [
         (b"<sheetData>", b"<sheetData><", "damaged workbook"),
-        (b'<row r="2"', b'<row r="2000000000"', "limit"),
+        pytest.param(b'<row r="2"', b'<row r="2000000000"', "limit", marks=pytest.mark.slow),
         (b'<c r="A2"', b'<c r="XFD2"', "limit"),
     ],
 )

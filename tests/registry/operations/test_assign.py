@@ -53,7 +53,7 @@ def test_an_import_with_one_bad_id_adds_nothing(book, tmp_path):
     assert book.entries() == []
 
 
-@pytest.mark.parametrize("in_stock", [0, 10_000])
+@pytest.mark.parametrize("in_stock", [0, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_a_launch_gets_ids_far_apart(book, cli, codebook, tmp_path, in_stock):
     if in_stock:
         stock(book, codebook, tmp_path)

@@ -10,6 +10,8 @@ from elroi_codes.design import generate
 from elroi_registry import Registry, Request
 from plain import distance, flipped, moved, random_id
 
+pytestmark = pytest.mark.slow
+
 PHONE = {"width": 320, "height": 640}
 HOSTILE = [
     "</script><script>window.harmed = 1</script>",

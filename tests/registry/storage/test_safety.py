@@ -50,8 +50,9 @@ def filled(book, cli):
     return book
 
 
-def test_16_racing_assigns_all_succeed_while_backups_are_made(filled):
-    racers = [start("assign", f"S{number}", "--launch", "L") for number in range(16)]
+@pytest.mark.parametrize("count", [3, pytest.param(16, marks=pytest.mark.slow)])
+def test_racing_assigns_all_succeed_while_backups_are_made(filled, count):
+    racers = [start("assign", f"S{number}", "--launch", "L") for number in range(count)]
     counts = []
     while any(racer.poll() is None for racer in racers) or not counts:
         filled.backup("copy.db", force=True)
@@ -60,11 +61,12 @@ def test_16_racing_assigns_all_succeed_while_backups_are_made(filled):
         assert report.valid
         counts.append(report.count)
         time.sleep(0.2)
-    assert codes(racers) == [0] * 16 and counts == sorted(counts)
+    assert codes(racers) == [0] * count and counts == sorted(counts)
     ids = [entry.id for entry in filled.entries()]
-    assert len(ids) == 19 and plain.is_valid(ids, filled.shape)
+    assert len(ids) == 3 + count and plain.is_valid(ids, filled.shape)
 
 
+@pytest.mark.slow
 def test_of_8_racing_near_identical_ids_one_wins(book, cli):
     rng = np.random.default_rng(0)
     racers = [start("assign", f"S{i}", "--id", plain.moved(GROUND, 2, rng).rotate(9 * i)) for i in range(8)]
@@ -87,6 +89,7 @@ book.import_file("ids.txt")
 """
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_point_of_an_import_leaves_all_or_none(filled, codebook):
     pytest.importorskip("posix", reason="needs SIGKILL")
     write_ids("ids.txt", codebook)

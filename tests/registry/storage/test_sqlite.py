@@ -15,6 +15,7 @@ from plain import COMMAND
 READER = ["BEGIN", "SELECT * FROM entries"]
 
 
+@pytest.mark.slow
 def test_an_import_keeps_to_the_999_values_of_an_old_sqlite(book, codebook, tmp_path):
     book._store.db.conn.setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, 999)
     write_ids(tmp_path / "ids.txt", codebook)
