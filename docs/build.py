@@ -36,6 +36,8 @@ if __name__ == "__main__":
     run(["tradeoff", "--verify", "--plot", str(DOCS / "weight.png"), "--force"])
     run(["compare", "--seconds", "30", "--plot", str(DOCS / "capacity.png"), "--force"])
     run(["error-rate", "--seed", "1", "--plot", str(DOCS / "error-rates.png"), "--force"])
+    run(["link", "--plot", str(DOCS / "link.png"), "--force"])
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         run(["demo"])
-        shutil.copy("elroi-demo/decode.png", DOCS)
+        for name in ("decode.png", "passes.png"):
+            shutil.copy(f"elroi-demo/{name}", DOCS)

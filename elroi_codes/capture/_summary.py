@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
+from .._support.arrays import Ints
 from .._support.errors import InputError
 from .._support.units import PS
 from ..ids._values import Clock
 from ._capture import Capture
 
-_MOST_GAPS = 20
+_MOST_GAPS, _MOST_TRIED = 20, 2000
+_NEIGHBOURS = 50  # The median of so many waits gives the rate to a fifth.
 _SHORTEST_GAP_S, _GAP_TICKS = 0.1, 3
 # The longest of N random waits passes ln(1000 N) mean waits once in 1,000; the slack is for the mean's own error.
 _CAPTURES_PER_FALSE_GAP, _RATE_SLACK = 1000, 1.2
@@ -30,7 +33,7 @@ class Summary:
         exposure_s: The good time that the file states, if any.
         channels: The photons of each channel, by number or label.
         gaps: The (start, length), in seconds, of up to 20 of the longest spells with no photon, among those of at
-            least 0.1 s that a steady source would give less than once in a thousand captures.
+            least 0.1 s that the light around them would give by chance in one capture of a thousand.
         notes: What reading had to warn of.
         read_as: A sentence on how the file was read.
         unused_columns: The columns that were given no role.
@@ -66,17 +69,9 @@ def summarise(capture: Capture) -> Summary:
     def own_seconds(time_ps: int) -> float:
         return (capture.reference_s * PS + int(time_ps)) / PS
 
-    waits = np.diff(times_ps)
-    usual_ps = float(np.median(waits[:: 1 + len(waits) // 10_000])) / math.log(2) if len(waits) else 0
-    shortest_ps = max(
-        _SHORTEST_GAP_S * PS,
-        _GAP_TICKS * capture.resolution_s * PS,
-        _RATE_SLACK * usual_ps * math.log(_CAPTURES_PER_FALSE_GAP * len(capture)),
+    gaps = tuple(
+        (own_seconds(times_ps[index]), int(times_ps[index + 1] - times_ps[index]) / PS) for index in _gaps(capture)
     )
-    long = np.flatnonzero(waits > shortest_ps)
-    longest = np.sort(long[np.argsort(-waits[long])[:_MOST_GAPS]])
-    gaps = tuple((own_seconds(times_ps[index]), int(waits[index]) / PS) for index in longest)
-    del waits
     numbers, counts = np.unique(() if capture.channels is None else capture.channels, return_counts=True)
     return Summary(
         photons=len(capture),
@@ -94,3 +89,22 @@ def summarise(capture: Capture) -> Summary:
         read_as=capture.read_as,
         unused_columns=capture.unused_columns,
     )
+
+
+def _gaps(capture: Capture) -> list[int]:
+    """The photons after which the longest gaps begin, in time order."""
+    waits = np.diff(capture.times_ps)
+
+    def longest_by_chance(sample: Ints) -> float:
+        mean_ps = float(np.median(sample)) / math.log(2) if len(sample) else 0
+        return _RATE_SLACK * mean_ps * math.log(_CAPTURES_PER_FALSE_GAP * len(capture))
+
+    def stands_out(index: int) -> bool:
+        """A pass may be ten times as bright at one end, so a wait is also judged by those on each side."""
+        sides = waits[max(0, index - _NEIGHBOURS) : index], waits[index + 1 : index + 1 + _NEIGHBOURS]
+        return bool(waits[index] > max(map(longest_by_chance, sides)))
+
+    overall_ps = longest_by_chance(waits[:: 1 + len(waits) // 10_000])
+    long = np.flatnonzero(waits > max(_SHORTEST_GAP_S * PS, _GAP_TICKS * capture.resolution_s * PS, overall_ps))
+    longest_first = long[np.argsort(-waits[long])[:_MOST_TRIED]].tolist()
+    return sorted(islice(filter(stands_out, longest_first), _MOST_GAPS))
