@@ -47,6 +47,8 @@ class Capture:
     unused_columns: tuple[str, ...] = field(default=(), kw_only=True)
     _rounding: str = field(default="the timestamps' own step", kw_only=True, repr=False)
     _epoch: Epoch | None = field(default=None, kw_only=True, repr=False)
+    _had_positions: bool = field(default=False, kw_only=True, repr=False)
+    """Whether its file had x and y columns, which a reading for the decoder does not keep."""
     _spot_search: tuple[int, SpotSearch] | None = field(default=None, kw_only=True, repr=False)
     """If a spot was followed: the second from which the times of its path count, and what was seen."""
 
@@ -89,11 +91,6 @@ class Capture:
     def duration_s(self) -> float:
         """From the first photon to the last."""
         return int(self.times_ps[-1] - self.times_ps[0]) / PS if len(self) else 0.0
-
-    @property
-    def _is_from_a_camera(self) -> bool:
-        """Whether its file had x and y columns, which a reading for the decoder does not keep."""
-        return self.positions is not None or " and y from " in (self.read_as or "")
 
     def _rows(self, rows: slice | Array) -> "Capture":
         """Some of the photons, with the same reference."""

@@ -294,7 +294,7 @@ class Decoder:
     def _what_to_try(self, capture: Capture) -> str:
         """The message for an empty sky, with the steps that have not been taken, the likeliest to help first."""
         is_soft, steps = self.method == "soft", []
-        if capture._is_from_a_camera and not capture._spot_search:
+        if (capture._had_positions or capture.positions is not None) and not capture._spot_search:
             steps.append("`aperture='auto'` to keep only the spot")
         if self.periods_s:
             searched = "with a period from {} to {}".format(*map(format_duration, self.periods_s))

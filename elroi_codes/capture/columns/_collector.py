@@ -50,6 +50,7 @@ class Photons(TypedDict):
     unused_columns: tuple[str, ...]
     _rounding: str
     _epoch: Epoch | None
+    _had_positions: bool
 
 
 class ReadAgain(InputError):
@@ -250,6 +251,7 @@ class Collector:
             unused_columns=tuple(dict.fromkeys(one.key(i) for one, its, _ in self._tables for i in its.unused)),
             _rounding=cause,
             _epoch=_epoch_of(self._tables[0][1]) or (UNIX_EPOCH if reference_s in _UNIX_ERA_S else None),
+            _had_positions=self._tables[0][1].roles.position is not None,
         )
 
     def _unwrap_if_shuffled(self, store: Store, reference_s: int) -> list[str]:

@@ -140,6 +140,13 @@ class Source:
     def __iter__(self) -> Iterator[bytes]:
         return self._pieces
 
+    def check_packing(self) -> None:
+        """Unpack some more of a stored file, which raises `InputError` if that shows it to be damaged."""
+        size = 0
+        for piece in self if self.packing and not self.live else ():
+            if (size := size + len(piece)) > _SMALL_BYTES:
+                break
+
     def on_disk(self) -> Path:
         """The content as a file that can be sought in: the file itself, or else a temporary copy."""
         if self.path is None:
@@ -199,4 +206,8 @@ def open_source(
             checksum=checksum,
         )
         with source._scratch:
-            yield source
+            try:
+                yield source
+            except InputError:
+                source.check_packing()  # Damage may show first as a bad line, and only later as itself.
+                raise

@@ -123,6 +123,14 @@ def test_unusable_files(file, content, words):
         read_capture(file)
 
 
+def test_damage_inside_a_packed_file_is_not_blamed_on_a_line(file):
+    packed = bytearray(gzip.compress("".join(f"{tick / 7:.6f}\n" for tick in range(900_000)).encode(), 0))
+    packed[5000:5050] = b"x" * 50
+    file.write_bytes(packed)
+    with pytest.raises(InputError, match="damaged gzip"):
+        read_capture(file)
+
+
 def test_a_small_file_that_claims_too_many_photons(file):
     with h5py.File(file, "w") as out:
         out.create_dataset("photon_data/timestamps", (10**11,), "i8", chunks=(1024,))
