@@ -8,7 +8,8 @@ the offset.
 import math
 import re
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..capture._capture import Capture
 from ..orbit._geometry import COAST_S, Vantage
 from ..orbit._orbit import Orbit, nearest
 from ..orbit._sky import BelowHorizon, Sky, orbit_notes
-from ._orbit_fit import fit_orbit, measure_curve
+from ._orbit_fit import MeasuredCurve, fit_orbit, measure_curve
 from ._result import Beacon, OrbitFit
 from .curves._curve import Grid
 from .curves._motion import Motion, orbiting
@@ -55,34 +56,68 @@ class OrbitModel:
         """The beacon with the objects in order of how well they explain its track."""
         track, limit_s = beacon._train.track, max(self.sky.max_along_track_s, _LEAST_LIMIT_S)
         measured = measure_curve(times_ps, track, track.span_s)
-        points = len(measured.times_s)
-        if points < _FEWEST_POINTS:
+        if len(measured.times_s) < _FEWEST_POINTS:
             return replace(beacon, orbit_message="Too little of the pass was measured to compare it with an orbit.")
         vantage = Vantage(self.sky.site, self.reference, measured.times_s)
-        fitted = [fit_orbit(one, measured, vantage, limit_s, self.notes) for one in self.objects]
-        fits, chi_squares = zip(*fitted, strict=True)
-
-        # Real elements err in more ways than are modelled, so the best object sets the scale of the chi-squares.
-        scale = float(np.clip(min(chi_squares) / points, 1, _MOST_ERROR_SCALE))
-        offsets_s = np.array([fit.along_track_s for fit in fits])
-        sigmas_s = np.hypot([fit.along_track_error_s for fit in fits], limit_s / 2)
-        costs = np.array(chi_squares) / scale + (offsets_s / sigmas_s) ** 2
-        likelihoods = np.where(np.array(chi_squares) < _NO_FIT * points, np.exp((costs.min() - costs) / 2), 0.0)
-        probabilities = likelihoods / max(likelihoods.sum(), 1)
-        order = np.argsort(costs)[:_MOST_RANKED]
-        orbits = tuple(replace(fits[index], probability=float(probabilities[index])) for index in order)
-
+        ranking = _ranking(self.objects, measured, vantage, limit_s, self.notes)
+        best, orbits = ranking.objects[0], ranking.fits
         if len(self.objects) > 1:
-            self.notes.extend(orbit_notes(self.objects[order[0]], self.reference))
+            self.notes.extend(orbit_notes(best, self.reference))
         everyone = nearest(self.sky.elements, self.reference)
-        names = [_label(self.objects[index], everyone) for index in order[:2]]
+        names = [_label(one, everyone) for one in ranking.objects[:2]]
         if doubt := _doubt(orbits, names, limit_s):
             return replace(beacon, orbits=orbits, orbit_message=doubt)
+
+        middle = self.reference + timedelta(seconds=float(measured.times_s.mean()))
+        if companions := self.sky._companions(best, middle):
+            ranking = _ranking([best, *companions], measured, vantage, limit_s, [])
+            names = [_label(one, [*everyone, *companions]) for one in ranking.objects[:2]]
+            if ranking.objects[0] is not best or _is_close(ranking.fits):
+                name, rival = names if ranking.objects[0] is best else (_label(best, everyone), names[0])
+                doubt = f"{name} fits, but this pass cannot rule out {rival}, which `norad` left out."
+                return replace(beacon, orbits=orbits, orbit_message=doubt)
+
         others = ", and no other object in view as well" if len(orbits) > 1 else ""
         message, norad = f"The delay curve fits {names[0]}{others}.", orbits[0].norad
+        if ranking.rests_on_timing:
+            message += (
+                f" Only its timing tells it from {names[1]}, so be sure that the times are UTC; GPS time is 18 s ahead."
+            )
         if norad and not _is_own_number(norad, everyone):
             message, norad = f"{message} Its number, {norad}, is a placeholder, and not one to record.", None
         return replace(beacon, orbits=orbits, orbit_message=message, norad_from_orbit=norad)
+
+
+class _Ranking(NamedTuple):
+    """Objects and their fits, best first. It `rests_on_timing` if the second has the right curve, but early or late."""
+
+    objects: list[Orbit]
+    fits: tuple[OrbitFit, ...]
+    rests_on_timing: bool
+
+
+def _ranking(
+    objects: list[Orbit], measured: MeasuredCurve, vantage: Vantage, limit_s: float, notes: list[str]
+) -> _Ranking:
+    fits, chi_squares = zip(*(fit_orbit(one, measured, vantage, limit_s, notes) for one in objects), strict=True)
+    points = len(measured.times_s)
+    # Real elements err in more ways than are modelled, so the best object sets the scale of the chi-squares.
+    misfits = np.array(chi_squares) / np.clip(min(chi_squares) / points, 1, _MOST_ERROR_SCALE)
+    offsets_s = np.array([fit.along_track_s for fit in fits])
+    sigmas_s = np.hypot([fit.along_track_error_s for fit in fits], limit_s / 2)
+    costs = misfits + (offsets_s / sigmas_s) ** 2
+    likelihoods = np.where(np.array(chi_squares) < _NO_FIT * points, np.exp((costs.min() - costs) / 2), 0.0)
+    probabilities = likelihoods / max(likelihoods.sum(), 1)
+    order = np.argsort(costs)[:_MOST_RANKED]
+    return _Ranking(
+        [objects[index] for index in order],
+        tuple(replace(fits[index], probability=float(probabilities[index])) for index in order),
+        len(order) > 1 and misfits[order[1]] - misfits[order[0]] < 2 * math.log(_CLEAR_ODDS),
+    )
+
+
+def _is_close(fits: tuple[OrbitFit, ...]) -> bool:
+    return len(fits) > 1 and fits[0].probability < _CLEAR_ODDS * fits[1].probability
 
 
 def _is_own_number(norad: int, everyone: list[Orbit]) -> bool:
@@ -107,12 +142,13 @@ def _doubt(orbits: tuple[OrbitFit, ...], names: list[str], limit_s: float) -> st
     first, name = orbits[0], names[0]
     if not first.probability:
         return "No object in view explains the delay curve; check `site`, `start` and the elements."
-    if len(orbits) > 1 and first.probability < _CLEAR_ODDS * orbits[1].probability:
+    if _is_close(orbits):
         return f"This pass cannot separate {name} from {names[1]}; watch another, or use fresher elements."
     if first.along_track_error_s > limit_s:
         return f"{name} fits, but the delay curve is too short or too flat to single out an object."
     if abs(first.along_track_s) > limit_s + 2 * first.along_track_error_s:
-        return f"{name} fits only if {abs(first.along_track_s):.0f} s off its elements; see `max_along_track_s`."
+        advice = "check that `start` is right, in UTC, before raising `max_along_track_s`"
+        return f"{name} fits only if {abs(first.along_track_s):.0f} s off its elements; {advice}."
     return None
 
 

@@ -8,6 +8,7 @@ from .._support.units import check_range
 from ..ids._values import Clock, CodeShape
 
 USUAL_FIELD_ARCSEC = 10.0
+USUAL_ELEVATION_DEG = 20.0  # The limit above which a pass is watched.
 RANGES_KM = (1e-3, 500_000)  # From a bench to beyond the Moon.
 TELESCOPES_M = (1e-3, 40)
 HOST_MAGNITUDES = (-10, 100)

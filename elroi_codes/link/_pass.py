@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from .._support.arrays import Array, Floats
+from .._support.errors import InputError, quoted
 from ..ids._values import Clock
 from ._chance import chance_of_a_name
 from ._link import Link
@@ -32,6 +33,10 @@ class Target:
     name: str | None = None
     clock: Clock | None = None
     cospar: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.norad, str):
+            raise InputError(f"A target's `norad` is a number, not the text {quoted(self.norad)}.")
 
     def __str__(self) -> str:
         if self.name and self.norad:

@@ -1,5 +1,6 @@
 """The coming passes of some satellites over a site, and what each one is worth."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
@@ -11,7 +12,7 @@ from ..orbit._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
 from ..orbit._site import Site
 from ..orbit._time import as_utc, parse_utc
 from ._budget import warnings_of
-from ._link import Link
+from ._link import USUAL_ELEVATION_DEG, Link
 from ._pass import Pass, Target, described
 from ._view import Observer
 from ._windows import OVERTIME_S, STEP_S, Paths
@@ -71,7 +72,7 @@ def plan(
     *,
     start: datetime | str | None = None,
     hours: float = 24,
-    min_elevation_deg: float = 20,
+    min_elevation_deg: float = USUAL_ELEVATION_DEG,
     all_passes: bool = False,
     link: Link | None = None,
     count: int = 10_000,
@@ -83,8 +84,8 @@ def plan(
     that comes within an hour. Eclipsed passes are listed like any others.
 
     Args:
-        orbits: Element sets or tables, as `elroi_codes.orbit.read_orbits` gives. Of several for one object, the
-            nearest to the middle of the plan is used.
+        orbits: Element sets or tables, the first of what `elroi_codes.orbit.read_orbits` gives. Of several for one
+            object, the nearest to the middle of the plan is used.
         site: The telescope's place.
         targets: The satellites to plan for; by default every object that has an orbit.
         start: When the plan begins, in UTC if it has no time zone, or as ISO 8601 text; by default now.
@@ -117,16 +118,20 @@ def plan(
     observer = Observer(site, start, seconds + OVERTIME_S)
     batch_size = max(1, int(_SAMPLES_AT_ONCE * STEP_S / (seconds + OVERTIME_S)))
     passes: list[Pass] = []
-    failures = []
+    failures, usable = [], 0
     for first in range(0, len(pairs), batch_size):
         batch = pairs[first : first + batch_size]
         paths = Paths([orbit for _, orbit in batch], observer, seconds)
         in_plan = (paths.times_s >= 0) & (paths.times_s <= seconds)
         for (target, orbit), errors in zip(batch, paths.errors[:, in_plan], strict=True):
+            usable += not errors.all()
             if errors.any():
                 failures.append(f"{target}, since {fault(orbit, int(errors[errors != 0][0]))}")
         windows = list(paths.windows(min_elevation_deg, daylight=all_passes))
         passes += described(windows, paths, [target for target, _ in batch], start, link, count, false_match)
+
+    if pairs and not usable:
+        raise InputError(f"No orbit is of use in the plan from {start:%Y-%m-%dT%H:%M:%SZ}: {_listed(failures)}.")
 
     element_sets = [(target, orbit) for target, orbit in pairs if isinstance(orbit, ElementSet)]
     ages = ((target, max(age_days(orbit, start), age_days(orbit, end))) for target, orbit in element_sets)
@@ -145,6 +150,8 @@ def plan(
 def _start_of(start: datetime | str | None) -> datetime:
     if start is None:
         return datetime.now(UTC).replace(microsecond=0)
+    if isinstance(start, str) and re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", start.strip()):
+        start = f"{start.strip()}T00:00Z"  # Unlike a capture's start, a plan's need not be exact.
     moment = parse_utc(start) if isinstance(start, str) else start
     check_range("The year of the start", moment.year, *_YEARS)
     return as_utc(moment)

@@ -15,7 +15,7 @@ from .._support.text import read_text, unix_lines
 from .._support.units import check_range, parse_duration
 from ..capture._selection import SETTINGS, SWITCHES, Selection
 from ..orbit._site import Site
-from ._link import Link
+from ._link import USUAL_ELEVATION_DEG, Link
 
 _MOST_CHARACTERS = 100_000  # Far more than any station needs, so a longer file is something else.
 _FLAG_OF = {"period_s": "period", "pulse_s": "pulse", "dark_rate_hz": "dark_rate", "sky_magnitude": "sky"}
@@ -32,7 +32,13 @@ _SYNONYMS = _FLAG_OF | {
     "window_s": "window",
 }
 # Words for a key that look nothing like it, or like another. These are only suggested, since the unit may differ.
-_HINTS = {"altitude": "height", "diameter": "telescope_m", "aperture_m": "telescope_m", "location": "site"}
+_HINTS = {
+    "altitude": "height",
+    "elevation": "height",
+    "diameter": "telescope_m",
+    "aperture_m": "telescope_m",
+    "location": "site",
+}
 
 
 @dataclass(frozen=True)
@@ -42,14 +48,14 @@ class Station:
     Attributes:
         site: The telescope's place, if it is given.
         link: Its optics, and the beacon that it expects; the defaults stand for what is not given.
-        min_elevation_deg: Its elevation limit, in degrees, if it is given.
+        min_elevation_deg: Its elevation limit, in degrees.
         reading: How its captures are read, as `Selection.from_settings` takes it.
         join: Whether several files are one recording.
     """
 
     site: Site | None = None
     link: Link = field(default_factory=Link)
-    min_elevation_deg: float | None = None
+    min_elevation_deg: float = USUAL_ELEVATION_DEG
     reading: Mapping[str, str | int | bool] = field(default_factory=dict)
     join: bool = False
 
@@ -74,7 +80,9 @@ def read_station(path: PathLike) -> Station:
     try:
         return _station(_settings(tomllib.loads(unix_lines(text.content))))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        advice = 'Write a setting on each line, with text in straight quotes: site = "35.88,-106.3,2200".'
+        advice = (
+            'Write a setting on each line, with text in straight quotes and none inside: site = "29:02:47S,115.3E,244".'
+        )
         raise InputError(f"{text.name} is not TOML: {error}. {advice}") from None
     except InputError as error:
         raise InputError(f"{text.name}: {error}") from None
@@ -115,8 +123,8 @@ def _suggestion(key: str, written: str) -> str:
 def _station(settings: dict[str, Any]) -> Station:
     link: dict[str, Any] = {name: _number(key, settings[key]) for key, name in _LINK_FIELDS.items() if key in settings}
     reading = {key: _reading(key, settings[key]) for key in SETTINGS if key in settings}
-    limit_deg = _number("min_elevation", settings["min_elevation"]) if "min_elevation" in settings else None
-    check_range("The elevation limit, in degrees,", limit_deg or 0, 0, 89)
+    limit_deg = _number("min_elevation", settings.get("min_elevation", USUAL_ELEVATION_DEG))
+    check_range("The elevation limit, in degrees,", limit_deg, 0, 89)
     Selection.from_settings(reading)  # Refuses now what it would refuse at the telescope.
     return Station(_site(settings), Link(**link), limit_deg, reading, _switch("join", settings.get("join", False)))
 
@@ -156,6 +164,8 @@ def _text(key: str, value: Any) -> str:
 
 
 def _reading(key: str, value: Any) -> str | int | bool:
+    if key == "aperture" and isinstance(value, int | float):
+        raise InputError("aperture is a camera's cut, X,Y,RADIUS or auto; for the telescope's, give telescope_m.")
     if key in SWITCHES:
         return _switch(key, value)
     return int(_number(key, value)) if key == "skip_bytes" else _text(key, value)

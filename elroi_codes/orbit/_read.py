@@ -65,8 +65,15 @@ def read_orbits(path: PathLike, *, norad: int | None = None) -> tuple[list[Orbit
     Returns:
         The orbits, each an `ElementSet` or an `Ephemeris`, in the file's order; and the warnings, a sentence each.
     """
+    orbits, warnings, _ = read_with_others(path, norad)
+    return orbits, warnings
+
+
+def read_with_others(path: PathLike, norad: int | None) -> tuple[list[Orbit], list[str], list[Orbit]]:
+    """As `read_orbits`, and also the orbits that `norad` leaves out."""
     text = read_text(path)
     orbits, faults = _usable(text)
+    others: list[Orbit] = []
     if not orbits:
         raise InputError(faults[0])
     warnings = [f"Passed over {len(faults)} bad orbit(s); the first is {faults[0]}"] if faults else []
@@ -75,14 +82,16 @@ def read_orbits(path: PathLike, *, norad: int | None = None) -> tuple[list[Orbit
         if norad and not faults and len(unnumbered) == 1 and not any(one.norad for one in orbits):
             warnings.append(f"{text.name} gives no catalogue number, so {orbits[0]} is taken to be object {norad}.")
             orbits = [replace(one, norad=norad) for one in orbits]
-        orbits = [one for one in orbits if one.norad == norad]
+        orbits, others = [one for one in orbits if one.norad == norad], [one for one in orbits if one.norad != norad]
         if not orbits:
             advice = "its tables have no numbers, so leave out `norad`" if unnumbered else "check `norad`"
+            if not unnumbered and len({one.norad for one in others}) == 1:
+                advice = f"it has only {others[0]}, so check `norad`"
             raise InputError(" ".join([f"{text.name} has no elements for object {norad}; {advice}.", *warnings]))
     if doubts := [warning for one in orbits for warning in one._warnings]:
         more = f" There are {len(doubts) - 1:,} more such warnings." if len(doubts) > 1 else ""
         warnings.append(doubts[0] + more)
-    return orbits, warnings
+    return orbits, warnings, others
 
 
 def read_elements(path: PathLike) -> list[ElementSet]:

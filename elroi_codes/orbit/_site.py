@@ -49,6 +49,11 @@ class Site:
         check_range("The longitude", self.longitude_deg, -180, 360)
         check_range("The height, in metres,", self.height_m, -500, 50_000)
 
+    def __str__(self) -> str:
+        longitude_deg = (self.longitude_deg + 180) % 360 - 180
+        latitude = f"{abs(self.latitude_deg):.8g} {'S' if self.latitude_deg < 0 else 'N'}"
+        return f"{latitude}, {abs(longitude_deg):.8g} {'W' if longitude_deg < 0 else 'E'}, {self.height_m:g} m"
+
     @classmethod
     def parse(cls, text: str) -> Self:
         """Read a latitude, a longitude and a height. Text that could be read in two ways raises `InputError`.
@@ -82,8 +87,9 @@ def _readings(text: str) -> set[tuple[float, float, float]]:
     """Every latitude, longitude and height that the text could mean, however it is cut in three."""
     plain = " ".join(unicodedata.normalize("NFKC", text.translate(_PLAIN)).split())
     if ";" in plain:
-        # A comma before the last three digits of a height may part thousands, so that one is left to be refused.
-        plain = re.sub(r",(?![0-9]{3} ?[a-z]*$)", ".", plain).replace(";", ",")
+        if "," in plain and re.search(r"[.,][0-9]{3} ?(?!km)[a-z]*$", plain):
+            return set()  # The mark in the height may be a decimal point, or may part the thousands.
+        plain = plain.replace(",", ".").replace(";", ",")
     readings = set()
     for one, other in combinations(re.finditer(" ?, ?| ", plain), 2):
         if other[0] == " " and _is_angle(plain[one.end() :]):

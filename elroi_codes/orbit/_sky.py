@@ -15,12 +15,13 @@ from .._support.files import PathLike
 from .._support.units import check_range
 from ._ephemeris import NOT_COVERED, Ephemeris
 from ._geometry import Vantage
-from ._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
-from ._read import read_orbits
+from ._orbit import OLD_DAYS, Orbit, age_days, fault, nearest, states
+from ._read import read_with_others
 from ._site import Site
-from ._time import as_utc, knows_rotation, moment_of, parse_utc
+from ._time import as_utc, julian, knows_rotation, moment_of, parse_utc
 
 _MAX_ALONG_TRACK_S = 600
+_COMPANION_KM = 500  # About a minute along the track, which is as far as a fit looks.
 _SPACE_AGE = range(1957, 2200)  # The years in which a capture can have been taken.
 
 # Both samplings are empirical: finer ones cost time, above all for a whole catalogue.
@@ -51,6 +52,8 @@ class Sky:
     start: datetime | None = field(default=None, kw_only=True)
     max_along_track_s: float = field(default=5.0, kw_only=True)
     _notes: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    _others: tuple[Orbit, ...] = field(default=(), kw_only=True, repr=False, compare=False)
+    """The file's other objects, if one was chosen."""
 
     def __post_init__(self) -> None:
         check_range("The along-track limit, in seconds,", self.max_along_track_s, 0, _MAX_ALONG_TRACK_S)
@@ -75,16 +78,24 @@ class Sky:
         Args:
             path: TLE, 3LE, OMM, CCSDS OEM or ILRS CPF, as for `read_orbits`.
             site: The telescope's place.
-            norad: The catalogue number of the only object to keep; by default all are kept.
+            norad: The catalogue number of the only candidate; by default all are. Objects that fly with it can still
+                keep a pass from singling it out.
             start: The moment of timestamp 0, which may be ISO 8601 text such as `2022-01-22T16:46:08Z`.
             max_along_track_s: How far a satellite may be ahead of or behind its elements, in seconds of its motion.
 
         Returns:
             The sky.
         """
-        orbits, warnings = read_orbits(path, norad=norad)
+        orbits, warnings, others = read_with_others(path, norad)
         moment = parse_utc(start) if isinstance(start, str) else start
-        return cls(tuple(orbits), site, start=moment, max_along_track_s=max_along_track_s, _notes=tuple(warnings))
+        return cls(
+            tuple(orbits),
+            site,
+            start=moment,
+            max_along_track_s=max_along_track_s,
+            _notes=tuple(warnings),
+            _others=tuple(others),
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -134,6 +145,13 @@ class Sky:
         if moment != readings[0]:
             notes.append("The capture's times are absolute, so `start` is not used.")
         return moment
+
+    def _companions(self, chosen: Orbit, moment: datetime) -> list[Orbit]:
+        """The objects that were left out, but are near enough to the `chosen` to be mistaken for it."""
+        others = nearest(self._others, moment)
+        errors, positions, _ = states([chosen, *others], *(np.array([part]) for part in julian(moment)))
+        is_near = np.linalg.norm(positions[1:, 0] - positions[0, 0], axis=-1) < _COMPANION_KM
+        return [others[index] for index in np.flatnonzero(is_near & (errors[1:, 0] == 0))]
 
     def _in_view(self, start: datetime, span_s: tuple[float, float], notes: list[str]) -> list[Orbit]:
         """The objects that are above the horizon at some time in the span, highest first."""

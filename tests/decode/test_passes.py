@@ -16,7 +16,7 @@ from elroi_codes.decode import Decoder
 from elroi_codes.orbit import Site, Sky
 from elroi_codes.orbit._geometry import Vantage
 from elroi_codes.simulate._simulate import simulate_with_truth
-from plain import GROUND, TLE
+from plain import GROUND, OMM, TLE
 
 SITE, START = Site(35.88, -106.3, 2200), "2008-09-21T01:56:37Z"
 FLAGS = f"--orbit iss.tle --site 35.88,-106.3,2200 --start {START}"
@@ -97,6 +97,23 @@ def test_which_object_of_a_rideshare(decoder, sky, apart_s, separated):
         separated,
         separated,
     )
+
+
+@pytest.mark.parametrize(("apart_s", "chosen", "told"), [(1, 25544, None), (1, 2, None), (20, 25544, 25544)])
+def test_choosing_an_object_does_not_rule_out_its_companions(decoder, sky, tmp_path, apart_s, chosen, told):
+    later = datetime.fromisoformat(OMM["EPOCH"]) + timedelta(seconds=apart_s)
+    companion = OMM | {"NORAD_CAT_ID": "2", "EPOCH": later.isoformat()}
+    (tmp_path / "two.json").write_text(json.dumps([OMM | {"NORAD_CAT_ID": "25544"}, companion]))
+    one = Sky.from_file(tmp_path / "two.json", SITE, norad=chosen, start=START)
+    (beacon,) = decoder.decode(passing(decoder, sky, 3.3, 1, 3), sky=one).beacons
+    assert ([orbit.norad for orbit in beacon.orbits], beacon.norad_from_orbit) == ([chosen], told)
+    assert ("Only its timing tells it from 2" if told else "cannot rule out") in beacon.orbit_message
+
+
+def test_a_number_that_would_replace_another_is_warned_of(cli, demo):
+    cli("registry update BOREAS --norad 7 --registry demo.db")
+    run = cli(f"decode pass.csv {FLAGS} --registry demo.db")
+    assert "--norad 25544" in run.out and "has this beacon on object 7, not 25544" in run.err
 
 
 def test_an_orbit_that_is_not_the_beacons(decoder, sky):

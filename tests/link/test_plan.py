@@ -191,6 +191,9 @@ def test_the_command_with_no_registry(cli, iss, tmp_path):
     assert cli(f"plan {ISS} --object 25544 --min-elevation 95").refused("elevation")
     assert cli("plan --object 25544 --orbit iss.tle").refused("--site")
     assert cli("plan --object 25544").refused("--orbit")
+    assert cli(f"plan {ISS} --object 25544 --ics iss.tle --force").refused("is an input")
+    assert cli(f"plan {ISS.removesuffix('T00:00Z')} --object 25544").out == run.out
+    assert "at 35.88 N, 106.3 W, 2200 m." in run.out
 
 
 def test_a_table_is_found_by_its_designator_and_planned_as_far_as_it_goes(cli, iss, tmp_path):
@@ -214,6 +217,7 @@ def test_a_table_is_found_by_its_designator_and_planned_as_far_as_it_goes(cli, i
             first["set"],
         ]
         assert "Passes may be missing" in run.err and "2008-09-21T03:59" in run.err and run.json["stale"] == []
+    assert cli("plan --orbit new.oem --site 35.88,-106.3,2200").refused("No orbit is of use", "2008-09-21T03:59")
 
 
 def test_too_much_is_refused_at_once(tmp_path):

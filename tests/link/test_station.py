@@ -50,7 +50,13 @@ def test_signs_apply_to_the_whole_angle():
     [
         *("35.88,-106.3", "35 52, -106 18", "35 52 48 -106 18 30", "35 52 10 18 2200", "35,88,-106,3,2200"),
         *("35.88,-106.3W,2200", "35.88N,106.3S,2200", "35.88E,106.3,2200", "35:61:00,106,0", "35.5:30,106,0"),
-        *("33d30m00S,18,0", "35.88,-106.3,2,200", "35,88;-106,3;2,200 m", "35.88,-106.3,2200 miles"),
+        *(
+            "33d30m00S,18,0",
+            "35.88,-106.3,2,200",
+            "35,88;-106,3;2,200 m",
+            "35.88,-106.3,2200 miles",
+            "46,87; 7,46; 1.951 m",
+        ),
         *("-106.3,35.88,2200", "nan,0,0", "", ",,", "1 " * 5000),
     ],
 )
@@ -83,6 +89,9 @@ def test_a_stations_file(tmp_path, content):
         ("[optics]\nfilter-mn = 3", "did you mean filter-nm?"),
         ("timeunit = 'ns'", "did you mean time_unit?"),
         ("altitude = 2200", "did you mean height?"),
+        ("elevation = 244", "did you mean height?"),
+        ("aperture = 0.3", "telescope_m"),
+        ('site = "29°02\'47"S 115°20\'48"E 244"', "29:02:47S"),
         ("lat = 35", "did you mean latitude?"),
         ("zzz = 1", "the settings are site,"),
         ("efficiency = 0.3\n[detector]\nefficiency = 0.4", "set twice"),

@@ -1,6 +1,6 @@
 """Commands that turn photon times into a name."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -97,7 +97,7 @@ def _settings(
     """What a report lists of how the capture was decoded."""
     shown = ["method", "effort", "false_match", "tolerance_ppm", "all_beacons", "period"]
     if sky:  # The site may be the station's, so show it as it was taken.
-        search = replace(search, site=",".join(f"{part:.10g}" for part in astuple(sky.site)))
+        search = replace(search, site=str(sky.site))
         shown += ["orbit", "object", "site", "start", "max_along_track"]
     return {
         "IDs searched": f"{len(decoder.codebook):,} from {candidates.source} ({decoder.codebook.shape})",

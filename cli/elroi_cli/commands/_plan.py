@@ -1,6 +1,7 @@
 """The command that says when to watch."""
 
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from elroi_codes.link import Pass, Plan, Target
     from elroi_registry import Entry
 
-_USUAL_ELEVATION_DEG, _USUAL_COUNT = 20, 10_000
+_USUAL_COUNT = 10_000
 
 
 def _numbers(objects: str | None) -> tuple[int, ...]:
@@ -58,7 +59,8 @@ def _row(one: "Pass") -> list[object]:
     if 0 < one.sunlit_share < 1:
         host += f" ({one.sunlit_share:.0%} lit)"
     rise, set_ = ("" if cause == "limit" else "*" for cause in (one.begins, one.ends))
-    times = f"{one.rise:%Y-%m-%d %H:%M:%S}{rise}", f"{one.peak:%H:%M:%S}", f"{one.set:%H:%M:%S}{set_}"
+    day = "%m-%d " if one.set - one.rise >= timedelta(days=1) else ""  # Else the rise's date settles the others.
+    times = f"{one.rise:%Y-%m-%d %H:%M:%S}{rise}", f"{one.peak:{day}%H:%M:%S}", f"{one.set:{day}%H:%M:%S}{set_}"
     rates = f"{one.signal_rate_hz:.3g} in {one.background_rate_hz:.3g}"
     path = f"{one.peak_elevation_deg:.0f}", one.direction
     return [one.name, one.norad, *times, *path, host, f"{one.sun_elevation_deg:.0f}", moon, rates, one.chance_in_words]
@@ -66,6 +68,9 @@ def _row(one: "Pass") -> list[object]:
 
 def _show(night: "Plan", *, all_passes: bool) -> None:
     span = f"above {night.min_elevation_deg:g} degrees in {night.hours:g} h from {night.start:%Y-%m-%dT%H:%M:%SZ}"
+    if not night.planned:
+        say("No registered satellite has an orbit in the file; give them their numbers, or pass --object.")
+        return
     if not night.passes:
         cures = "--hours or --min-elevation" if all_passes else "--hours, --min-elevation or --all-passes"
         say(f"No pass{'' if all_passes else ' at night'} is {span}; try {cures}.")
@@ -74,7 +79,8 @@ def _show(night: "Plan", *, all_passes: bool) -> None:
     print_table(headings.split(","), map(_row, night.passes))
     say("")
     total = f"{len(night.passes):,} pass" + ("" if len(night.passes) == 1 else "es")
-    say(f"{total}{'' if all_passes else ' at night'} {span}. The light is as at the peak.")
+    say(f"{total}{'' if all_passes else ' at night'} {span}, at {night.site}.")
+    say("The photons/s are the signal in the background, and like the host, the Sun and the Moon are as at the peak.")
     if any((one.begins, one.ends) != ("limit", "limit") for one in night.passes):
         say("* It is up for longer, but there the plan, the night or its orbit's table begins or ends.")
     if any(one.sunlit_share < 1 for one in night.passes):
@@ -125,8 +131,10 @@ def plan(
     if plot:
         check_figure_path(plot, force=force)
     if ics:
+        if ics.resolve() in [path.resolve() for path in (orbit, station) if path]:
+            raise InputError(f"{ics} is an input, which --ics would replace; name another file.")
         check_output(ics, force=force)
-    home = open_station(station)
+    home = open_station(station) or link.Station()
     place = site_from(site, home)
     numbers = _numbers(objects)
     orbits, doubts = read_orbits(orbit, norad=numbers[0] if len(numbers) == 1 else None)
@@ -143,8 +151,6 @@ def plan(
             f"{registry} has no assigned or retired IDs" if registry.exists() else f"There is no registry at {registry}"
         )
         raise InputError(f"{lack}; pass --registry PATH, --object NORAD or --object all.")
-    if min_elevation is None and home:
-        min_elevation = home.min_elevation_deg
 
     night = link.plan(
         orbits,
@@ -152,7 +158,7 @@ def plan(
         None if objects == "all" else _targets(numbers, flying, period, pulse),
         start=start,
         hours=hours,
-        min_elevation_deg=_USUAL_ELEVATION_DEG if min_elevation is None else min_elevation,
+        min_elevation_deg=home.min_elevation_deg if min_elevation is None else min_elevation,
         all_passes=all_passes,
         link=chosen,
         count=count or len(flying) or _USUAL_COUNT,

@@ -61,8 +61,12 @@ class Candidates:
         beacon = result.beacons[0] if result.beacons else None
         if not (beacon and beacon.id and beacon.norad_from_orbit):
             return None
-        if beacon.id in owners and owners[beacon.id].norad == beacon.norad_from_orbit:
+        recorded = owners[beacon.id].norad if beacon.id in owners else None
+        if recorded == beacon.norad_from_orbit:
             return None
+        if recorded:
+            conflict = f"The registry has this beacon on object {recorded}, not {beacon.norad_from_orbit}"
+            warn([f"{conflict}; check the station's clock, and confirm it on another pass, before changing that."])
         place = [] if self.registry in (None, DEFAULT_REGISTRY) else ["--registry", str(self.registry)]
         return _shell.join(
             [
