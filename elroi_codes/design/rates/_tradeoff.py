@@ -196,9 +196,10 @@ def draw_tradeoff(table: Tradeoff) -> "Figure":
         axes.plot([], [], "x", color="black", label="the real decoder")
     for row, text in {table.paper: "the paper's", table.best: "recommended"}.items():
         place = (row.w / row.n, row.seconds or 0)
-        axes.annotate(text, place, (0, 9), textcoords="offset points", ha="center")
+        offset = (0, 26) if row is table.paper else (0, -34)  # The best is the lowest, so there is room below it.
+        axes.annotate(text, place, offset, textcoords="offset points", ha="center", arrowprops={"arrowstyle": "->"})
     axes.set_xticks([part / 16 for part in _SIXTEENTHS], [f"{8 * part}" for part in _SIXTEENTHS])
-    axes.set(xlabel="weight, as ones in 128 bits", ylabel=f"seconds until {100 * table.share:g}% are named")
-    axes.set(xlim=(0.03, 0.56), ylim=(0, 1.15 * max(row.seconds or 0 for row in rows)))
+    axes.set(xlabel="weight, as ones in every 128 bits", ylabel=f"seconds until {100 * table.share:g}% are named")
+    axes.set(xlim=(0.03, 0.56), ylim=(0, 1.25 * max(row.seconds or 0 for row in rows)))
     axes.legend(ncols=2, loc="lower right")
     return figure
