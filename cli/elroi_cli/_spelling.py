@@ -31,6 +31,7 @@ PHRASES = {
     "generate(extend=...)": "`generate --extend`",
     "Request(name, id=...)": "`assign NAME --id`",
     "assign_from": "`assign --from`",
+    "update_from": "`update --from`",
     "Registry.create": "`registry init`",
     "draw_capture": "`inspect --plot`",
     "decode_files": "`decode`",

@@ -2,6 +2,7 @@
 
 import operator
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -26,6 +27,7 @@ OF_THE_OBJECT = ("norad", "cospar", "operator", "launch")
 COLUMNS = ("id", "canonical", "state", *DETAILS)
 
 MAX_TEXT = 1000  # Characters. Far more than any real name, so longer text is a misread file.
+_MAX_NAMES_SHOWN = 5  # In a warning, since a catalogue repeats hundreds.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 # Catalogue numbers that stand in until an object is identified: analysts' two ranges, and those given at a launch.
 _TEMPORARY = (range(70_000, 100_000), range(270_000, 340_000), range(700_000_000, 1_000_000_000))
@@ -45,6 +47,14 @@ def shown(column: str, value: Any) -> str:
     if column in ("period_s", "pulse_s"):
         return format_duration(value)
     return quoted(value) if isinstance(value, str) else str(value)
+
+
+def some_of(items: Sequence[str]) -> str:
+    """The first few items, for a message."""
+    listed = ", ".join(items[:_MAX_NAMES_SHOWN])
+    if len(items) > _MAX_NAMES_SHOWN:
+        return f"{listed} and {len(items) - _MAX_NAMES_SHOWN:,} more"
+    return listed
 
 
 @dataclass(frozen=True, slots=True)

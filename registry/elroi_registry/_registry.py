@@ -411,7 +411,8 @@ class Registry:
 
         Args:
             folder: Where to put the site, which appears whole or not at all.
-            force: Whether to use a folder that is not empty. Even so, no file is replaced but an earlier site's.
+            force: Whether to use a folder that is not empty. Even so, no file is replaced but an earlier site's,
+                and no site that has an ID which this registry lacks or gives to another object.
             progress: Called now and then with (done, total) while distances are checked.
 
         Returns:

@@ -256,6 +256,4 @@ def read_changes(source: Source, n: int, columns: Columns | None = None) -> List
             "if another column holds a field, name it in `columns`."
         )
     listing = _read_stated(source, layout, n, refuse_doubtful=False)
-    # An export's void row may have the ID of an entry that is in force.
-    stated = [row for row in listing.stated if row.values.get("state") not in ("stock", "void")]
-    return replace(listing, stated=stated, changeable=changeable)
+    return replace(listing, changeable=changeable)

@@ -15,7 +15,7 @@ from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
 from elroi_codes.for_registry import PackedIds
 
-from .._entry import OF_THE_OBJECT, Entry, Outcome, Request
+from .._entry import OF_THE_OBJECT, Entry, Outcome, Request, some_of
 from ..storage._store import Store
 from ._admit import Place, are_different_objects, check_fit, check_object_free, insert_ids, same_object
 
@@ -30,8 +30,6 @@ _PASSED_OVER = (
     "The IDs left in stock were passed over: each is near the reversed or inverted image of one that may fly, so a "
     "miswired beacon could get the wrong name."
 )
-
-_MAX_NAMES_SHOWN = 5  # In a warning, since a catalogue repeats hundreds.
 
 
 def assign(store: Store, requests: Sequence[Request], place: Place, *, another: bool = False) -> Outcome:
@@ -116,22 +114,15 @@ def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
     ]
     if shared:
         notes.append(
-            f"A name is already in use by another entry: {_some_of(shared)}. If that is the same object, it has "
+            f"A name is already in use by another entry: {some_of(shared)}. If that is the same object, it has "
             "two IDs; withdraw one with `registry void`."
         )
     if misprinted := list(_by_designator(requests)):
         notes.append(
-            f"Objects with different numbers and names share a designator: {_some_of(misprinted)}. Each has an ID; "
+            f"Objects with different numbers and names share a designator: {some_of(misprinted)}. Each has an ID; "
             "correct the designators with `registry update`."
         )
     return notes
-
-
-def _some_of(items: Sequence[str]) -> str:
-    listed = ", ".join(items[:_MAX_NAMES_SHOWN])
-    if len(items) > _MAX_NAMES_SHOWN:
-        return f"{listed} and {len(items) - _MAX_NAMES_SHOWN:,} more"
-    return listed
 
 
 def _register_own_ids(store: Store, requests: Sequence[Request], place: Place) -> dict[int, Entry]:

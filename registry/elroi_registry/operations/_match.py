@@ -92,7 +92,7 @@ def _one_object(store: Store, key: Literal["cospar", "norad", "name"], entries: 
 
 def _by_id(store: Store, values: Mapping[str, Any]) -> Match | None:
     entry = store.holder(values["id"])
-    if entry is None:
+    if entry is None or (entry.state == "stock" and "canonical" in values):  # An export may be of a later day.
         return None
     if entry.state == "stock":
         raise InputError(f"{entry.id} was never issued; give it to an object with `assign_from`.")

@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 
-from .._entry import DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, Skipped, Stated, is_final, shown
+from .._entry import DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, Skipped, Stated, is_final, shown, some_of
 from ..lists._read import Listing
 from ..storage._store import Store
 from ._admit import same_object
 from ._match import Match, is_stand_in, match_row
-
-_MOST_NAMES_SHOWN = 5
 
 
 class _Claim(NamedTuple):
@@ -53,7 +51,7 @@ def update_from(store: Store, listing: Listing, *, another: bool) -> Outcome:
         len(changed),
         tuple(changed.values()),
         skipped=(*skipped, *faults),
-        notes=tuple(_notes(listing, matched, changed)),
+        notes=(*_notes(listing, matched, changed), *_state_notes(store, listing, matched)),
         known=sum(not any(entry in changed for entry in match.beacons) for _, match in matched),
         changes=tuple(changes),
     )
@@ -67,6 +65,8 @@ def _match_rows(store: Store, listing: Listing) -> tuple[list[tuple[Stated, Matc
     """The rows that match an object, those that match none, and those that are ambiguous."""
     matched, unmatched, faults = [], [], []
     for row in listing.stated:
+        if row.values.get("state") in ("stock", "void"):  # An export's void row may have the ID of an entry in force.
+            continue
         try:
             if match := match_row(store, row.values, is_catalogue=listing.is_catalogue):
                 matched.append((row, match))
@@ -151,6 +151,28 @@ def _check_alone(store: Store, old: Entry, new: Entry, beacons: Sequence[Entry],
 def _notes(listing: Listing, matched: Sequence[tuple[Stated, Match]], changed: dict[Entry, Entry]) -> Iterator[str]:
     by_name = [match.entries[0] for _, match in matched if match.key == "name" and match.entries[0] in changed]
     if listing.is_catalogue and by_name:
-        names = ", ".join(quoted(entry.name or "") for entry in by_name[:_MOST_NAMES_SHOWN])
-        more = f" and {len(by_name) - _MOST_NAMES_SHOWN:,} more" if len(by_name) > _MOST_NAMES_SHOWN else ""
-        yield f"Only the name matched for {names}{more}; check that the catalogue means the same object."
+        names = some_of([quoted(entry.name or "") for entry in by_name])
+        yield f"Only the name matched for {names}; check that the catalogue means the same object."
+
+
+def _state_notes(store: Store, listing: Listing, matched: Sequence[tuple[Stated, Match]]) -> Iterator[str]:
+    """Warn of the rows of an export whose state is not their entry's, since no list changes that."""
+    found = {row.line: match.entries[0] for row, match in matched}
+    differing = []
+    for line, values in listing.stated:
+        state = values.get("state", "").lower()
+        if state in ("", "stock") or "id" not in values:
+            entry = None
+        elif line in found:
+            entry = found[line]
+        else:
+            holders = [*store.voided(values["id"]), store.holder(values["id"])]
+            own = [one for one in holders if one and one.name == values.get("name")]
+            entry = next((one for one in own if one.state == state), own[-1] if own else None)
+        if entry and entry.state != state:
+            differing.append(f"line {line} gives {quoted(state)} for {entry}")
+    if differing:
+        yield (
+            f"A list changes no state, but {some_of(differing)}; use `registry retire`, `registry void` or "
+            "`registry reinstate`."
+        )

@@ -1,6 +1,7 @@
 """The published copy of a registry: making one, telling whether a file is a sound one, and comparing two."""
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import zip_longest
@@ -11,7 +12,7 @@ from sqlite_utils import Database
 from elroi_codes import InputError
 from elroi_codes._support.progress import Progress
 
-from .._entry import COLUMNS, DETAILS
+from .._entry import COLUMNS, DETAILS, Entry
 from ..operations import _check
 from ..storage import _packed, _schema
 from ..storage._sqlite import explained
@@ -151,6 +152,24 @@ def conflict(earlier: Store, later: Store) -> str | None:
         if new != old:
             return f"is another registry, or was rewritten: its history differs at change {number:,}"
     return None
+
+
+def forgotten(earlier: Store, later: Store) -> list[Entry]:
+    """The entries of `earlier` whose ID `later` has never given to that object."""
+    labels = ("norad", "cospar", "launch")  # They tell objects of one name apart.
+    records = defaultdict(list)
+    for issued, name, *values in later.db.execute(f"SELECT id, name, {', '.join(labels)} FROM history"):
+        records[issued, name].append(values)
+
+    def agrees(entry: Entry, values: list[object]) -> bool:
+        pairs = zip((getattr(entry, label) for label in labels), values, strict=True)
+        return all(old is None or new is None or old == new for old, new in pairs)
+
+    return [
+        entry
+        for entry in earlier.select()
+        if not any(agrees(entry, values) for values in records[str(entry.id), entry.name])
+    ]
 
 
 def entry_count(copy: Store) -> int:

@@ -49,21 +49,43 @@ def publish(store: Store, folder: PathLike, *, force: bool, progress: Progress) 
         if problem := _copy.first_problem(site / _manifest.DATABASE, progress):
             raise InputError(f"{store.path} is not sound, so nothing was published; run `registry check`. {problem}")
         with _copy.opened(site / _manifest.DATABASE) as copy:
+            conflicts = _compare_with_earlier(copy, target)
             entries = copy.select()
             for kind, name in _manifest.TABLES.items():
                 (site / name).write_bytes(_export.FORMATS[kind](entries, copy.shape).encode())
             (site / _manifest.PAGE).write_bytes(_page.render(copy, published_at).encode())
-            notes = (*_folder_notes(store, copy, target), *_quoted_stock(store, copy))
+            notes = (*_folder_notes(store, target), *conflicts, *_quoted_stock(store, copy))
         _manifest.write_lists(site, store.shape, published_at=published_at, count=len(entries))
     return Published(published_at, len(entries), tuple(sorted(_manifest.FILES)), notes)
 
 
-def _folder_notes(store: Store, copy: Store, folder: Path) -> Iterator[str]:
+def _folder_notes(store: Store, folder: Path) -> Iterator[str]:
     if store.path.resolve().is_relative_to(folder.resolve()):
         yield f"{folder} also holds the registry itself, with any stock; keep {store.path.name} off the web."
+
+
+def _compare_with_earlier(copy: Store, folder: Path) -> list[str]:
+    """Warn if the site does not extend the one in `folder`. Refuse if that one may be the last record of an ID."""
+    why, lost = None, []
     with suppress(InputError), _copy.opened(folder / _manifest.DATABASE) as earlier:
         if why := _copy.conflict(earlier, copy):
-            yield f"Observers who pulled the earlier site will refuse this one, which {why}."
+            lost = _copy.forgotten(earlier, copy)
+    if lost:
+        holder = copy.holder(lost[0].id) if lost[0].id.n == copy.shape.n else None
+        here = f"has as {holder}" if holder else "has not issued"
+        more = f" (entries at fault: {len(lost):,})" if len(lost) > 1 else ""
+        table = folder / _manifest.TABLES["csv"]
+        raise InputError(
+            f"{folder} lists {lost[0]}, whose ID this registry {here}{more}, so it is not replaced, even with `force`. "
+            "If the registry was restored from a backup, void any entry that has taken another object's ID, and give "
+            f"{table} to `update_from` and then to `registry import`. If the site is another registry's, publish to "
+            "another folder."
+        )
+    if why:
+        return [
+            f"Observers who pulled the earlier site will refuse this one, which {why}; they must pull to a new file."
+        ]
+    return []
 
 
 def _quoted_stock(store: Store, copy: Store) -> Iterator[str]:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from elroi_codes import InputError
-from elroi_registry import Registry, Request
+from elroi_registry import Registry
 from elroi_registry.site import _page
 from plain import flipped, rotations
 
@@ -179,7 +179,7 @@ def test_force_replaces_no_registry_even_in_a_site(stocked, cli):
 
 def test_a_site_that_observers_would_refuse_is_warned_of(stocked, cli):
     stocked.backup("old.db")
-    stocked.assign([Request("DELTA")])
+    stocked.update("ALPHA", operator="Another")
     stocked.publish("site")
     assert "will refuse this one, which is older" in cli("registry publish site --force --registry old.db").err
 
