@@ -3,11 +3,11 @@
 import operator
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from elroi_codes import BeaconId, InputError
+from elroi_codes import BeaconId, Clock, InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.units import check_range, format_duration
 from elroi_codes.catalogue import parse_cospar
@@ -25,6 +25,13 @@ DETAILS = ("name", "norad", "cospar", "operator", "launch", "period_s", "pulse_s
 OF_THE_OBJECT = ("norad", "cospar", "operator", "launch")
 """What all the beacons on one object have in common. A name and a clock are each beacon's own."""
 COLUMNS = ("id", "canonical", "state", *DETAILS)
+
+_OF_BARE_STOCK = {"period_s": Clock().period_s, "pulse_s": Clock().pulse_s}
+HAS_DETAILS = (
+    "(coalesce(norad, cospar, operator, launch) IS NOT NULL"
+    f" OR period_s != {Clock().period_s} OR pulse_s != {Clock().pulse_s})"
+)
+"""In SQL, what makes stock doubtful. Such an ID may be flying, so only a request that names it can claim it."""
 
 MAX_TEXT = 1000  # Characters. Far more than any real name, so longer text is a misread file.
 _MAX_NAMES_SHOWN = 5  # In a warning, since a catalogue repeats hundreds.
@@ -146,6 +153,23 @@ class Request:
         """The values of the `DETAILS` columns."""
         clock = _clock(self.period_s, self.pulse_s)
         return self.name, self.norad, self.cospar, self.operator, self.launch, clock.period_s, clock.pulse_s
+
+
+def stated_details(entry: Entry) -> dict[str, Any]:
+    """The entry's `DETAILS` that are neither blank nor the default clock's."""
+    values = {column: getattr(entry, column) for column in DETAILS}
+    return {column: value for column, value in values.items() if value != _OF_BARE_STOCK.get(column)}
+
+
+def is_doubtful_stock(entry: Entry) -> bool:
+    """Whether an entry is stock that has an object's details, as release 0.1.0 could import. Its ID may be flying."""
+    return entry.state == "stock" and bool(stated_details(entry))
+
+
+def with_details_of(request: Request, entry: Entry) -> Request:
+    """The request, with whatever it leaves unsaid taken from the stock that it claims."""
+    kept = {column: value for column, value in stated_details(entry).items() if getattr(request, column) is None}
+    return replace(request, **kept) if kept else request
 
 
 def clean_text(column: str, text: str | None) -> str | None:

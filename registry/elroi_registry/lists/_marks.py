@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from elroi_codes import Codebook, CodeShape, format_ids
 from elroi_codes._support.text import Text, unix_lines
 
-from .._entry import Entry
+from .._entry import Entry, is_doubtful_stock
 
 _MARK = re.compile(r"#\W*(assigned|retired|void)\b", re.IGNORECASE)
 _IN_USE = re.compile(
@@ -26,6 +26,8 @@ def marked_id_file(entries: Sequence[Entry], shape: CodeShape) -> str:
     for index, entry in enumerate(entries):
         if entry.state != "stock":
             lines[index] += f"  # {entry.state}"
+        elif is_doubtful_stock(entry):
+            lines[index] += "  # may be flying"
     return "\n".join([header, *lines, ""])
 
 

@@ -8,7 +8,7 @@ from elroi_codes._support.progress import Progress, silent
 from elroi_codes.catalogue import parse_cospar
 from elroi_codes.for_registry import PackedIds
 
-from .._entry import IN_FORCE, Entry, Request, State, is_final
+from .._entry import IN_FORCE, Entry, Request, State, is_final, shown, stated_details
 from ..storage._store import Store
 
 Place: TypeAlias = Callable[[int], str]
@@ -79,12 +79,24 @@ def _check_code(store: Store, new: PackedIds, place: Place, progress: Progress) 
     raise InputError(f"{message} Nothing was changed.")
 
 
-def same_object(store: Store, norad: int | None, cospar: str | None, state: State = "assigned") -> list[Entry]:
-    """The entries in `state` that have this catalogue number or this designator. A placeholder is no designator."""
+def about_doubtful_stock(entry: Entry) -> str:
+    """The end of a sentence on stock that has an object's details."""
+    details = ", ".join(f"{name.removesuffix('_s')} {shown(name, one)}" for name, one in stated_details(entry).items())
+    return (
+        f"the stock {entry.id} ({details}), which may be flying; claim it with `Request(name, id=...)`, "
+        "or withdraw it with `registry void`."
+    )
+
+
+def same_object(
+    store: Store, norad: int | None, cospar: str | None, states: Sequence[State] = ("assigned",)
+) -> list[Entry]:
+    """The entries in `states` that have this catalogue number or this designator. A placeholder is no designator."""
     designator = parse_cospar(cospar) if cospar else None
     if norad is None and designator is None:
         return []
-    return store.select("(norad = ? OR cospar = ?) AND +state = ?", [norad, designator, state])
+    marks = ", ".join("?" * len(states))
+    return store.select(f"(norad = ? OR cospar = ?) AND +state IN ({marks})", [norad, designator, *states])
 
 
 def are_different_objects(requests: Sequence[Request]) -> bool:

@@ -24,7 +24,7 @@ def _move(store: Store, entry: Entry, state: State) -> Entry:
 def update(store: Store, entry: Entry, changes: Mapping[str, Any], *, another: bool = False) -> Entry:
     """Write the entry again with `changes` to its `DETAILS`, which are checked as a new request's would be."""
     if changes and entry.name is None:
-        raise InputError(f"{entry.id} was never issued; give it to an object with `assign(Request(name, id=...))`.")
+        raise InputError(f"{entry.id} was never issued; give it to an object with `Request(name, id=...)`.")
     request = Request(**_details(entry) | dict(changes))
     if entry.name and not request.name:
         raise InputError("An object needs a name that is not blank.")

@@ -5,26 +5,32 @@ miswired beacon would turn into one that may be flying, or the reverse.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
 
-from elroi_codes import InputError
+from elroi_codes import BeaconId, InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
 from elroi_codes.for_registry import PackedIds
 
-from .._entry import OF_THE_OBJECT, Entry, Outcome, Request, some_of
+from .._entry import HAS_DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, some_of, with_details_of
 from ..storage._store import Store
-from ._admit import Place, are_different_objects, check_fit, check_object_free, insert_ids, same_object
+from ._admit import (
+    Place,
+    about_doubtful_stock,
+    are_different_objects,
+    check_fit,
+    check_object_free,
+    insert_ids,
+    same_object,
+)
 
 # How much of the stock is searched for a launch's IDs. Both are empirical: more finds IDs farther apart, but slowly.
 _MAX_COMPARISONS = 50_000_000  # Between stock and the launch: about a second.
 _MAX_CANDIDATES = 10_000
 
-# An older file may hold stock with an object's details. Such an ID may be flying, so only `id` can claim it.
-_DETAILS = "coalesce(norad, cospar, operator, launch)"
 
 _PASSED_OVER = (
     "The IDs left in stock were passed over: each is near the reversed or inverted image of one that may fly, so a "
@@ -34,11 +40,13 @@ _PASSED_OVER = (
 
 def assign(store: Store, requests: Sequence[Request], place: Place, *, another: bool = False) -> Outcome:
     """Assign all of `requests`, or raise. With `another`, an object that has an ID may get a further one."""
+    holders = {index: store.holder(request.id) for index, request in enumerate(requests) if request.id}
+    requests = [_as_claim(request, holders.get(index)) for index, request in enumerate(requests)]
     if another:
         requests = [_as_further_beacon(store, request) for request in requests]
     _check_requests(store, requests, another=another)
     notes = [] if another else doubts(store, requests)
-    entries = _register_own_ids(store, requests, place)
+    entries = _register_own_ids(store, requests, holders, place)
 
     by_launch: dict[str | None, list[int]] = defaultdict(list)
     for index, request in enumerate(requests):
@@ -59,6 +67,15 @@ def assign(store: Store, requests: Sequence[Request], place: Place, *, another: 
             distances[launch] = distance
     in_order = tuple(entries[index] for index in sorted(entries))
     return Outcome(len(entries), in_order, launch_distances=distances, notes=tuple(notes))
+
+
+def _as_claim(request: Request, holder: Entry | None) -> Request:
+    """The request, with the details of the stock that it names. `holder` is the entry that has its ID, if any."""
+    if holder is None or holder.id != request.id:
+        return request
+    if holder.state == "stock":
+        return with_details_of(request, holder)
+    return request
 
 
 def _as_further_beacon(store: Store, request: Request) -> Request:
@@ -100,11 +117,14 @@ def _check_requests(store: Store, requests: Sequence[Request], *, another: bool)
 
 def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
     """Warnings that an object may have an ID already, where nothing proves it."""
-    notes = [
-        f"{quoted(request.name or '')} has the number or designator of {entry}, whose ID still matches too."
-        for request in requests
-        for entry in same_object(store, request.norad, request.cospar, "retired")
-    ]
+    notes = []
+    for request in requests:
+        for entry in same_object(store, request.norad, request.cospar, ("retired", "stock")):
+            start = f"{quoted(request.name or '')} has the number or designator of"
+            if entry.state == "retired":
+                notes.append(f"{start} {entry}, whose ID still matches too.")
+            elif entry.id != request.id:
+                notes.append(f"{start} {about_doubtful_stock(entry)} To claim it, void the new entry first.")
     names = [request.name for request in requests if request.name]
     uses = Counter(name.casefold() for name in names)
     shared = [
@@ -125,14 +145,18 @@ def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
     return notes
 
 
-def _register_own_ids(store: Store, requests: Sequence[Request], place: Place) -> dict[int, Entry]:
+def _register_own_ids(
+    store: Store, requests: Sequence[Request], holders: Mapping[int, Entry | None], place: Place
+) -> dict[int, Entry]:
     """Entries for the requests that bring an ID, by their index in `requests`."""
     entries, new = {}, {}
+    claimed: set[BeaconId] = set()
     for index, request in enumerate(requests):
         if request.id is None:
             continue
-        holder = store.holder(request.id)
-        if holder and holder.state == "stock" and holder.id == request.id:
+        holder = holders[index]
+        if holder and holder.state == "stock" and holder.id == request.id and holder.id not in claimed:
+            claimed.add(holder.id)
             entries[index] = store.rewrite(holder, "assigned", request._details())
         else:
             new[index] = request.id
@@ -154,7 +178,7 @@ class _Stock:
     @cached_property
     def _flying(self) -> PackedIds:
         """The IDs that may be in some firmware. None that is newly made need join them, for it avoids all stock."""
-        doubtful = self._store.db.execute(f"SELECT id FROM entries WHERE state = 'stock' AND {_DETAILS} IS NOT NULL")
+        doubtful = self._store.db.execute(f"SELECT id FROM entries WHERE state = 'stock' AND {HAS_DETAILS}")
         in_doubt = PackedIds.from_hex([issued for (issued,) in doubtful], self._store.shape)
         return self._store.packed_ids(("assigned", "retired", "void")) + in_doubt
 
@@ -167,7 +191,7 @@ class _Stock:
             page_size = max(count, min(_MAX_CANDIDATES, _MAX_COMPARISONS // launch_size))
         serials: list[int] = []
         seen = 0
-        sql = f"SELECT serial, id FROM entries WHERE state = 'stock' AND {_DETAILS} IS NULL"
+        sql = f"SELECT serial, id FROM entries WHERE state = 'stock' AND NOT {HAS_DETAILS}"
         with closing(store.db.execute(sql)) as cursor:
             while len(serials) < count and (rows := cursor.fetchmany(page_size)):
                 page = PackedIds.from_hex([issued for _, issued in rows], store.shape)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -11,11 +12,11 @@ from elroi_codes import InputError
 from elroi_codes._support.progress import Progress
 from elroi_codes.for_registry import PackedIds
 
-from .._entry import DETAILS, IN_FORCE
+from .._entry import DETAILS, HAS_DETAILS, IN_FORCE
 from ..storage import _packed, _schema
 from ..storage._sqlite import explained
 from ..storage._store import Store
-from ._admit import stock_near_void
+from ._admit import about_doubtful_stock, stock_near_void
 
 _MAX_OF_A_KIND = 1000  # Keeps the report on a ruined registry short enough to read.
 
@@ -27,10 +28,12 @@ class Check:
     Attributes:
         count: The number of entries whose ID could be read.
         problems: A sentence for each problem, up to 1,000 of a kind.
+        notes: Warnings, a sentence each, of stock that may be flying. They leave the registry valid.
     """
 
     count: int
     problems: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -54,7 +57,11 @@ def check(store: Store, progress: Progress) -> Check:
                 problems += list(findings)[:_MAX_OF_A_KIND]
         except InputError as error:
             problems.append(str(error))
-    return Check(len(ids), (*problems, *_code_problems(store, ids, progress)))
+    notes = []
+    with suppress(InputError), explained(store.path):  # Damage is among the problems already.
+        doubtful = store.select(f"state = 'stock' AND {HAS_DETAILS}")[:_MAX_OF_A_KIND]
+        notes = [f"An object's details are on {about_doubtful_stock(entry)}" for entry in doubtful]
+    return Check(len(ids), (*problems, *_code_problems(store, ids, progress)), tuple(notes))
 
 
 def _file_problems(store: Store) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Let IDs chosen elsewhere into the registry, or refuse them all and say which is at fault."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
@@ -8,7 +9,7 @@ from elroi_codes._support.progress import Progress
 from elroi_codes._support.text import Text
 from elroi_codes.for_registry import PackedIds, read_stock
 
-from .._entry import Entry, Outcome, Request, Row, Skipped
+from .._entry import Entry, Outcome, Request, Row, Skipped, is_doubtful_stock, with_details_of
 from ..lists._id_table import read_id_table
 from ..lists._marks import comments, is_from_a_registry, mark
 from ..lists._read import Listing
@@ -44,7 +45,8 @@ def _import_stock(store: Store, text: Text, progress: Progress) -> Outcome:
     codebook = ids.to_codebook()
     new, skipped = [], []
     for index, line in enumerate(lines):
-        if line in marked and (holder := store.holder(codebook[index])) and holder.state == "stock":
+        holder = store.holder(codebook[index]) if line in marked else None
+        if holder and holder.state == "stock" and not is_doubtful_stock(holder):
             raise InputError(
                 f"{text.name}, line {line}: the ID is marked as {marked[line]}, but is stock here and could be issued "
                 "again; import that registry's CSV export, or withdraw the ID with `registry void`."
@@ -80,8 +82,9 @@ def _import_table(store: Store, listing: Listing, progress: Progress, *, another
         if entry is None:
             new.append(index)
         elif entry.state == "stock" and row.state != "stock":
-            if (first := from_stock.setdefault(entry, row)) is not row:
+            if (first := from_stock.get(entry)) is not None:
                 raise InputError(f"{file}, line {row.line}: the ID is also on line {first.line}; correct one of them.")
+            from_stock[entry] = replace(row, request=with_details_of(row.request, entry))
         else:
             skipped.append(Skipped(row.line, row.request.name, row.request.norad, _already_here(file, row, entry)))
     rows, new_ids = [listing.rows[index] for index in new], ids.select(new)

@@ -77,7 +77,7 @@ def _contradicts(values: Mapping[str, Any], entry: Entry) -> bool:
 
 def beacons_with(store: Store, entry: Entry) -> list[Entry]:
     """An entry, and the others on its object."""
-    sharing = [one for state in FLYING for one in same_object(store, entry.norad, entry.cospar, state)]
+    sharing = [one for state in FLYING for one in same_object(store, entry.norad, entry.cospar, [state])]
     # A retired entry's number may have passed to another object, so only a designator ties it to one in service.
     tied = [one for one in sharing if one.state == entry.state or (one.cospar and one.cospar == entry.cospar)]
     return list(dict.fromkeys([entry, *(one for one in tied if not _differ(one.norad, entry.norad))]))

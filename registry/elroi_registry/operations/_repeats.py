@@ -14,7 +14,7 @@ from elroi_codes.catalogue import parse_cospar
 from .._entry import DETAILS, Entry, Request, Row, Skipped, is_final, shown
 from ..lists._placeholders import is_made_up
 from ..storage._store import Store
-from ._admit import are_different_objects, same_object
+from ._admit import about_doubtful_stock, are_different_objects, same_object
 
 _Labels: TypeAlias = tuple[int | None, str | None, str | None]
 """An object's (norad, cospar, launch)."""
@@ -104,7 +104,8 @@ def _with_number(store: Store, request: Request) -> list[Entry]:
     """The entries with the request's catalogue number, or else with its designator."""
     for column, value in (("norad", request.norad), ("cospar", request._designator())):
         if value and (entries := store.select(f"{column} = ? AND +state != 'void'", [value])):
-            return entries
+            # Stock may have a number. A row that brings an ID says what flies, so that stock does not stand for it.
+            return [entry for entry in entries if entry.state != "stock" or request.id is None]
     return []
 
 
@@ -121,6 +122,8 @@ def _with_id(store: Store, request: Request) -> list[Entry]:
 def _already_registered(request: Request, entries: Sequence[Entry]) -> str:
     """The reason to skip a row. Of an object's entries, it is compared with the latest that is most like it."""
     entry = min(reversed(entries), key=lambda entry: (entry.state != "assigned", len(differences(request, entry))))
+    if entry.state == "stock":
+        return f"It has the number or designator of {about_doubtful_stock(entry)}"
     if request.id and all(other.id.distance(request.id) > 0 for other in entries):
         return (
             f"Already registered as {entry}, not {request.id}; if that is what flies, void the entry and assign it, "

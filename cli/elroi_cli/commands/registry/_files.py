@@ -10,7 +10,7 @@ from elroi_codes import CodeShape
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath, open_registry
-from ..._output import deliver, print_json, progress_of, say
+from ..._output import deliver, print_json, progress_of, say, warn
 from ..._spelling import as_flags
 from ._common import AnyKey, Launch, State
 
@@ -50,6 +50,7 @@ def check(registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False
     """
     with open_registry(registry) as book, progress_of("Checking pairs") as progress:
         report = book.check(progress=progress)
+    warn(report.notes)
     if as_json:
         print_json({"valid": report.valid, "count": report.count, "problems": report.problems})
     else:
