@@ -10,6 +10,7 @@ from elroi_codes.for_registry import is_blank
 
 from .._entry import MAX_TEXT
 from ._columns import Layout
+from ._forms import check_not_a_form
 from ._headings import CLOCK_FIELDS, IDENTIFYING_FIELDS, identifies, is_heading
 from ._table import EMAIL, Line, Table
 
@@ -137,7 +138,9 @@ def rows_of_layout(layout: Layout, *, refuse_doubtful: bool) -> dict[int, str]:
         elif alone and not is_blank(name) and re.search(r"\w", name):
             lone.append(index)
     if refuse_doubtful:
-        _check_last_row(layout, [row for index, row in enumerate(table.rows) if index not in reasons])
+        objects = [row for index, row in enumerate(table.rows) if index not in reasons]
+        check_not_a_form(layout, objects)
+        _check_last_row(layout, objects)
     if refuse_doubtful and (doubtful := _doubtful(layout, lone, reasons)):
         row = doubtful[0]
         more = f", as do {len(doubtful) - 1:,} more rows" if len(doubtful) > 1 else ""
