@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from elroi_codes.catalogue import parse_cospar
 
-from .._entry import DETAILS, Entry, Request, Row, Skipped, is_final, shown
+from .._entry import DETAILS, FLYING, Entry, Request, Row, Skipped, State, is_final, shown
 from ..lists._placeholders import is_made_up
 from ..storage._store import Store
 from ._admit import about_doubtful_stock, are_different_objects, same_object
@@ -42,6 +42,10 @@ def split_repeats(store: Store, rows: Sequence[Row], *, another: bool = False) -
             claimed.update(entry.id.bits for entry in entries)
     if not another:
         known |= _known_by_name(store, {index: one for index, one in undecided.items() if index not in known}, claimed)
+        if store.value("SELECT EXISTS (SELECT 1 FROM entries WHERE state = 'void')"):
+            # A row that brings an ID may be the correction of the one that was withdrawn.
+            left = {index: one for index, one in undecided.items() if index not in known and one.id is None}
+            known |= _known_by_name(store, left, set(), ["void"])
     reasons = twice | known
     skipped = []
     for index, reason in reasons.items():
@@ -148,20 +152,24 @@ def _advice(request: Request, entry: Entry) -> str:
     return ""
 
 
-def _known_by_name(store: Store, requests: dict[int, Request], claimed: set[int]) -> dict[int, str]:
+def _known_by_name(
+    store: Store, requests: dict[int, Request], claimed: set[int], states: Sequence[State] = FLYING
+) -> dict[int, str]:
     """The reason to skip each request that an entry not yet `claimed` accounts for. That entry is then claimed."""
     reasons = {}
     namesakes: dict[str, list[_Namesake]] = {}
     for index, request in requests.items():
         name = request.name or ""
         if name not in namesakes:
-            namesakes[name] = _namesakes(store, name)
+            namesakes[name] = _namesakes(store, name, states)
         free = (one for one in namesakes[name] if one.entry.id.bits not in claimed)
         if entry := next((one.entry for one in free if one.could_be(request)), None):
             claimed.add(entry.id.bits)
-            reasons[index] = (
-                f"Taken to be {entry}.{_advice(request, entry)} If it is another object, assign it by name."
-            )
+            if entry.state == "void":
+                advice = " To undo that, use `registry reinstate`; for a new ID, assign it by name."
+            else:
+                advice = f"{_advice(request, entry)} If it is another object, assign it by name."
+            reasons[index] = f"Taken to be {entry}.{advice}"
     return reasons
 
 
@@ -189,16 +197,13 @@ class _Namesake:
         return all(new is None or old is None or new == old for new, old in zip(stated, recorded, strict=True))
 
 
-def _namesakes(store: Store, name: str) -> list[_Namesake]:
-    """The entries that have or had a name, in any case."""
-    sql = (
-        "SELECT name, norad, cospar, launch FROM history WHERE serial = "
-        "(SELECT serial FROM entries WHERE canonical = ? AND state != 'void')"
-    )
+def _namesakes(store: Store, name: str, states: Sequence[State]) -> list[_Namesake]:
+    """The entries in these states that have or had a name, in any case."""
+    sql = "SELECT name, norad, cospar, launch FROM history WHERE serial = ?"
     namesakes = []
     for entry in store.once_named(name):
-        if entry.state != "void":
-            history = store.db.execute(sql, [str(entry.canonical)])
+        if entry.state in states:
+            history = store.db.execute(sql, [store.serials_of(entry)[-1]])
             past = {
                 (norad, cospar, launch)
                 for former, norad, cospar, launch in history

@@ -42,3 +42,18 @@ def test_a_satellite_may_be_called_as_a_heading(assign):
     assert names(assign("name,operator\nPULSE,Co\nKITE,Co\nTERN,Co\n")) == ["PULSE", "KITE", "TERN"]
     assert names(assign("name,norad\nLaunch,47452\n")) == ["Launch"]
     assert names(assign("name,operator\nOwner,Co\n", "--column", "name=name")) == ["Owner"]
+
+
+def test_running_a_list_again_does_not_undo_a_void(assign, book):
+    content = "name,launch\nA1,T1\nA2,T1\n"
+    assign(content)
+    withdrawn = book.void("A2")
+    again = assign(content)
+    assert names(again) == [] and f"{withdrawn.id}, void" in again.json["skipped"][1]["reason"]
+    assert names(assign("name,launch\nA2,T2\n")) == ["A2"]
+
+
+def test_a_list_may_correct_an_id_that_was_voided(assign, book):
+    assign(f"name,norad,id\nA,47452,{GROUND}\n")
+    book.void("A")
+    assert names(assign(f"name,norad,id\nA,47452,{SIMULATED}\n")) == ["A"]
