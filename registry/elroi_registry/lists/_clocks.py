@@ -24,13 +24,19 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([' ][0-9]{3}|,[0-9]{3}\.|\.[0-9]{3},)"
 _THOUSANDS_OF_US = re.compile(r"[1-9][.,][0-9]{2}0 ?[uμ]s(ec)?")  # Nobody writes a period of 1 us as 1,000 us.
 _LONG_UNITS = {"mins": "min", "minute": "min", "minutes": "min", "hr": "h", "hrs": "h", "hour": "h", "hours": "h"}
 _OF_A_CLOCK = re.compile(
-    r"clock|pulse|^period(?!of|ic)|(beacon|elroi|laser).*period|^prf|repetition|(bit|symbol|flash|blink)(rate|freq)"
+    r"clock|pulse|^period(?!of|ic)|(beacon|elroi|laser).*period|^prf|repetition|(beacon|elroi)rate|(bit|symbol|flash|blink)(rate|freq)"
 )
 _STATED_CLOCK = re.compile(
     r"\b(period|clock|pulse)(?:\W{1,9}(?:period|width|length|of|is))*\W{1,9}"
     r"([0-9][0-9.,]{0,9} ?(?:[muμµn]|milli|micro|nano)s(?:ecs?|econds?)?|[muμµn]s\W{1,9}[0-9][0-9.,]*)\b",
     re.IGNORECASE,
 )
+# In a sentence. Case matters, for `3 US payloads` is no time; and a radio's frequency has more digits, or is in MHz.
+TIME_OR_RATE = re.compile(
+    r"[0-9](?:\s?(?:[muμµn]|milli|micro|nano)s(?:ecs?|econds?)?|(?<![0-9.,]{5})\s?k?Hz)\b|\b[muμµn]s\W{1,9}[0-9]"
+)
+_ABOUT_A_CLOCK = re.compile(r"\b(beacon|elroi|clock|period|pulse|flash|blink|bits?\b|run)", re.IGNORECASE)
+_OF_A_RATE = re.compile(r"hz\b|hertz|rate|freq|prf|repetition|bps\b|baud|bits?/s", re.IGNORECASE)
 _OF_A_PULSE = re.compile(r"pulse(?!rate|freq|rep)|width|flash(?!rate|freq)|tau|τ")
 
 
@@ -107,7 +113,18 @@ def stated_clocks(text: str) -> dict[str, str]:
     for found in _STATED_CLOCK.finditer(text):
         is_pulse = found[1].lower() == "pulse" and "period" not in found[0].lower()
         stated["pulse_s" if is_pulse else "period_s"] = found[0]
+    if not stated and TIME_OR_RATE.search(text) and _ABOUT_A_CLOCK.search(text):  # As in `beacon runs at 1 ms`.
+        is_pulse = _OF_A_PULSE.search(text.lower()) is not None and "Hz" not in text
+        stated["pulse_s" if is_pulse else "period_s"] = text
     return stated
+
+
+def is_rate(table: Table, column: int) -> bool:
+    """Whether a column gives so many a second, and no duration."""
+    heading, cells = table.headings[column], table.sample(column)
+    if heading_unit(heading) or _durations([cell for cell in cells if not _BARE_NUMBER.fullmatch(cell)], None):
+        return False
+    return any(_OF_A_RATE.search(text) for text in (heading, *cells))
 
 
 def suspected_clock(table: Table, column: int) -> str | None:

@@ -8,7 +8,7 @@ from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
 
-from ._clocks import check_unit, is_orbital_period, suspected_clock
+from ._clocks import check_unit, is_orbital_period, is_rate, suspected_clock
 from ._headings import CLOCK_FIELDS, Rank, heading_key, heading_unit, is_bare_name, is_of_a_person, meaning
 from ._table import EMAIL, Given, Table
 
@@ -23,12 +23,16 @@ _MOST_CHOICES = 4  # That a message offers.
 
 @dataclass
 class Layout:
-    """The column of each field, the unit of a clock's bare numbers, and what people should know of the choice."""
+    """The column of each field, the unit of a clock's bare numbers, and what people should know of the choice.
+
+    `declined` holds the fields of which the caller said that no column has them.
+    """
 
     table: Table
     columns: dict[str, int] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    declined: set[str] = field(default_factory=set)
 
     @property
     def unused(self) -> list[int]:
@@ -58,6 +62,8 @@ def choose_columns(table: Table, given: Given, fields: Collection[str], n: int) 
             raise InputError(f"`columns` gives {name}, which is read only from a registry's export; leave it out.")
         if wanted is not None:
             layout.columns[name] = _given_column(table, name, wanted)
+        else:
+            layout.declined.add(name)
     for name in fields:
         if name not in given.columns and (column := _best_column(layout, name, n)) is not None:
             layout.columns[name] = column
@@ -144,6 +150,12 @@ def _beacon_id_pattern(n: int) -> re.Pattern[str]:
     min_digits = max(2, n // 6)  # Two thirds of an ID's n / 4, so that one that lost some is refused and not ignored.
     prefixed, bare, from_spreadsheet = "0x.*", f"[0-9a-f_ ]{{{min_digits},}}", r"[0-9.,]+e\+?[0-9]{2,}"
     return re.compile(f"{prefixed}|{bare}|{from_spreadsheet}", re.IGNORECASE)
+
+
+def whole_id_pattern(n: int) -> str:
+    """An ID of `n` bits with all its digits. Without `0x`, a short one could be any number."""
+    digits = -(-n // 4)
+    return f"0x[0-9a-f]{{{digits}}}|[0-9a-f]{{{max(16, digits)}}}"
 
 
 def _any_id(table: Table, column: int, n: int) -> bool:
@@ -241,7 +253,7 @@ def _account_for_unused(layout: Layout, given: Given, n: int) -> None:
     """Refuse to drop a clock or an ID, since a wrong one would be issued in its place; remark on other near misses."""
     table = layout.table
     settled = layout.columns.keys() | given.columns.keys()
-    whole_id = re.compile(f"0x[0-9a-f]{{{-(-n // 4)}}}|[0-9a-f]{{{max(16, -(-n // 4))}}}", re.IGNORECASE)
+    whole_id = re.compile(whole_id_pattern(n), re.IGNORECASE)
     for column in layout.unused:
         heading, cells = table.headings[column], table.sample(column)
         if not cells or meaning(heading):
@@ -251,6 +263,12 @@ def _account_for_unused(layout: Layout, given: Given, n: int) -> None:
             suspect = "id"
         if suspect and suspect not in settled:
             what = suspect.removesuffix("_s")
+            if suspect == "period_s" and is_rate(table, column):
+                raise InputError(
+                    f"{table.name}: {quoted(table.label(column))} may give the beacon's clock as a rate, which is not "
+                    "read. If it does, add a column `period` with values like 500us; if it does not, pass "
+                    f"{table.choice(what, None)}."
+                )
             raise InputError(
                 f"{table.name}: {quoted(table.label(column))} may give the beacon's {what}. "
                 f"Pass {table.choice(what, column)} if it does, or {table.choice(what, None)} if it does not."

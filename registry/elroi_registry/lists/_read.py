@@ -18,6 +18,7 @@ from ._columns import Layout, choose_columns
 from ._headings import CLOCK_FIELDS, FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue
 from ._objects import drop_list_marks, rows_of_layout, take_as_names
 from ._placeholders import drop_placeholders
+from ._remarks import check_no_id_is_lost, check_remarks_on_clocks
 from ._source import Source, read_table
 from ._table import Columns, Line, Table, parse_columns
 from ._workbook import UNCOMPUTED
@@ -65,7 +66,7 @@ def start_listing(source: Source, layout: Layout) -> Listing:
         skipped=list(table.left_out),
         notes=[*table.notes, *layout.notes, *_encoding_notes(source, layout)],
         columns={name: table.label(column) for name, column in layout.columns.items()},
-        unused_columns=tuple(table.label(column) for column in layout.unused),
+        unused_columns=(*(table.label(column) for column in layout.unused), *table.unused_keys),
         is_catalogue=_is_catalogue(layout),
     )
 
@@ -217,6 +218,8 @@ def read_manifest(source: Source, n: int, defaults: Request, columns: Columns | 
     if not table.line and not table.structured and len(table.headings) > 1:
         listing.notes.append(f"{table.name} has no header, so its first row is read as an object.")
     check_no_clock_is_lost(layout, listing, defaults)
+    if not listing.is_catalogue:
+        check_no_id_is_lost(layout, n)
     usual = {name: getattr(defaults, name) for name in ("operator", "launch", *CLOCK_FIELDS)}
     for line, values in listing.stated:
         name = values.get("name") or (f"NORAD {values['norad']}" if "norad" in values else None)
@@ -236,6 +239,8 @@ def check_no_clock_is_lost(layout: Layout, listing: Listing, defaults: Request |
             if getattr(defaults, name, None) is None and not _has_values(layout, [name]):
                 advice = f"give it a column, or pass it as `{name}`" if defaults else "give it a column"
                 raise InputError(f"{listing.name} says {quoted(words)} outside its table; {advice}.")
+    if not listing.is_catalogue:
+        check_remarks_on_clocks(layout, [name for name in CLOCK_FIELDS if getattr(defaults, name, None) is None])
 
 
 def read_changes(source: Source, n: int, columns: Columns | None = None) -> Listing:

@@ -23,6 +23,7 @@ from .._entry import MAX_TEXT
 from ._table import Given, Line, Table, check_size
 from ._tables import choose_table, header_score, split_tables
 from ._workbook import MAX_WORKBOOK_BYTES, ZIP_MAGIC, Workbook, read_workbook
+from ._wrapper import add_wrapper
 
 Source: TypeAlias = Text | Workbook
 
@@ -50,7 +51,9 @@ def read_table(source: Source, given: Given) -> Table:
         sheets = (split_tables(source.name, rows, given, sheet) for sheet, rows in source.sheets.items())
         return choose_table(source.name, [table for tables in sheets for table in tables], given)
     if records := read_structured(source, str.strip):
-        return _from_records(source.name, records)
+        table = _from_records(source.name, records)
+        add_wrapper(table, source.content)
+        return table
     lines = split_lines(source.content)
     if header := best_header(lines, lambda cells: header_score(cells, given)):
         best, separator = header

@@ -43,7 +43,8 @@ class Table:
     """Rows that each have a cell under every heading. A table with no header has blank headings.
 
     `structured` is set for JSON, TLE and the like, in which every row is an object. `left_out` holds the rows of the
-    file that are no part of the table, and `title` the lines above its header.
+    file that are no part of the table, and `title` the lines above its header. `unused_keys` are those of a JSON
+    wrapper that give no field.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Table:
     structured: bool = False
     left_out: list[Skipped] = field(default_factory=list)
     title: list[str] = field(default_factory=list)
+    unused_keys: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _samples: dict[int, list[str]] = field(default_factory=dict)
 

@@ -57,3 +57,47 @@ def test_a_list_may_correct_an_id_that_was_voided(assign, book):
     assign(f"name,norad,id\nA,47452,{GROUND}\n")
     book.void("A")
     assert names(assign(f"name,norad,id\nA,47452,{SIMULATED}\n")) == ["A"]
+
+
+def test_a_wrapper_speaks_for_the_rows_that_do_not(assign):
+    satellites = [{"name": "A"}, {"name": "B", "period": "2ms"}]
+    wrapper = {"name": "Our list", "launch": "T15", "operator": "Acme", "period": "1ms", "satellites": satellites}
+    done = assign(json.dumps(wrapper | {"version": 3})).json
+    assert [[one[key] for key in ("name", "launch", "operator", "period_s")] for one in done["entries"]] == [
+        ["A", "T15", "Acme", 0.001],
+        ["B", "T15", "Acme", 0.002],
+    ]
+    assert "version" in done["unused_columns"]
+
+
+@pytest.mark.parametrize("beside", [{"clock": "1 ms"}, {"defaults": {"period_us": 1000}}, {"id": str(GROUND)}])
+def test_nothing_else_in_a_wrapper_is_lost(assign, book, beside):
+    assert assign(json.dumps({"satellites": [{"name": "A"}], **beside})).code == 2 and not book.entries()
+
+
+@pytest.mark.parametrize(
+    ("remark", "field"),
+    [
+        (f"{GROUND} (flying)", "id"),
+        ("beacon runs at 1 ms", "period"),
+        ("1 kHz clock", "period"),
+        ("1us pulses", "pulse"),
+    ],
+)
+def test_a_remark_that_states_an_id_or_a_clock_is_refused(assign, remark, field):
+    content = f"name,Notes\nA,spare\nB,{remark}\n"
+    assert assign(content).refused("line 3", f"--column {field}=")
+    assert names(assign(content, "--column", f"{field}=")) == ["A", "B"]
+
+
+def test_other_remarks_pass(assign):
+    remarks = ["beacon on 437.5 MHz", "beacon 437500 kHz", "2 ms exposures", "runs 3 US payloads"]
+    rows = [f"S{index},,{remark}" for index, remark in enumerate(remarks)]
+    assert len(names(assign("\n".join(["name,period,Notes", *rows, "T,1ms,beacon runs at 1 ms"])))) == 5
+
+
+@pytest.mark.parametrize("heading", ["Clock (Hz)", "Bit rate", "Beacon rate (kHz)"])
+def test_advice_on_a_rate_can_be_followed(assign, heading):
+    run = assign(f"name,{heading}\nA,1000\n")
+    assert run.refused("add a column") and run.err.count("--column") == 1
+    assert assign(f"name,{heading},period\nA,1000,1ms\n").json["entries"][0]["period_s"] == 0.001
