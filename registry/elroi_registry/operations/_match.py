@@ -46,7 +46,23 @@ def match_row(store: Store, values: Mapping[str, Any], *, is_catalogue: bool) ->
         return match._replace(entries=own)
     if rivals := [entry for entry in named if not (is_catalogue and _contradicts(values, entry))]:
         raise InputError(f"The row has the {match.key} of {match.entries[0]}, but the name of {rivals[0]}; {_BY_ID}.")
+    if not is_catalogue:
+        _check_not_a_stranger(values, match)
     return match
+
+
+def _check_not_a_stranger(values: Mapping[str, Any], match: Match) -> None:
+    """Refuse a row that has only one number in common with an entry, and another name and operator or launch."""
+    entry = match.entries[0]
+    has_both_numbers = all(values.get(name, "") == getattr(entry, name) for name in ("norad", "cospar"))
+    if "name" not in values or is_stand_in(values["name"]) or is_stand_in(entry.name) or has_both_numbers:
+        return
+    for name in ("operator", "launch"):
+        if name in values and getattr(entry, name) not in (None, values[name]):
+            raise InputError(
+                f"The row has the {match.key} of {entry}, but another name and {name}, so that may be mistyped; "
+                f"{_BY_ID}."
+            )
 
 
 def _in_service(entries: Sequence[Entry]) -> list[Entry]:

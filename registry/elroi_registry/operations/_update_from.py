@@ -153,6 +153,15 @@ def _notes(listing: Listing, matched: Sequence[tuple[Stated, Match]], changed: d
     if listing.is_catalogue and by_name:
         names = some_of([quoted(entry.name or "") for entry in by_name])
         yield f"Only the name matched for {names}; check that the catalogue means the same object."
+    renamed = [
+        f"{quoted(entry.name or '')} to {quoted(changed[entry].name or '')} (line {row.line})"
+        for row, match in matched
+        if match.key in ("norad", "cospar")
+        for entry in match.entries
+        if entry in changed and changed[entry].name != entry.name and not is_stand_in(entry.name)
+    ]
+    if renamed:
+        yield f"A number or designator alone renamed {some_of(renamed)}; check that it is not mistyped."
 
 
 def _state_notes(store: Store, listing: Listing, matched: Sequence[tuple[Stated, Match]]) -> Iterator[str]:

@@ -101,3 +101,11 @@ def test_advice_on_a_rate_can_be_followed(assign, heading):
     run = assign(f"name,{heading}\nA,1000\n")
     assert run.refused("add a column") and run.err.count("--column") == 1
     assert assign(f"name,{heading},period\nA,1000,1ms\n").json["entries"][0]["period_s"] == 0.001
+
+
+def test_a_mistyped_number_takes_over_no_entry_in_silence(book, cli):
+    (kestrel,) = book.assign([Request("KESTREL", norad=47452, operator="Co")]).entries
+    Path("list").write_text("Satellite,NORAD,Operator\nNEWSAT,47452,Other\n")
+    assert cli("registry update --from list").refused("KESTREL", "mistyped") and book.entries() == [kestrel]
+    Path("list").write_text("Satellite,NORAD\nNEWSAT,47452\n")
+    assert "renamed 'KESTREL' to 'NEWSAT'" in cli("registry update --from list").err
