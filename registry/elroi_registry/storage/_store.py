@@ -274,6 +274,8 @@ class Store:
         with suppress(InputError):
             other = Store(path)
             with closing(other.db), other.reading(), self.reading():
+                if other.is_published != self.is_published:  # With no stock, their histories are alike.
+                    return False
                 last = f"SELECT {other.history_columns} FROM history ORDER BY number DESC LIMIT 1"
                 their_last = other.db.execute(last).fetchone()
                 if their_last is None:

@@ -53,3 +53,10 @@ def test_recovery_from_the_site(run, assigned_too_soon):
     flying = run("list --state assigned --registry fresh.db --json").json["entries"]
     ids = {entry["name"]: entry["id"] for entry in flying}
     assert (ids["ALPHA"], ids["BETA"], len(ids)) == (str(GROUND), str(SIMULATED), 3)
+
+
+def test_a_backup_replaces_no_published_database(book, cli):
+    book.assign(["ALPHA"])
+    book.publish("site")
+    assert cli("registry backup site/registry.sqlite --force").refused("would be lost")
+    assert cli("registry pull site --registry observer.db").code == 0
