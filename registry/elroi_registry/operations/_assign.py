@@ -12,20 +12,19 @@ from functools import cached_property
 
 from elroi_codes import BeaconId, InputError
 from elroi_codes._support.errors import quoted
-from elroi_codes.catalogue import parse_cospar
 from elroi_codes.for_registry import PackedIds
 
-from .._entry import HAS_DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, some_of, with_details_of
+from .._entry import HAS_DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, with_details_of
 from ..storage._store import Store
 from ._admit import (
     Place,
-    about_doubtful_stock,
     are_different_objects,
     check_fit,
     check_object_free,
     insert_ids,
     same_object,
 )
+from ._doubts import by_designator, doubts, image_notes
 
 # How much of the stock is searched for a launch's IDs. Both are empirical: more finds IDs farther apart, but slowly.
 _MAX_COMPARISONS = 50_000_000  # Between stock and the launch: about a second.
@@ -46,6 +45,7 @@ def assign(store: Store, requests: Sequence[Request], place: Place, *, another: 
         requests = [_as_further_beacon(store, request) for request in requests]
     _check_requests(store, requests, another=another)
     notes = [] if another else doubts(store, requests)
+    notes += image_notes(store, requests)
     entries = _register_own_ids(store, requests, holders, place)
 
     by_launch: dict[str | None, list[int]] = defaultdict(list)
@@ -91,19 +91,10 @@ def _as_further_beacon(store: Store, request: Request) -> Request:
     return replace(request, **{column: getattr(beacons[0], column) for column in unsaid})
 
 
-def _by_designator(requests: Sequence[Request]) -> dict[str, list[Request]]:
-    """The groups of requests that share a designator."""
-    groups = defaultdict(list)
-    for request in requests:
-        if designator := parse_cospar(request.cospar or ""):
-            groups[designator].append(request)
-    return {designator: group for designator, group in groups.items() if len(group) > 1}
-
-
 def _check_requests(store: Store, requests: Sequence[Request], *, another: bool) -> None:
     numbers = Counter(request.norad for request in requests if request.norad)
     shared = [f"NORAD {norad}" for norad, count in numbers.items() if count > 1]
-    shared += [designator for designator, group in _by_designator(requests).items() if not are_different_objects(group)]
+    shared += [designator for designator, group in by_designator(requests).items() if not are_different_objects(group)]
     if shared and not another:
         raise InputError(
             f"Two objects cannot share a catalogue number or designator, as these share {shared[0]}; "
@@ -113,36 +104,6 @@ def _check_requests(store: Store, requests: Sequence[Request], *, another: bool)
         if request.name is None:
             raise InputError("An object needs a name that is not blank.")
         check_object_free(store, request, another=another)
-
-
-def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
-    """Warnings that an object may have an ID already, where nothing proves it."""
-    notes = []
-    for request in requests:
-        for entry in same_object(store, request.norad, request.cospar, ("retired", "stock")):
-            start = f"{quoted(request.name or '')} has the number or designator of"
-            if entry.state == "retired":
-                notes.append(f"{start} {entry}, whose ID still matches too.")
-            elif entry.id != request.id:
-                notes.append(f"{start} {about_doubtful_stock(entry)} To claim it, void the new entry first.")
-    names = [request.name for request in requests if request.name]
-    uses = Counter(name.casefold() for name in names)
-    shared = [
-        quoted(name)
-        for key, name in {name.casefold(): name for name in names}.items()
-        if uses[key] > 1 or any(entry.state != "void" for entry in store.named(name))
-    ]
-    if shared:
-        notes.append(
-            f"A name is already in use by another entry: {some_of(shared)}. If that is the same object, it has "
-            "two IDs; withdraw one with `registry void`."
-        )
-    if misprinted := list(_by_designator(requests)):
-        notes.append(
-            f"Objects with different numbers and names share a designator: {some_of(misprinted)}. Each has an ID; "
-            "correct the designators with `registry update`."
-        )
-    return notes
 
 
 def _register_own_ids(

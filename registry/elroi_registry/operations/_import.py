@@ -17,7 +17,7 @@ from ..lists._source import Source, is_id_file
 from ..lists._table import Columns
 from ..storage._store import Store
 from ._admit import check_fit, check_object_free, insert_ids, same_object
-from ._assign import doubts
+from ._doubts import doubts, image_notes
 from ._repeats import differences, repeated_rows
 
 ONE_ISSUER = (
@@ -91,6 +91,8 @@ def _import_table(store: Store, listing: Listing, progress: Progress, *, another
     _check_objects(store, listing, [*from_stock.values(), *rows], another=another)
     assigned = [row.request for row in (*from_stock.values(), *rows) if row.state == "assigned"]
     notes = [] if another or "canonical" in listing.columns else doubts(store, assigned)
+    if "canonical" not in listing.columns:
+        notes += image_notes(store, assigned)
     for entry, row in from_stock.items():
         store.rewrite(entry, row.state, row.request._details())
     states = [row.state for row in rows]

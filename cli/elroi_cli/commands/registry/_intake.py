@@ -1,5 +1,6 @@
 """The commands that take in objects and their details."""
 
+import os
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
@@ -31,6 +32,7 @@ Columns = Annotated[
 ]
 DryRun = Annotated[bool, flags.switch("--dry-run", "Show what would happen, and change nothing.")]
 
+_LIST_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xml", ".xlsx", ".xlsm", ".xls", ".ods", ".tle", ".3le", ".kvn")
 _MOST_SKIPS_SHOWN = 200
 _MOST_ALIKE_SHOWN = 50  # Skipped for the same reason, so that a whole catalogue does not hide the rows that matter.
 
@@ -49,6 +51,18 @@ def _columns(words: list[str] | None) -> dict[str, str | None]:
             raise InputError(f"--column {quoted(word)} repeats a field, or is not FIELD=HEADING, like name=Satellite.")
         columns[field] = heading.strip() or None
     return columns
+
+
+def _file_notes(names: list[str]) -> list[str]:
+    """Refuse a name that is plainly a list whose --from was forgotten, and warn of one that may be."""
+    notes = []
+    for name in names:
+        exists, ends_as_a_list = os.path.isfile(name), name.lower().endswith(_LIST_SUFFIXES)
+        if exists and ends_as_a_list:
+            raise InputError(f"{quoted(name)} is a file; to give IDs to the objects in it, put --from before it.")
+        if exists or ends_as_a_list:
+            notes.append(f"{quoted(name)} was taken as an object's name; if a file was meant, void it and use --from.")
+    return notes
 
 
 def _list_skipped(outcome: "Outcome") -> int:
@@ -135,6 +149,7 @@ def assign(
         raise InputError("--norad, --cospar and --id describe one object; give exactly one name with them.")
     if columns and not source:
         raise InputError("--column describes a file; give it with --from FILE.")
+    notes = _file_notes(names or [])
     common = Request(None, operator=operator, launch=launch, period_s=period, pulse_s=pulse)
     with changing(registry) as book:
         if source:
@@ -158,6 +173,7 @@ def assign(
                 reason=reason,
                 by=by,
             )
+        outcome = replace(outcome, notes=(*notes, *outcome.notes))
         if as_json:
             more = _report(outcome, "Assigned", dry_run, as_json)
             print_entries(outcome.entries, as_json, **more, launch_distances=outcome.launch_distances)

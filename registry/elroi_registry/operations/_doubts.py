@@ -1,0 +1,137 @@
+"""Warn of what is likely a slip in a request, but may be meant."""
+
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from elroi_codes._support.errors import quoted
+from elroi_codes.catalogue import parse_cospar
+from elroi_codes.for_registry import PackedIds
+
+from .._entry import FLYING, Request, some_of
+from ..lists._columns import whole_id_pattern
+from ..storage._store import Store
+from ._admit import about_doubtful_stock, same_object
+
+_PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")  # But for that between digits: 1-1 is not 11.
+_SEPARATOR = re.compile(r"[\W_]+")
+_STEM = re.compile(r"[a-z]{1,3}|[0-9]{1,3}")  # How the spellings of a name all start.
+_MOST_LETTERS_MATCHED = 30  # In SQL, whose patterns are slow if they are long.
+_MOST_CHECKED_FOR_IMAGES = 1000  # More IDs than this are a whole code, whose image pairs `validate` counts.
+
+
+def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
+    """Warnings that an object may have an ID already, where nothing proves it."""
+    notes = []
+    for request in requests:
+        for entry in same_object(store, request.norad, request.cospar, ("retired", "stock")):
+            start = f"{quoted(request.name or '')} has the number or designator of"
+            if entry.state == "retired":
+                notes.append(f"{start} {entry}, whose ID still matches too.")
+            elif entry.id != request.id:
+                notes.append(f"{start} {about_doubtful_stock(entry)} To claim it, void the new entry first.")
+    names = [request.name for request in requests if request.name]
+    an_id = re.compile(whole_id_pattern(store.shape.n), re.IGNORECASE)
+    if like_ids := [quoted(name) for name in names if an_id.fullmatch(name)]:
+        notes.append(
+            f"A name looks like an ID: {some_of(like_ids)}. If that ID flies, withdraw this entry with "
+            "`registry void`, and register it with `Request(name, id=...)`."
+        )
+    notes += launch_notes(store, {request.launch for request in requests if request.launch})
+    shared = _names_in_use(store, names)
+    if shared:
+        notes.append(
+            f"A name is already in use by another entry: {some_of(shared)}. If that is the same object, it has "
+            "two IDs; withdraw one with `registry void`."
+        )
+    if misprinted := list(by_designator(requests)):
+        notes.append(
+            f"Objects with different numbers and names share a designator: {some_of(misprinted)}. Each has an ID; "
+            "correct the designators with `registry update`."
+        )
+    return notes
+
+
+def by_designator(requests: Sequence[Request]) -> dict[str, list[Request]]:
+    """The groups of requests that share a designator."""
+    groups = defaultdict(list)
+    for request in requests:
+        if designator := parse_cospar(request.cospar or ""):
+            groups[designator].append(request)
+    return {designator: group for designator, group in groups.items() if len(group) > 1}
+
+
+def _plain(label: str) -> str:
+    """A name or a launch without its case, spaces and dashes."""
+    return _SEPARATOR.sub("-", _PUNCTUATION.sub("", label.casefold())) or label
+
+
+def _names_in_use(store: Store, names: Sequence[str]) -> list[str]:
+    """The names, quoted, that are given twice or that an entry has, however they are punctuated."""
+    keys = [_plain(name) for name in names]
+    uses, spellings = Counter(keys), dict(zip(keys, names, strict=True))
+    registered = {_plain(name): name for name in _similar_names(store, spellings)}
+    shared = []
+    for key, name in spellings.items():
+        if registered.get(key, name).casefold() != name.casefold():
+            shared.append(f"{quoted(name)} (as {quoted(registered[key])})")
+        elif key in registered or uses[key] > 1:
+            shared.append(quoted(name))
+    return shared
+
+
+def _similar_names(store: Store, spellings: dict[str, str]) -> Iterator[str]:
+    """Some names in force, among them those with these plain forms. One query serves all that start alike."""
+    by_stem = defaultdict(list)
+    for key, name in spellings.items():
+        stem = _STEM.match(name.lower())
+        if stem:
+            by_stem[stem[0]].append(key)
+        if not (stem and key.isascii()):  # SQLite knows the cases of ASCII letters only.
+            yield from (entry.name or "" for entry in store.named(name) if entry.state != "void")
+    sql = (
+        "SELECT name FROM entries WHERE name IS NOT NULL AND name COLLATE NOCASE BETWEEN ? AND ? "
+        "AND +name LIKE ? AND +state != 'void'"
+    )
+    for start, keys in by_stem.items():
+        in_common = os.path.commonprefix(keys)  # noqa: RUF071 (these are names, and not paths)
+        letters = re.findall("[a-z0-9]", in_common)[:_MOST_LETTERS_MATCHED]
+        for (name,) in store.db.execute(sql, [start, f"{start}\U0010ffff", "%".join([*letters, ""]) or "%"]):
+            yield name
+
+
+def launches_like(store: Store, launches: Collection[str]) -> dict[str, str]:
+    """For each of these launches that no entry has, another spelling of it that an entry or the caller has, if any."""
+    exists = "SELECT EXISTS (SELECT 1 FROM entries WHERE launch = ?)"
+    new = sorted(launch for launch in launches if not store.value(exists, [launch]))
+    if not new:
+        return {}
+    registered = store.db.execute("SELECT DISTINCT launch FROM entries WHERE launch IS NOT NULL")
+    first = {_plain(launch): launch for (launch,) in registered}
+    for launch in new:
+        first.setdefault(_plain(launch), launch)
+    return {launch: first[_plain(launch)] for launch in new if first[_plain(launch)] != launch}
+
+
+def launch_notes(store: Store, launches: Collection[str]) -> list[str]:
+    """A warning for each new launch that is spelled almost as another."""
+    return [
+        f"The launch {quoted(launch)} is not the same as {quoted(other)}; if it should be, use `registry update`."
+        for launch, other in launches_like(store, launches).items()
+    ]
+
+
+def image_notes(store: Store, requests: Sequence[Request]) -> list[str]:
+    """A warning if an ID that a request brings makes an image pair with one that flies, or with another of them."""
+    own = {request.id: request.name or "" for request in requests if request.id}
+    if not 0 < len(own) <= _MOST_CHECKED_FOR_IMAGES:
+        return []
+    clear = set(PackedIds.of(own, store.shape).pick(len(own), store.packed_ids(FLYING), None))
+    paired = [quoted(name) for index, name in enumerate(own.values()) if index not in clear]
+    if not paired:
+        return []
+    return [
+        f"The ID of {some_of(paired)} is near the reversed or inverted image of another that may fly, so a miswired "
+        "beacon could get the wrong name. Check that its bits were not copied backwards."
+    ]
