@@ -8,7 +8,7 @@ from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes.for_registry import is_blank
 
-from .._entry import MAX_TEXT
+from .._entry import MAX_TEXT, Skipped
 from ._columns import Layout
 from ._forms import check_not_a_form
 from ._headings import CLOCK_FIELDS, IDENTIFYING_FIELDS, identifies, is_heading
@@ -83,12 +83,36 @@ def take_as_names(layout: Layout) -> None:
     layout.columns["name"] = 0
 
 
-def drop_list_marks(table: Table) -> None:
+def drop_list_marks(table: Table, *, all_are_names: bool = False) -> None:
     """Take the bullets or the numbering off a single column. Its first line may be a title, which has none."""
+    if not all_are_names:
+        _keep_to_the_marked_lines(table)
     lines = [row.cells[0] for row in table.rows if not _TOTAL.fullmatch(row.cells[0][:MAX_TEXT])]
     if all(_LIST_MARK.match(line) for line in lines[1:] or lines):
         for row in table.rows:
             row.cells[0] = _LIST_MARK.sub("", row.cells[0])
+
+
+def _keep_to_the_marked_lines(table: Table) -> None:
+    """Leave out the text around a bulleted list, as in an e-mail. Refuse where the bullets could be the remarks."""
+    marked = [row for row in table.rows if _LIST_MARK.match(row.cells[0])]
+    if not marked:
+        return
+    others = [row for row in table.rows if not _LIST_MARK.match(row.cells[0])]
+    if all(_TOTAL.fullmatch(row.cells[0][:MAX_TEXT]) for row in others if row is not table.rows[0]):
+        return
+    above = [row.cells[0] for row in others if row.number < marked[0].number]
+    is_introduced = bool(above) and above[-1].endswith(":") and not is_heading(above[-1])
+    could_be_notes = all(_NOTE.match(row.cells[0]) for row in marked)
+    if is_introduced or (not above and (len(marked) > 1 or not could_be_notes)):
+        reason = "The line is no item of the list, and no object; if it is one, assign it by name."
+        table.left_out += [Skipped(row.number, row.cells[0], None, reason) for row in others]
+        table.rows = marked
+    elif not could_be_notes:
+        raise InputError(
+            f"{table.name}, line {marked[0].number}: {quoted(marked[0].cells[0])} has a bullet or a number, and other "
+            "lines have none. Delete the lines that are no objects."
+        )
 
 
 def _is_sentence(text: str) -> bool:

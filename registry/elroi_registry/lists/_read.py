@@ -207,7 +207,7 @@ def read_manifest(source: Source, n: int, defaults: Request, columns: Columns | 
     if table.headings == [""] and not given.wanted:
         take_as_names(layout)
     elif len(table.headings) == 1 and not table.structured:
-        drop_list_marks(table)
+        drop_list_marks(table, all_are_names="name" in given.columns)
     # Numbers alone will do only where no column could be the name.
     is_nameless = "name" in given.columns or not layout.unused or "TLE_LINE1" in table.headings
     if "name" not in layout.columns and not (is_nameless and "norad" in layout.columns) and table.headings:

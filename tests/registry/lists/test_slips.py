@@ -109,3 +109,15 @@ def test_a_mistyped_number_takes_over_no_entry_in_silence(book, cli):
     assert cli("registry update --from list").refused("KESTREL", "mistyped") and book.entries() == [kestrel]
     Path("list").write_text("Satellite,NORAD\nNEWSAT,47452\n")
     assert "renamed 'KESTREL' to 'NEWSAT'" in cli("registry update --from list").err
+
+
+@pytest.mark.parametrize("marks", [("-", "-"), ("*", "*"), ("1.", "2.")])
+@pytest.mark.parametrize("opening", ["Please issue IDs for these:\n", "Hello\n\nTwo more:\n", "Satellites:\n", ""])
+def test_only_the_items_of_a_pasted_message_get_ids(assign, marks, opening):
+    run = assign(f"{opening}{marks[0]} KITE-1\n{marks[1]} KITE-2\nThanks\nSam\n")
+    assert names(run) == ["KITE-1", "KITE-2"] and run.json["skipped"][-1]["name"] == "Sam"
+
+
+def test_bullets_that_may_be_remarks(assign):
+    assert assign("KITE-1\nKITE-2\n- both late\nKITE-3\n").refused("line 3", "bullet")
+    assert names(assign("KITE-1\nKITE-2\n* both late\n* to be confirmed\n")) == ["KITE-1", "KITE-2"]
