@@ -168,12 +168,20 @@ class Registry:
             return _import.import_source(self._store, source, columns, progress, another=another)
 
     def update(
-        self, key: str, *, another: bool = False, reason: str | None = None, by: str | None = None, **changes: Any
+        self,
+        key: str,
+        *,
+        dry_run: bool = False,
+        another: bool = False,
+        reason: str | None = None,
+        by: str | None = None,
+        **changes: Any,
     ) -> Entry:
         """Correct an entry's details. With no changes, this confirms an edit that was made with another tool.
 
         Args:
             key: The entry.
+            dry_run: Whether to change nothing, and only return the entry as it would stand.
             another: Whether the entry may take the number of an object that has an ID, as a further beacon on it.
             reason: Why, for the history.
             by: Who, for the history.
@@ -185,7 +193,7 @@ class Registry:
         """
         if unknown := changes.keys() - set(DETAILS):
             raise InputError(f"{min(unknown)} cannot be updated; only {', '.join(DETAILS)} can.")
-        with self._store.writing(reason=reason, by=by):
+        with self._store.writing(dry_run=dry_run, reason=reason, by=by):
             return _amend.update(self._store, _search.find_one(self._store, key), changes, another=another)
 
     def update_from(

@@ -167,7 +167,7 @@ def rows_of_layout(layout: Layout, *, refuse_doubtful: bool) -> dict[int, str]:
         _check_last_row(layout, objects)
     if refuse_doubtful and (doubtful := _doubtful(layout, lone, reasons)):
         row = doubtful[0]
-        more = f", as do {len(doubtful) - 1:,} more rows" if len(doubtful) > 1 else ""
+        more = f" (the first of {len(doubtful):,} such rows)" if len(doubtful) > 1 else ""
         raise InputError(
             f"{table.name}, line {row.number}: {quoted(row.cells[name_column])} stands alone{more}, and could be a "
             f"heading or a note. Delete such rows, or if they are objects pass {table.choice('name', name_column)}."

@@ -189,7 +189,7 @@ def _designator_notes(file: str, cells: list[tuple[int, str]]) -> list[str]:
     if not cells:
         return []
     line, cell = cells[0]
-    more = f"; nor are {len(cells) - 1:,} more like it" if len(cells) > 1 else ""
+    more = f" (the first of {len(cells):,} such cells)" if len(cells) > 1 else ""
     return [f"{file}, line {line}: {quoted(cell)} is not a designator like 2021-006A, and is not stored{more}."]
 
 

@@ -75,7 +75,7 @@ def _check_code(store: Store, new: PackedIds, place: Place, progress: Progress) 
     needed = f"{store.shape.w} ones" if first.kind == "weight" else store.shape.dmin
     message = f"{place(first.indexes[-1] - offset)}: {fault}; this registry needs {needed}."
     if len(report.violations) > 1:
-        message += f" There are {len(report.violations) - 1:,} more faults."
+        message += f" There are {len(report.violations):,} faults in all."
     raise InputError(f"{message} Nothing was changed.")
 
 

@@ -1,5 +1,6 @@
 """Change an entry: correct its details, retire it, void it, or undo either of those."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ from elroi_codes import InputError
 from .._entry import DETAILS, Entry, Request, State
 from ..storage._store import Store
 from ._admit import check_object_free, check_return
+from ._doubts import launch_notes
 
 
 def _details(entry: Entry) -> dict[str, Any]:
@@ -30,6 +32,8 @@ def update(store: Store, entry: Entry, changes: Mapping[str, Any], *, another: b
         raise InputError("An object needs a name that is not blank.")
     if entry.state == "assigned":
         check_object_free(store, request, another=another, owner=entry)
+    for note in launch_notes(store, [request.launch] if request.launch else []):
+        logging.getLogger("elroi_codes").warning(note)
     return store.rewrite(entry, entry.state, request._details())
 
 

@@ -75,6 +75,8 @@ def _as_claim(request: Request, holder: Entry | None) -> Request:
         return request
     if holder.state == "stock":
         return with_details_of(request, holder)
+    if holder.name == request.name:
+        raise InputError(f"{holder} is already registered; to change its details, use `registry update`.")
     return request
 
 

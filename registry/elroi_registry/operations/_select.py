@@ -7,11 +7,14 @@ from elroi_codes._support.errors import NotFoundError, quoted
 
 from .._entry import Entry
 from ..storage._store import Store
+from ._doubts import launches_like
 from ._search import entries, only
 
 
 def for_export(store: Store, format: str, key: str | None, state: str | None, launch: str | None) -> list[Entry]:
     chosen = entries(store, key, state, launch)
+    if launch and not chosen and (other := launches_like(store, [launch.strip()]).get(launch.strip())):
+        raise NotFoundError(f"{store.path} has no launch called {quoted(launch)}, but has {quoted(other)}.")
     if key is not None and not chosen:
         raise NotFoundError(f"{quoted(key)} fits no entries in {store.path}.")
     if format == "c" and key is not None:
@@ -23,5 +26,9 @@ def for_export(store: Store, format: str, key: str | None, state: str | None, la
     if format == "c" and any(entry.state == "stock" for entry in chosen):
         logging.getLogger("elroi_codes").warning(
             "The header holds stock, which another object may get; assign it first."
+        )
+    if launch and not chosen and format != "c":
+        logging.getLogger("elroi_codes").warning(
+            "The export is empty: no such entry has the launch %s.", quoted(launch)
         )
     return chosen

@@ -32,7 +32,7 @@ def update_from(store: Store, listing: Listing, *, another: bool) -> Outcome:
         claims = _claims(store, listing, matched)
     if not listing.is_catalogue and (every_fault := [*listing.faults, *faults]):
         first = min(every_fault, key=lambda fault: fault.line)
-        more = f" {len(every_fault) - 1:,} more rows are at fault." if len(every_fault) > 1 else ""
+        more = f" In all, {len(every_fault):,} rows are at fault." if len(every_fault) > 1 else ""
         raise InputError(f"{listing.name}, line {first.line}: {first.reason}{more} Nothing was changed.")
 
     changed: dict[Entry, Entry] = {}

@@ -44,3 +44,28 @@ def test_a_launch_in_another_spelling(book):
     book.assign([Request("A", launch="T15")])
     assert book.assign([Request("B", launch="T15"), Request("C", launch="T16")]).notes == ()
     assert "'t15' is not the same as 'T15'" in book.assign([Request("D", launch="t15")]).notes[0]
+
+
+def test_a_mistyped_launch_in_other_commands(book, cli):
+    book.assign([Request("A", launch="T15"), "B"])
+    missed = cli("registry export --launch t15 --out t15.csv")
+    assert missed.code != 0 and "'T15'" in missed.err and not Path("t15.csv").exists()
+    assert "export is empty" in cli("registry export --launch T16").err
+    assert "not the same as 'T15'" in cli("registry update B --launch t15").err
+
+
+def test_an_export_is_no_workbook(book, cli):
+    assert cli("registry export --out x.xlsx").refused(".csv") and not Path("x.xlsx").exists()
+
+
+def test_a_command_that_is_run_twice(book, cli):
+    words = f"registry assign G --id {GROUND} --norad 40001"
+    assert cli(words).code == 0
+    again = cli(words)
+    assert again.refused("already registered") and "--another" not in again.err
+
+
+def test_a_dry_run_of_one_update(book, cli):
+    before = list(book.assign(["A"]).entries)
+    assert cli("registry update A --norad 40001 --dry-run --json").json["entries"][0]["norad"] == 40001
+    assert book.entries() == before

@@ -249,12 +249,18 @@ def update(
     }
     if norad is not None:
         changes["norad"] = parse_norad(norad)
-    if key is not None and not (source or columns or encoding or dry_run):
+    if key is not None and not (source or columns or encoding):
         with changing(registry) as book:
-            print_entries([book.update(key, another=another, reason=reason, by=by, **changes)], as_json)
+            print_entries(
+                [book.update(key, dry_run=dry_run, another=another, reason=reason, by=by, **changes)], as_json
+            )
+        if dry_run:
+            note("A dry run, so nothing was changed.")
         return
     if source is None or key is not None or changes:
-        raise InputError("Give either a KEY and its new details, or --from FILE; --column and --dry-run need the file.")
+        raise InputError(
+            "Give either a KEY and its new details, or --from FILE; --column and --encoding need the file."
+        )
     with changing(registry) as book:
         outcome = book.update_from(
             source, columns=_columns(columns), encoding=encoding, dry_run=dry_run, another=another, reason=reason, by=by
