@@ -146,7 +146,7 @@ def test_element_sets_and_lists_that_match_nothing(update, book, cli):
     assert changes(update(f"ISS (ZARYA)\n{TLE}", "--json")) == [("HERON", "norad", None, 25544)]
     assert update("name,number\nHERON,5\n").refused("--column")
     assert changes(update("name,number\nHERON,5\n", "--json", "--column", "norad=2")) == [("HERON", "norad", 25544, 5)]
-    for words in ("", "HERON --from list", "--from list --norad 5", "HERON --norad 6 --dry-run"):
+    for words in ("", "HERON --from list", "--from list --norad 5", "HERON --norad 6 --column name=1"):
         assert cli(f"registry update {words}").refused("either")
 
 
