@@ -4,7 +4,7 @@ from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 
 from ._columns import Layout
-from ._headings import is_also_a_value, is_heading, meaning
+from ._headings import is_also_a_value, is_heading
 from ._table import Line
 
 _MOST_LABELS = 100  # A longer list is no form, and may well hold a satellite called `Pulse`.
@@ -33,5 +33,5 @@ def _is_label(cell: str) -> bool:
 
 
 def _is_surely_a_label(cell: str) -> bool:
-    """Whether a label has its value after a colon, or names a field and is not in capitals as a satellite may be."""
-    return ":" in cell or (meaning(cell) is not None and not cell.isupper())
+    """Whether a label has its value after a colon, or is not in capitals, as a satellite of that name would be."""
+    return ":" in cell or not cell.isupper()

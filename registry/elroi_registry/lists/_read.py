@@ -219,7 +219,7 @@ def read_manifest(source: Source, n: int, defaults: Request, columns: Columns | 
         listing.notes.append(f"{table.name} has no header, so its first row is read as an object.")
     check_no_clock_is_lost(layout, listing, defaults)
     if not listing.is_catalogue:
-        check_no_id_is_lost(layout, n)
+        check_no_id_is_lost(layout, n, _outside_the_table(layout, listing))
     usual = {name: getattr(defaults, name) for name in ("operator", "launch", *CLOCK_FIELDS)}
     for line, values in listing.stated:
         name = values.get("name") or (f"NORAD {values['norad']}" if "norad" in values else None)
@@ -232,9 +232,13 @@ def read_manifest(source: Source, n: int, defaults: Request, columns: Columns | 
     return listing
 
 
+def _outside_the_table(layout: Layout, listing: Listing) -> list[str]:
+    return [*layout.table.title, *(row.name or "" for row in listing.skipped)]
+
+
 def check_no_clock_is_lost(layout: Layout, listing: Listing, defaults: Request | None = None) -> None:
     """Refuse to give the usual clock to the objects of a list whose title or notes state one."""
-    for text in (*layout.table.title, *(row.name or "" for row in listing.skipped)):
+    for text in _outside_the_table(layout, listing):
         for name, words in stated_clocks(text).items():
             if getattr(defaults, name, None) is None and not _has_values(layout, [name]):
                 advice = f"give it a column, or pass it as `{name}`" if defaults else "give it a column"

@@ -1,7 +1,7 @@
 """Refuse a list that states an object's ID or clock only in a remark, since the registry would give it another."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
@@ -12,15 +12,15 @@ from ._columns import Layout, whole_id_pattern
 from ._table import Line
 
 
-def check_no_id_is_lost(layout: Layout, n: int) -> None:
-    """Refuse an ID in the title, or in an unused cell of a row that has none of its own."""
+def check_no_id_is_lost(layout: Layout, n: int, notes: Iterable[str]) -> None:
+    """Refuse an ID in the `notes` around a table, or in an unused cell of a row that has none of its own."""
     if "id" in layout.declined:
         return
     table, an_id = layout.table, re.compile(rf"\b(?:{whole_id_pattern(n)})\b", re.IGNORECASE)
     for row, cell in _remarks(layout, an_id):
         if not _states(layout, row, "id"):
             raise _lost(layout, f"{table.name}, line {row.number}", cell, "id")
-    for text in table.title:
+    for text in notes:
         if "id" not in layout.columns and an_id.search(text):
             raise _lost(layout, table.name, text, "id")
 

@@ -28,6 +28,7 @@ def names(run):
     [
         "Satellite name,PUFFIN\nOperator,Acme\nLaunch,T15\n",
         "Satellite name,PUFFIN\nOperator,Acme\nOrbit,SSO\nSize,3U\nBand,UHF\n",
+        "Satellite,PUFFIN\nOrbit,SSO\nMass,4\nSize,3U\n",
         "SATELLITE,PUFFIN\nOPERATOR,Acme\nMASS,4\n",
         "Satellite,KITE-1,KITE-2\nOperator,Acme,Acme\nMass (kg),4,4\n",
         "Satellite: PUFFIN\nOperator: Acme\n",
@@ -121,3 +122,7 @@ def test_only_the_items_of_a_pasted_message_get_ids(assign, marks, opening):
 def test_bullets_that_may_be_remarks(assign):
     assert assign("KITE-1\nKITE-2\n- both late\nKITE-3\n").refused("line 3", "bullet")
     assert names(assign("KITE-1\nKITE-2\n* both late\n* to be confirmed\n")) == ["KITE-1", "KITE-2"]
+
+
+def test_an_id_in_a_note_below_the_table(assign):
+    assert assign(f"name\nA\nNote: A flies {GROUND}\n").refused("--column id=")
