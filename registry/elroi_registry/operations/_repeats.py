@@ -199,11 +199,12 @@ class _Namesake:
 
 def _namesakes(store: Store, name: str, states: Sequence[State]) -> list[_Namesake]:
     """The entries in these states that have or had a name, in any case."""
-    sql = "SELECT name, norad, cospar, launch FROM history WHERE serial = ?"
+    rows = "state = 'void' AND +canonical = ?" if "void" in states else "state != 'void' AND canonical = ?"
+    sql = f"SELECT name, norad, cospar, launch FROM history WHERE serial IN (SELECT serial FROM entries WHERE {rows})"
     namesakes = []
     for entry in store.once_named(name):
         if entry.state in states:
-            history = store.db.execute(sql, [store.serials_of(entry)[-1]])
+            history = store.db.execute(sql, [str(entry.canonical)])
             past = {
                 (norad, cospar, launch)
                 for former, norad, cospar, launch in history
