@@ -166,7 +166,7 @@ def _paired(orbits: list[Orbit], targets: Iterable[Target] | None) -> tuple[list
     """Each target with its orbit, or with each of those that share its number; and the targets that have none."""
     if targets is None:
         return [(Target(orbit.norad, orbit.name), orbit) for orbit in orbits], []
-    by_key: dict[int | str, list[Orbit]] = {}
+    by_key: dict[object, list[Orbit]] = {}
     for orbit in orbits:
         for key in filter(None, (orbit.norad, orbit.cospar)):
             by_key.setdefault(key, []).append(orbit)

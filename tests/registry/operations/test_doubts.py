@@ -55,7 +55,8 @@ def test_a_mistyped_launch_in_other_commands(book, cli):
 
 
 def test_an_export_is_no_workbook(book, cli):
-    assert cli("registry export --out x.xlsx").refused(".csv") and not Path("x.xlsx").exists()
+    run = cli("registry export --out x.xlsx")  # 0.1.0 wrote CSV there, so scripts may rely on it.
+    assert run.code == 0 and "not be a workbook" in run.err and Path("x.xlsx").read_text().startswith("id,")
 
 
 def test_a_command_that_is_run_twice(book, cli):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from elroi_codes import CodeShape, InputError
+from elroi_codes import CodeShape
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath, open_registry
@@ -80,7 +80,7 @@ def export(
     """
     flags.check_out(out, force=force)
     if out and not kind and out.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
-        raise InputError(f"{out} would not be a workbook; name a .csv file, which any spreadsheet opens.")
+        warn([f"{out} will hold CSV, and not be a workbook; name a .csv file, which any spreadsheet opens."])
     kind = kind or {".json": "json", ".txt": "ids", ".h": "c"}.get(out.suffix.lower() if out else "", "csv")
     with open_registry(registry) as book:
         deliver(book.export(kind, key=key, state=state, launch=launch), out, force=force)
