@@ -202,12 +202,12 @@ class Decoder:
         )
         models = _orbit_models([grid for _, grid in parts], capture, sky, notes)
 
-        survey = Survey(self._judge(spending))
+        survey = Survey(self._judge(spending, {grid: part_ps for part_ps, grid in parts}), finder.split)
         for index, ((part_ps, grid), model) in enumerate(zip(parts, models, strict=True)):
             earlier, own_progress = len(survey), partial(_within_part, progress, index, len(parts))
             for train in finder.trains(part_ps, grid, model.motions if model else [], own_progress):
                 survey.add(train)
-                if len(survey) - earlier == _MOST_SOURCES or (survey.has_a_name and not self.all_beacons):
+                if len(survey) - earlier >= _MOST_SOURCES or (survey.has_a_name and not self.all_beacons):
                     break
             if survey.has_a_name and not self.all_beacons:
                 break
@@ -236,10 +236,16 @@ class Decoder:
             each.decode(capture, sky=sky, progress=partial(_within_part, progress, index, len(captures)))
             for index, capture in enumerate(captures)
         ]
-        return combined(results, self._judge(self._spending()))
+        photons = {
+            result.beacons[0].track._grid: self._resolved(capture)[0]
+            for capture, result in zip(captures, results, strict=True)
+            if result.beacons
+        }
+        return combined(results, self._judge(self._spending(), photons))
 
-    def _judge(self, spending: AlphaSpending) -> Judge:
-        return Judge(self.codebook, METHODS[self.method], self.false_match, spending, registered=self.registered)
+    def _judge(self, spending: AlphaSpending, photons: dict[Grid, Ints]) -> Judge:
+        method = METHODS[self.method]
+        return Judge(self.codebook, method, self.false_match, spending, registered=self.registered, photons=photons)
 
     def _spending(self, patience: float = AlphaSpending.patience) -> AlphaSpending:
         """A fresh account of the tries. All the clocks that are guessed share one part of the level."""

@@ -98,6 +98,9 @@ class Beacon:
     _trains: tuple[Train, ...] = field(default=(), repr=False)
     _stretches: tuple[Train, ...] = field(default=(), repr=False)
     _likeliest: BeaconId | None = field(default=None, repr=False)
+    _doubts_clock: bool = field(default=False, repr=False)
+    _mixed_of: int | None = field(default=None, repr=False)
+    """If its slots clearly do not all carry one word, how many slower trains they are taken to hold."""
     _looks: tuple[int, ...] = field(default=(), repr=False)
     """If looks were combined, the index of the one that each of `_stretches` is from."""
 

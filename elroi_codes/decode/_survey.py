@@ -1,6 +1,7 @@
 """Keep account of the beacons in a capture, as its trains come in."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from ._result import Beacon
@@ -23,11 +24,13 @@ class Survey:
 
     Attributes:
         judge: Gives the verdicts.
+        split: Takes a train apart into so many slower ones.
         verdicts: For each sighting, in the order found, its verdict.
         other_periods_s: The period of each train that carries no ID.
     """
 
     judge: Judge
+    split: Callable[[Train, int], list[Train]]
     verdicts: dict[Sighting, Beacon] = field(default_factory=dict)
     other_periods_s: list[float] = field(default_factory=list)
 
@@ -52,7 +55,13 @@ class Survey:
             beacon, joined = self.verdicts.pop(earlier), earlier.joined(sighting)
             self.verdicts[joined] = self.judge.verdict(joined) if beacon.status == "inconclusive" else beacon
         else:
-            self.verdicts[sighting] = self.judge.verdict(sighting)
+            beacon = self.judge.verdict(sighting)
+            # This follows only a match at the level of a name, so the bound need not pay for the choice.
+            if beacon._mixed_of and (slower := self.split(train, beacon._mixed_of)):
+                for one in slower:
+                    self.add(one)
+            else:
+                self.verdicts[sighting] = beacon
 
     def _continued_by(self, sighting: Sighting) -> Sighting | None:
         if not (self.verdicts and self.judge.rule.adapts) or sighting.is_uncoded:

@@ -15,12 +15,14 @@ from .search._period import guess_clock, on_known_period
 from .search._plan import thrifty
 from .search._prepare import without_afterpulses
 from .track._choose import best_track
-from .track._harmonics import on_true_clock
+from .track._harmonics import LONGEST_PERIOD_S, MOST_PULSES_PER_PERIOD, on_true_clock
 from .track._pulse import measure_pulse, on_true_pulse, with_pulse
 from .track._train import Train, set_aside
 
 # Limits on the time that one part can take.
 _MOST_TRAINS, _MOST_CLUMPS = 40, 8
+
+_LIT_NATS = 12  # For one residue of a train's slots to be a train; as for a stretch.
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,16 @@ class TrainFinder:
                 start_s, stop_s = candidate.span_s
                 times_ps, clumps = times_ps[(times_ps < start_s * 1e12) | (times_ps > stop_s * 1e12)], clumps + 1
             del phases  # The next search needs the memory.
+
+    def split(self, train: Train, ratio: int) -> list[Train]:
+        """A slower train for each residue of the slots that has light; or none, if that clock is not searched."""
+        period_s, pulse_s = ratio * train.track.clock.period_s, train.track.clock.pulse_s
+        if period_s > min(LONGEST_PERIOD_S, MOST_PULSES_PER_PERIOD * pulse_s):
+            return []
+        parts = [train.one_slot_in(ratio, residue) for residue in range(ratio)]
+        lit = [part for part in parts if part.nats > _LIT_NATS]
+        described = [self._described(part, period_s, train.measured_pulse_s or pulse_s) for part in lit]
+        return [part for part in described if not part.foreign_period_s]
 
     def _search(
         self, times_ps: Ints, grid: Grid, motions: Sequence[Motion], effort: str, progress: Progress

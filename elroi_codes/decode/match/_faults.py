@@ -16,7 +16,7 @@ _MOST_NAMED = 3  # In a warning.
 def diagnosed(beacon: Beacon, sighting: Sighting, judge: Judge) -> Beacon:
     """The verdict on a beacon that has no name, with whatever fault its photons show."""
     n, ones_share = judge.codebook.shape.n, judge.codebook.shape.w / judge.codebook.shape.n
-    if beacon._likeliest:  # An ID fits, and only more photons are needed.
+    if beacon._likeliest or beacon._doubts_clock:  # Only more photons are needed, or the fault is known.
         return beacon
     if judge.registered and (other := _left_out(sighting, judge, judge.registered)):
         message = (
@@ -71,7 +71,7 @@ def doubts(beacon: Beacon, judge: Judge) -> tuple[Beacon, list[str]]:
 
 def _left_out(sighting: Sighting, judge: Judge, registered: Codebook) -> BeaconId | None:
     """The name that a search of all the `registered` IDs would give, if the judge does not search for it."""
-    named = Judge(registered, judge.rule, judge.false_match, judge.spending, "left out").verdict(sighting).id
+    named = replace(judge, codebook=registered, purpose="left out", registered=None).verdict(sighting).id
     return named if named and judge.codebook.distances(named).all() else None
 
 

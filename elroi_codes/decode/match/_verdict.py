@@ -6,19 +6,19 @@ it was read well and no ID fits. Otherwise it is `inconclusive`, with advice on 
 
 import math
 import sys
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from ..._support.arrays import Ints
-from ..._support.units import format_duration
 from ...ids._codebook import Codebook
 from .._result import Beacon, Status
-from ..track._residues import slower_by
+from ..curves._curve import Grid
 from ..track._train import Train
 from ._advice import advice
 from ._joint import match_joint, word_nats
 from ._likelihood import Levels, estimate_levels, expected_errors
+from ._other_clocks import ClockDoubt, clock_doubt, dark_slots_doubt
 from ._reading import Reading
 from ._rivals import lead_nats
 from ._sighting import Sighting
@@ -47,7 +47,8 @@ class Judge:
     """Gives verdicts by `rule`, keeping the chance of any false name within `false_match`.
 
     `purpose` keeps its tries apart from those of a judge that makes another promise with the same `spending`.
-    `registered` has every ID that may be in the sky, if `codebook` has only some.
+    `registered` has every ID that may be in the sky, if `codebook` has only some. `photons` has all those of
+    each part of the capture.
     """
 
     codebook: Codebook
@@ -56,11 +57,12 @@ class Judge:
     spending: AlphaSpending
     purpose: Hashable = "name"
     registered: Codebook | None = None
+    photons: Mapping[Grid, Ints] = field(default_factory=dict)
 
     def verdict(self, sighting: Sighting) -> Beacon:
         """The verdict on the trains as they were followed or, failing that, on their stretches."""
         whole = self._verdict(sighting.trains, sighting)
-        if whole.id or not self.rule.adapts or tuple(sighting.stretches) == sighting.trains:
+        if whole.id or whole._mixed_of or not self.rule.adapts or tuple(sighting.stretches) == sighting.trains:
             return whole
         cut = self._verdict(sighting.stretches, sighting)
         shape = self.codebook.shape
@@ -91,12 +93,12 @@ class Judge:
         is_named = reading.nats >= needed and not levels.uncoded
         fits_no_id = not is_named and self._fits_no_id(counts, levels, reading)
         # Read at a multiple of its rate, an ID of a cyclic code can be another of them.
-        if (is_named or fits_no_id) and (ratio := slower_by(stretches, len(counts))):
-            status, probability = "inconclusive", 1.0
-            message = (
-                f"A clock was found, but only one slot in {ratio} is lit at a time, so the true period may be "
-                f"{format_duration(ratio * train.nominal.period_s)}; watch longer, or give only that `period_s`."
-            )
+        doubt: ClockDoubt | None = dark_slots_doubt(stretches) if is_named or fits_no_id else None
+        if is_named and reading.best and not doubt:
+            ids = self.registered or self.codebook
+            doubt = clock_doubt(reading.best.id, stretches, ids, self.photons, self.false_match)
+        if doubt:
+            status, probability, message = "inconclusive", 1.0, doubt.message
         elif is_named:
             status, named = "identified", reading.best
             message = f"The chance of so good a match by accident is at most {probability:.1e}."
@@ -135,6 +137,8 @@ class Judge:
             _trains=sighting.trains,
             _stretches=tuple(stretches),
             _likeliest=reading.best.id if reading.best and probability < _LIKELY else None,
+            _doubts_clock=doubt is not None,
+            _mixed_of=doubt.mixed_of if doubt else None,
         )
 
     def _fits_no_id(self, counts: Ints, levels: Levels, reading: Reading) -> bool:

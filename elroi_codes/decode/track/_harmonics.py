@@ -24,7 +24,7 @@ SAME_WIDTH = 1.5  # Pulses whose widths are within this factor are not told apar
 # The limits that `Clock` sets on a period.
 FEWEST_PULSES_PER_PERIOD = 8
 MOST_PULSES_PER_PERIOD = 1e5
-_LONGEST_PERIOD_S = 1
+LONGEST_PERIOD_S = 1
 
 # These are empirical: looser ones move a faint beacon off its own clock, and stricter ones miss a faint harmonic.
 _ON_PULSES = 1.5  # The window in which a pulse's photons are counted.
@@ -44,7 +44,7 @@ def on_true_clock(track: Track, phases: Phases, clocks: Sequence[Clock], n: int)
     first, pulse_s = (track, phases), track.clock.pulse_s
     shortest_s, longest_s = (
         FEWEST_PULSES_PER_PERIOD * pulse_s,
-        min(_LONGEST_PERIOD_S, MOST_PULSES_PER_PERIOD * pulse_s),
+        min(LONGEST_PERIOD_S, MOST_PULSES_PER_PERIOD * pulse_s),
     )
     for _ in range(_MOST_MOVES):
         period_s, delay_s = _true_period(phases, n)

@@ -110,6 +110,27 @@ class Train:
         photons = replace(self, kept_ps=kept_ps, counts=counts, scores=None, sky_ps=sky_ps)
         return replace(photons, background=background, signal=signal, span_s=(float(span_s[0]), float(span_s[1])))
 
+    def one_slot_in(self, ratio: int, residue: int) -> "Train":
+        """The train of the slots with this residue, on a clock `ratio` times slower, with its photons not weighed."""
+        own, kept_ps = self.track, self.kept_ps[self.track._slots(self.kept_ps) % ratio == residue]
+        clock = replace(own.clock, period_s=ratio * own.clock.period_s)
+        track = Track._numbered(clock, own._grid, own._curve + residue * own.clock.period_s, own.span_s)
+        background = self.background / ratio
+        share = min(1.0, max(0.0, len(kept_ps) - background) / max(1.0, len(self.kept_ps) - self.background))
+        signal_hz = share * self.rates_hz[0]
+        return replace(
+            self,
+            track=track,
+            kept_ps=kept_ps,
+            counts=fold(track._slots(kept_ps), len(self.counts)),
+            background=background,
+            signal=share * self.signal,
+            rates_hz=(signal_hz, sum(self.rates_hz) - signal_hz),
+            nominal=clock,
+            listed_clock=None,
+            scores=None,
+        )
+
 
 def fold(slots: ArrayLike, n: int = 128) -> Ints:
     """Count the photons for each bit, as the paper does: slot k counts towards bit k mod n.

@@ -1,0 +1,72 @@
+"""Every second bit of an ID of a cyclic code is another ID, so light between the pulses must not change the name."""
+
+import pytest
+
+from elroi_codes import Clock, Codebook, CodeShape
+from elroi_codes.capture import Capture, Scene, Source, simulate
+from elroi_codes.decode import Decoder
+from elroi_codes.design import generate
+
+FAST, SLOW = Clock(500e-6, 2e-6), Clock(1e-3, 2e-6)
+
+
+@pytest.fixture(scope="module")
+def cyclic():
+    return generate(CodeShape(127, 64, 56), 65, family="gold", seed=1).codebook
+
+
+def with_other_light(beacon, signal_hz, other, other_hz, seconds=15, seed=1):
+    """A 1 ms beacon, and a laser or an echo half a period later."""
+    sources = (Source(beacon, signal_hz, clock=SLOW, phase=0.125), Source(other, other_hz, clock=SLOW, phase=0.625))
+    return simulate(Scene(sources, 90, seconds), seed=seed)
+
+
+def names(result):
+    return [beacon.id for beacon in result.beacons if beacon.id]
+
+
+@pytest.mark.parametrize(("is_echo", "other_hz"), [(False, 8), (False, 30), (False, 100), (True, 12)])
+def test_a_slow_beacon_with_light_between_its_pulses_gets_its_own_name(cyclic, is_echo, other_hz):
+    capture = with_other_light(cyclic[4], 30, cyclic[4] if is_echo else None, other_hz)
+    (beacon,) = Decoder(cyclic, clocks=[FAST, SLOW], effort="quick").decode(capture).beacons
+    assert (beacon.id, beacon.track.clock) == (cyclic[4], SLOW)
+
+
+def test_an_echo_as_bright_as_the_beacon_gives_no_wrong_name(cyclic):
+    capture = with_other_light(cyclic[4], 30, cyclic[4], 30)
+    assert set(names(Decoder(cyclic, clocks=[FAST, SLOW], effort="quick").decode(capture))) <= {cyclic[4]}
+
+
+@pytest.mark.parametrize("is_registered", [True, False])
+def test_on_the_faster_clock_alone_it_gets_none(cyclic, is_registered):
+    ids = Codebook([one for one in cyclic if is_registered or one != cyclic[4]], cyclic.shape)
+    result = Decoder(ids, clocks=[FAST], effort="quick").decode(with_other_light(cyclic[4], 30, None, 30))
+    assert result.status == "inconclusive" and "period of 1 ms" in result.message
+
+
+def test_nor_does_a_faint_one_get_a_wrong_name(cyclic):
+    """The other light is too faint to misfit clearly, and the loose level lets a name through."""
+    decoder = Decoder(cyclic, clocks=[FAST], effort="quick", false_match=1e-3)
+    for seed in range(6):
+        assert not names(decoder.decode(with_other_light(cyclic[4], 8, None, 2.5, seconds=10, seed=seed)))
+
+
+@pytest.mark.parametrize("laser_hz", [100, 2000])
+def test_a_fast_beacon_with_every_second_pulse_under_a_laser_gets_no_wrong_name(cyclic, laser_hz):
+    sources = (Source(cyclic[4], 20, clock=FAST, phase=0.25), Source(None, laser_hz, clock=SLOW, phase=0.625))
+    result = Decoder(cyclic, clocks=[SLOW], effort="quick").decode(simulate(Scene(sources, 90, 15), seed=1))
+    assert not names(result) and "period of 500 us" in result.message
+
+
+def test_a_fast_beacon_with_every_second_pulse_dim_gets_no_wrong_name(cyclic):
+    capture = simulate(Scene((Source(cyclic[4], 60, clock=FAST, phase=0.25),), 90, 15), seed=1)
+    is_dimmed = (capture.times_ps // 500_000_000 % 2 == 1) & (capture.times_ps % 4 > 0)
+    result = Decoder(cyclic, clocks=[SLOW], effort="quick").decode(Capture(capture.times_ps[~is_dimmed]))
+    assert not names(result) and "500 us" in result.message
+
+
+def test_a_faint_beacon_on_its_own_clock_is_still_named(cyclic):
+    decoder = Decoder(cyclic, clocks=[FAST], effort="quick")
+    for seed in range(6):
+        capture = simulate(Scene((Source(cyclic[seed], 3.3, phase=0.3),), 90, 28), seed=seed)
+        assert names(decoder.decode(capture)) == [cyclic[seed]]
