@@ -22,8 +22,8 @@ from ..track._residues import slower_by
 from ..track._train import Train
 from ._likelihood import Levels, estimate_levels
 
-_RATIOS = range(2, 17)
-_MISFIT_NATS = -math.log(1e8)  # By Markov's inequality, a true beacon fails any of a hundred tests once in a million.
+_RATIOS = (2, 3, 4, 5, 7, 8)  # Each takes time, and a mixture at a multiple of one shows at that one too.
+_MISFIT_NATS = -math.log(3e7)  # By Markov's inequality, a true beacon fails one of 29 residues once in a million.
 _MOST_CONTRAST = 20  # Of a 1 to a 0, so that a stray photon decides nothing.
 _TWIN_CONTRASTS = (1.3, 2, 5, _MOST_CONTRAST)  # From a twin under much other light, to one in the dark.
 _HASH_BITS = 16
@@ -109,13 +109,13 @@ def _either(other_period_s: float) -> ClockDoubt:
 def _registered_steps(bits: Array, steps: Sequence[int], registered: Codebook) -> set[int]:
     """The steps for which every step-th of these bits makes another registered ID."""
     n = len(bits)
-    words = [bits[step * np.arange(n) % n] for step in steps]
-    rotations = [_packing.from_bits(_packing.rotated_rows(word)) for word in words]
+    words = np.concatenate([_packing.rotated_rows(bits[step * np.arange(n) % n]) for step in (1, *steps)])
+    own, *rotations = np.split(_packing.from_bits(words), 1 + len(steps))
     # A table of the last few bits rules out nearly every ID in one pass.
     mask, is_suspect = np.uint64((1 << _HASH_BITS) - 1), np.zeros(1 << _HASH_BITS, bool)
     is_suspect[np.concatenate(rotations)[:, -1] & mask] = True
     suspects = registered._words[is_suspect[(registered._words[:, -1] & mask).view(np.int64)]]
-    others = set(_keys(suspects)).difference(_keys(_packing.from_bits(_packing.rotated_rows(bits))))
+    others = set(_keys(suspects)).difference(_keys(own))
     return {step for step, rows in zip(steps, rotations, strict=True) if not others.isdisjoint(_keys(rows))}
 
 
