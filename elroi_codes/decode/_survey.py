@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ._result import Beacon
 from .match._faults import diagnosed, doubts
-from .match._sighting import Sighting
+from .match._sighting import Sighting, lit_spans
 from .match._verdict import Judge
 from .track._train import Train
 
@@ -107,7 +107,7 @@ def _with_all_stretches(beacon: Beacon, sighting: Sighting) -> Beacon:
     signal_hz = sum(train.rates_hz[0] for train in sighting.trains)
     return replace(
         beacon,
-        stretches=tuple(sorted(stretch.span_s for stretch in sighting.stretches)),
+        stretches=lit_spans(sighting.stretches),
         signal_rate_hz=signal_hz,
         background_rate_hz=sum(sighting.trains[0].rates_hz) - signal_hz,
         _stretches=(*beacon._stretches, *(train for train in sighting.trains if train not in beacon._trains)),

@@ -1,10 +1,12 @@
 """Gather the trains that may be one beacon's."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ...ids._values import BeaconId, CodeShape
+from ..curves._curve import Grid, Span
 from ..track._train import Train
 from ._breaks import is_even, stretches_of
 from ._joint import Bits, one_word_nats
@@ -13,6 +15,18 @@ from ._likelihood import estimate_levels
 _SAME_PERIOD = 1e-3  # Nominal periods that were guessed from the photons differ a little.
 _MOST_OVERLAP = 0.3  # Of the shorter's time: a stretch's ends are not known exactly.
 _DISAGREE_NATS = -math.log(1e4)
+
+
+def lit_spans(stretches: Sequence[Train]) -> tuple[Span, ...]:
+    """The stretches' spans, in order. Their ends are not known exactly, so any time that two share goes to the first."""
+    spans_s: list[Span] = []
+    reached_s: dict[Grid, float] = {}  # Separate looks have times of their own.
+    for stretch in sorted(stretches, key=lambda stretch: stretch.span_s):
+        (start_s, stop_s), grid = stretch.span_s, stretch.track._grid
+        start_s = max(start_s, reached_s.get(grid, start_s))
+        reached_s[grid] = max(start_s, stop_s)
+        spans_s.append((start_s, reached_s[grid]))
+    return tuple(spans_s)
 
 
 @dataclass(frozen=True, eq=False)

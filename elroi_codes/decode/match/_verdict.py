@@ -21,7 +21,7 @@ from ._likelihood import Levels, estimate_levels, expected_errors
 from ._other_clocks import ClockDoubt, clock_doubt, dark_slots_doubt
 from ._reading import Reading
 from ._rivals import lead_nats
-from ._sighting import Sighting
+from ._sighting import Sighting, lit_spans
 from ._spending import AlphaSpending
 
 _RULED_OUT_NATS = -math.log(1e4)  # No ID fits if the best is 10,000 times less likely than an average word.
@@ -79,7 +79,7 @@ class Judge:
 
     def _verdict(self, stretches: Sequence[Train], sighting: Sighting) -> Beacon:
         train, levels, reading = self._read(stretches)
-        counts, seconds = train.counts, sum(stretch.seconds for stretch in stretches)
+        counts, spans_s = train.counts, lit_spans(sighting.stretches if len(stretches) > 1 else stretches)
         account = (self.purpose, train.listed_clock)
         penalty = self.spending.penalty_nats(account)
         needed = penalty - math.log(self.false_match)
@@ -115,7 +115,7 @@ class Judge:
             more_s, message = advice(stretches, levels, self.codebook, needed, self.rule.target_nats)
         signal_hz, background_hz = train.rates_hz
         if len(stretches) > 1:
-            signal_hz = train.signal / seconds
+            signal_hz = train.signal / sum(stop_s - start_s for start_s, stop_s in spans_s)
         return Beacon(
             status=status,
             message=message,
@@ -132,7 +132,7 @@ class Judge:
             more_seconds=more_s,
             _train=train,
             measured_pulse_s=train.measured_pulse_s,
-            stretches=tuple(sorted(stretch.span_s for stretch in stretches)),
+            stretches=spans_s,
             frame_slots=None if status == "inconclusive" else len(counts),
             _trains=sighting.trains,
             _stretches=tuple(stretches),

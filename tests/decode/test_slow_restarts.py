@@ -1,0 +1,31 @@
+"""A slow beacon that restarts leaves short runs, some of which are too faint to show their true period."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from elroi_codes import Clock, CodeShape
+from elroi_codes.capture import read_capture
+from elroi_codes.decode import Decoder
+from elroi_codes.design import generate
+
+AT_2_MS = "--id 0x02d6ee988984b5d32bc852a435f9bed3 --period 2ms --signal 5 --restart 5 --seconds 30 --seed 7"
+
+
+@pytest.fixture
+def decoded(cli):
+    def run(flags, clocks):
+        cli(f"simulate --n 127 {flags} --out c.csv")
+        ids = generate(CodeShape(127, 64, 56), 65, family="gold", seed=1).codebook
+        return Decoder(ids, clocks=clocks, effort="quick").decode(read_capture("c.csv"))
+
+    return run
+
+
+def test_stretches_share_neither_time_nor_photons(decoded):
+    (beacon,) = decoded(AT_2_MS, []).beacons
+    assert len(beacon.stretches) > 1 and all(one[1] <= other[0] for one, other in pairwise(beacon.stretches))
+    assert sum(stop_s - start_s for start_s, stop_s in beacon.stretches) < 15  # Two runs of 5 s.
+    kept_ps = np.concatenate([stretch.kept_ps for stretch in beacon._stretches])
+    assert len(np.unique(kept_ps)) == len(kept_ps)
