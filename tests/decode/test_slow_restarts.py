@@ -29,3 +29,8 @@ def test_stretches_share_neither_time_nor_photons(decoded):
     assert sum(stop_s - start_s for start_s, stop_s in beacon.stretches) < 15  # Two runs of 5 s.
     kept_ps = np.concatenate([stretch.kept_ps for stretch in beacon._stretches])
     assert len(np.unique(kept_ps)) == len(kept_ps)
+
+
+def test_one_lit_slot_in_four_is_no_frame(decoded):
+    (beacon,) = decoded(AT_2_MS, [Clock()]).beacons
+    assert (beacon.status, beacon.frame_slots) == ("inconclusive", None) and "lit at a time" in beacon.message

@@ -7,6 +7,7 @@ from ...ids._images import Image, images, originals
 from ...ids._values import BeaconId
 from .._result import Beacon, Resemblance
 from ._frame import frame_slots, padded_frame
+from ._other_clocks import dark_slots_doubt
 from ._sighting import Sighting
 from ._verdict import Judge
 
@@ -28,6 +29,8 @@ def diagnosed(beacon: Beacon, sighting: Sighting, judge: Judge) -> Beacon:
     if frame is None and sighting.richest not in sighting.trains:
         frame = frame_slots(sighting.richest.counted_once(ones_share), n)
     if frame and frame != n:
+        if doubt := dark_slots_doubt(sighting.stretches):  # That repeats with any multiple of its ratio.
+            return replace(beacon, status="inconclusive", message=doubt.message, more_seconds=None, frame_slots=None)
         return _with_frame(beacon, frame, n)
     suspects = images(n)
     if sighting.is_uncoded:  # But so does an ID of low weight look, if it is inverted.
