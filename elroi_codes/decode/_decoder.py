@@ -267,13 +267,15 @@ class Decoder:
         self, capture: Capture, beacons: list[Beacon], other_periods_s: list[float], notes: list[str]
     ) -> Result:
         other_periods = " and ".join(dict.fromkeys(map(format_duration, other_periods_s)))
+        untried = [period_s for period_s in other_periods_s if not self._searches(period_s)]
         if beacons:
+            beacons = [_with_other_periods(beacon, untried) for beacon in beacons]
             message = beacons[0].message
             if other_periods_s:
                 notes.append(f"Set aside a pulse train with a period of {other_periods} and no ID.")
         elif other_periods_s:
             message = f"No beacon was found, only pulses with a period of {other_periods} that carry no ID"
-            if untried := [period_s for period_s in other_periods_s if not self._searches(period_s)]:
+            if untried:
                 periods = " or ".join(dict.fromkeys(map(format_duration, untried)))
                 message += f" at the clocks tried; if they are a beacon's, pass {periods} as `period_s`."
             else:
@@ -312,6 +314,18 @@ class Decoder:
             steps.append("`effort='deep'` for a very faint beacon")
         advice = f" Next, watch longer, or try {', or '.join(steps)}." if steps else ""
         return f"No pulses were found {searched}; check the pointing, `period_s` and the time unit.{advice}"
+
+
+def _with_other_periods(beacon: Beacon, untried_s: list[float]) -> Beacon:
+    """The beacon, with advice to search first any of these periods that is a multiple or a fraction of its own."""
+    own_s = beacon.track.clock.period_s
+    ratios = {period_s: max(period_s / own_s, own_s / period_s) for period_s in untried_s}
+    related = [period_s for period_s, ratio in ratios.items() if math.isclose(ratio, round(ratio))]
+    if beacon.status != "inconclusive" or not related:
+        return beacon
+    periods = " or ".join(map(format_duration, related))
+    advice = f"Pulses with a period of {periods} were also found, and may be this beacon's; pass that as `period_s`."
+    return replace(beacon, message=f"{advice} If they are not: {beacon.message}")
 
 
 def _within_part(progress: Progress, index: int, parts: int, done: float, total: float) -> None:

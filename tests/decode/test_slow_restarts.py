@@ -34,3 +34,9 @@ def test_stretches_share_neither_time_nor_photons(decoded):
 def test_one_lit_slot_in_four_is_no_frame(decoded):
     (beacon,) = decoded(AT_2_MS, [Clock()]).beacons
     assert (beacon.status, beacon.frame_slots) == ("inconclusive", None) and "lit at a time" in beacon.message
+
+
+def test_the_period_of_a_run_that_was_set_aside_is_advised_first(decoded):
+    flags = "--id 0x0089205f8f707bd1aba370c24795f7eb --period 1ms --signal 4 --restart 8 --off 1 --seconds 24 --seed 3"
+    first_sentence = decoded(flags, [Clock()]).message.partition(". ")[0]
+    assert "1 ms" in first_sentence and "`period_s`" in first_sentence
