@@ -250,3 +250,14 @@ def test_combining_at_the_command_line(cli, codebook):
     )
     assert cli("decode 0.csv 0.csv --ids ids.txt --combine").refused("same photons")
     assert cli("decode 0.csv 1.csv --ids ids.txt --combine --join").refused("--join", "--combine")
+
+
+@pytest.mark.parametrize("frame", [1028, 1128, 2000, 2048, 2128, 6000])
+def test_a_long_gap_is_not_told_as_a_fraction_of_itself(decoder, frame):
+    capture = simulate(Scene((Source(decoder.codebook[1], 100, gap_slots=frame - 128),), 90, 20), seed=1)
+    assert decoder.decode(capture).beacons[0].frame_slots == frame
+
+
+def test_one_burst_is_not_taken_for_a_long_frame(decoder):
+    source = Source(decoder.codebook[1], 200, gap_slots=2, restart_s=2, off_s=100)
+    assert decoder.decode(simulate(Scene((source,), 90, 30), seed=1)).beacons[0].frame_slots == 130

@@ -87,5 +87,7 @@ def _with_frame(beacon: Beacon, frame: int, n: int) -> Beacon:
         f"A beacon's pattern repeats every {frame} slots, and not every {n}, so it is none of the IDs; "
         "its firmware may leave a gap between repeats, or send an ID of another length."
     )
+    if frame > 2 * n:
+        message += " If the capture holds fewer than five repeats, their true length may be a multiple of that."
     unnamed = replace(beacon, id=None, shift=None, more_seconds=None)
     return replace(unnamed, status="unregistered", message=message, frame_slots=frame)

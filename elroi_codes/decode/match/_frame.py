@@ -10,6 +10,7 @@ from ..track._train import Train
 
 _SHORTEST_SHARE, _LONGEST_TIMES = 1 / 4, 8  # The frames that are tried, in lengths of an ID.
 _FEWEST_REPEATS = 4
+_MOST_TIMES = 128  # The multiples of a frame that are tried at one step.
 _DARK_SHARE = 0.2  # Slots are dark if they have less than this of the signal that would be their due.
 _MOST_PHOTONS = 20_000  # More would only take time.
 _SHORTLIST, _SIGMAS = 12, 3  # A chi-square picks the frames that are worth a closer look.
@@ -36,7 +37,7 @@ def frame_slots(train: Train, n: int) -> int | None:
     best = max(others, key=lambda frame: others[frame], default=n)
     if best != n and others[best] > max(0, own_nats) + _CLEAR_NATS:
         excess = _folded(slots, best) / len(slots) - train.background / len(train.kept_ps) / best
-        return best if excess.sum() ** 2 > _FEWEST_LIT * (excess @ excess) else None
+        return _whole_frame(slots, best) if excess.sum() ** 2 > _FEWEST_LIT * (excess @ excess) else None
     return n if own_nats > math.log(100) else None
 
 
@@ -50,8 +51,21 @@ def padded_frame(train: Train, n: int) -> int | None:
             lit = int((before[n:] - before[:-n]).max())
             in_the_dark = (1 - lit / len(slots)) / (1 - 1 / times) - sky_share
             if in_the_dark < _DARK_SHARE * (1 - sky_share) and poisson_llr(lit, len(slots) / times) > _CLEAR_NATS:
-                return times * n
+                return _whole_frame(slots - slots.min(), times * n)
     return None
+
+
+def _whole_frame(slots: Ints, frame: int) -> int:
+    """The frame, or a multiple of it that is clearly better: a word and a long gap fold well at any divisor too."""
+    nats = _pattern_nats(_folded(slots, frame))
+    for multiple in range(2 * frame, _MOST_TIMES * frame, frame):
+        # One burst would fold well at any length near its own, so the photons must be spread over several repeats.
+        in_repeats = np.bincount(slots // multiple)
+        if len(slots) ** 2 < _FEWEST_REPEATS * int(in_repeats @ in_repeats):
+            break
+        if _pattern_nats(_folded(slots, multiple)) > nats + _CLEAR_NATS:
+            return _whole_frame(slots, multiple)
+    return frame
 
 
 def _folded(slots: Ints, frame: int) -> Ints:
