@@ -277,7 +277,10 @@ class Decoder:
             message = f"No beacon was found, only pulses with a period of {other_periods} that carry no ID"
             if untried:
                 periods = " or ".join(dict.fromkeys(map(format_duration, untried)))
-                message += f" at the clocks tried; if they are a beacon's, pass {periods} as `period_s`."
+                message += f" at the clocks tried; if they are a beacon's, pass {periods} as `period_s`"
+                message += (
+                    ", or leave out `launch`, which leaves out other launches' clocks." if self.registered else "."
+                )
             else:
                 message += "; they may be a laser's, or those of a beacon that flashes in every slot."
         else:
@@ -310,6 +313,8 @@ class Decoder:
             periods = " or ".join(dict.fromkeys(format_duration(clock.period_s) for clock in self.clocks))
             searched = f"within {self.tolerance_ppm:g} ppm of {periods}"
             steps.append("`periods_s='auto'` in case the clock is another" if is_soft else "`method='soft'`")
+        if self.registered:
+            steps.append("leaving out `launch` in case the beacon has another launch's clock")
         if is_soft and self.effort != "deep":
             steps.append("`effort='deep'` for a very faint beacon")
         advice = f" Next, watch longer, or try {', or '.join(steps)}." if steps else ""

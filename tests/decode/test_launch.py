@@ -52,3 +52,10 @@ def test_a_beacon_of_another_launch_is_told_as_that(cli):
     cli(f"simulate --id {SIMULATED} --seconds 30 --signal 10 --seed 1 --out c.npy")
     run = cli("decode c.npy --launch L1 --effort quick")
     assert run.code == 1 and f"matches {SIMULATED}" in run.out and "leave out --launch" in run.out
+
+
+@pytest.mark.parametrize("period_s", [1e-3, 731e-6])
+def test_a_beacon_on_another_launchs_clock_is_hinted_at(period_s):
+    decoder = Decoder(Codebook([GROUND]), clocks=[Clock()], effort="quick", registered=Codebook([GROUND, SIMULATED]))
+    capture = simulate(Scene((Source(SIMULATED, 10, clock=Clock(period_s, 2e-6)),), 90, 15), seed=1)
+    assert "out `launch`" in decoder.decode(capture).message
