@@ -49,6 +49,7 @@ MAX_CLOCKS = 64  # A limit on the time that one capture can take.
 
 _MOST_SOURCES = 8  # Of pulses, in one part: another such limit.
 _LOOKS_SHARE = 0.1  # A verdict makes two tries at most, and `AlphaSpending` then has a ninth of the level left.
+_MANY_COUNTS = 1.4  # For each photon: more than a detector's afterpulses give.
 _SAME_PERIOD = 1e-3  # A period that is given picks out the known clocks within this fraction of it.
 
 
@@ -271,6 +272,11 @@ class Decoder:
         if beacons:
             beacons = [_with_other_periods(beacon, untried) for beacon in beacons]
             message = beacons[0].message
+            if (each := max(beacon._train.counts_per_photon for beacon in beacons)) > _MANY_COUNTS:
+                notes.append(
+                    f"Each photon gave about {each:.1f} counts, as with doubled rows or unclustered hits. "
+                    "The repeats were counted once for the verdict, but the rates include them."
+                )
             if other_periods_s:
                 notes.append(f"Set aside a pulse train with a period of {other_periods} and no ID.")
         elif other_periods_s:
@@ -282,7 +288,8 @@ class Decoder:
                     ", or leave out `launch`, which leaves out other launches' clocks." if self.registered else "."
                 )
             else:
-                message += "; they may be a laser's, or those of a beacon that flashes in every slot."
+                message += "; they may be a laser's, or those of a beacon that flashes in every slot"
+                message += " or whose bits slip several times a second."
         else:
             message = self._what_to_try(capture)
         return Result(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from .._support.arrays import Floats
 from .._support.errors import InputError, quoted
 from .._support.units import DAY_S, check_range
-from ..ids._images import Image, images
+from ..ids._images import CHANGES, Image, images
 from ..ids._values import BeaconId, Clock
 
 MAX_SIMULATED_PHOTONS = 200_000_000  # Each array of so many times takes 1.6 GB, and several are held at once.
@@ -70,6 +70,11 @@ class Source:
         faults: dict[str, Image] = {}
         for image in images(self.id.n):
             faults.setdefault(image.change, image)
+        if self.wiring in CHANGES and self.wiring not in faults:
+            raise InputError(
+                f"{quoted(self.wiring)} needs an ID of two or more whole bytes, so n must be a multiple of 8 from 16 up, "
+                f"and not {self.id.n}."
+            )
         if self.wiring not in faults:
             raise InputError(f"{quoted(self.wiring)} is not a fault of wiring; choose from {', '.join(faults)}.")
         return faults[self.wiring].of(self.id)

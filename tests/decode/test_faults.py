@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import plain
-from elroi_codes import Clock, Codebook, CodeShape, InputError, write_ids
+from elroi_codes import BeaconId, Clock, Codebook, CodeShape, InputError, write_ids
 from elroi_codes.capture import Capture, Scene, Source, simulate, write_capture
 from elroi_codes.decode import Decoder, Report, Resemblance, watch
 from elroi_codes.decode.match._breaks import stretches_of
@@ -261,3 +261,8 @@ def test_a_long_gap_is_not_told_as_a_fraction_of_itself(decoder, frame):
 def test_one_burst_is_not_taken_for_a_long_frame(decoder):
     source = Source(decoder.codebook[1], 200, gap_slots=2, restart_s=2, off_s=100)
     assert decoder.decode(simulate(Scene((source,), 90, 30), seed=1)).beacons[0].frame_slots == 130
+
+
+def test_a_fault_of_bytes_needs_whole_bytes():
+    with pytest.raises(InputError, match="multiple of 8"):
+        Source(BeaconId(GROUND.bits >> 1, 127), wiring="bits_in_byte")

@@ -23,6 +23,12 @@ def test_more_rows_for_each_photon_add_no_evidence(codebook, rows):
         assert many.false_match_probability > once.false_match_probability / 100
 
 
+def test_doubled_rows_are_warned_of(codebook):
+    decoder, capture = Decoder(codebook, clocks=[Clock()], effort="quick"), look(codebook[0], 0, signal_hz=10)
+    assert not decoder.decode(capture).notes
+    assert "about 2.0 counts" in decoder.decode(Capture(np.repeat(capture.times_ps, 2))).notes[0]
+
+
 def test_they_give_the_papers_method_no_false_frame(codebook):
     capture = Capture(np.repeat(look(codebook[0], 0, seconds=20).times_ps, 2))
     (beacon,) = Decoder(codebook, clocks=[Clock()], method="paper").decode(capture).beacons

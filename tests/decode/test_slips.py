@@ -42,3 +42,8 @@ def test_an_inverted_id_of_very_low_weight_is_no_laser():
         capture = simulate(Scene((Source(light[seed], 12, wiring="inverted"),), 90, 40), seed=seed)
         (beacon,) = Decoder(light, clocks=[Clock()], effort="quick").decode(capture).beacons
         assert beacon.resembles == Resemblance(light[seed], "inverted")
+
+
+def test_bits_that_slip_too_often_to_tell_from_a_laser_are_mentioned(decoder):
+    times_ps = simulate(Scene((Source(decoder.codebook[0], 20, phase=0.3),), 90, 20), seed=1).times_ps
+    assert "slip" in decoder.decode(Capture(times_ps + times_ps // (2 * 10**11) * 500_000_000)).message

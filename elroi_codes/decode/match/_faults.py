@@ -85,7 +85,7 @@ def _ways(faults: list[tuple[BeaconId, Image]]) -> str:
 def _with_frame(beacon: Beacon, frame: int, n: int) -> Beacon:
     message = (
         f"A beacon's pattern repeats every {frame} slots, and not every {n}, so it is none of the IDs; "
-        "its firmware may leave a gap between repeats, or send an ID of another length."
+        "its firmware may leave a gap between repeats, slip at regular times, or send an ID of another length."
     )
     if frame > 2 * n:
         message += " If the capture holds fewer than five repeats, their true length may be a multiple of that."
