@@ -15,7 +15,7 @@ from .._support.units import PS
 from ..capture._capture import Capture
 from ._result import Beacon, Result
 from .match._faults import diagnosed, doubts
-from .match._sighting import Sighting
+from .match._sighting import Sighting, lit_spans
 from .match._verdict import Judge
 
 _MISFIT_NATS = -math.log(1000)  # By Markov's inequality, a look at the ID itself fits it worse once in a thousand.
@@ -87,8 +87,8 @@ def combined(results: Sequence[Result], judge: Judge) -> tuple[Result, int]:
     for index, one in sightings.items():
         later_s = results[index].reference_s - reference_s
         used = [train for train in {*one.trains, *one.stretches} if train in beacon._stretches]
-        used.sort(key=lambda train: train.span_s)
-        spans_s += [(later_s + train.span_s[0], later_s + train.span_s[1]) for train in used]
+        own_spans_s = lit_spans(one.stretches if len(used) > 1 else used)
+        spans_s += [(later_s + start_s, later_s + stop_s) for start_s, stop_s in own_spans_s]
     own = looks[best]
     beacon = replace(beacon, stretches=tuple(spans_s), orbits=own.orbits, orbit_message=own.orbit_message)
     look_of = {train: index for index, one in sightings.items() for train in (*one.trains, *one.stretches)}

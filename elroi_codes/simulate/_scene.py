@@ -72,8 +72,8 @@ class Source:
             faults.setdefault(image.change, image)
         if self.wiring in CHANGES and self.wiring not in faults:
             raise InputError(
-                f"{quoted(self.wiring)} needs an ID of two or more whole bytes, so n must be a multiple of 8 from 16 up, "
-                f"and not {self.id.n}."
+                f"{quoted(self.wiring)} needs an ID of two or more whole bytes, "
+                f"so n must be a multiple of 8 from 16 up, and not {self.id.n}."
             )
         if self.wiring not in faults:
             raise InputError(f"{quoted(self.wiring)} is not a fault of wiring; choose from {', '.join(faults)}.")

@@ -26,7 +26,7 @@ def decoded(cli):
 def test_stretches_share_neither_time_nor_photons(decoded):
     (beacon,) = decoded(AT_2_MS, []).beacons
     assert len(beacon.stretches) > 1 and all(one[1] <= other[0] for one, other in pairwise(beacon.stretches))
-    assert sum(stop_s - start_s for start_s, stop_s in beacon.stretches) < 15  # Two runs of 5 s.
+    assert sum(stop_s - start_s for start_s, stop_s in beacon.stretches) < 20  # Two runs of 5 s, with vague ends.
     kept_ps = np.concatenate([stretch.kept_ps for stretch in beacon._stretches])
     assert len(np.unique(kept_ps)) == len(kept_ps)
 

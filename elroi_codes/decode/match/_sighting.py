@@ -18,14 +18,15 @@ _DISAGREE_NATS = -math.log(1e4)
 
 
 def lit_spans(stretches: Sequence[Train]) -> tuple[Span, ...]:
-    """The stretches' spans, in order. Their ends are not known exactly, so any time that two share goes to the first."""
+    """The stretches' spans, in order. Their ends are inexact, so any time that two share goes to the first."""
     spans_s: list[Span] = []
     reached_s: dict[Grid, float] = {}  # Separate looks have times of their own.
     for stretch in sorted(stretches, key=lambda stretch: stretch.span_s):
         (start_s, stop_s), grid = stretch.span_s, stretch.track._grid
         start_s = max(start_s, reached_s.get(grid, start_s))
-        reached_s[grid] = max(start_s, stop_s)
-        spans_s.append((start_s, reached_s[grid]))
+        if stop_s > start_s:
+            spans_s.append((start_s, stop_s))
+            reached_s[grid] = stop_s
     return tuple(spans_s)
 
 
