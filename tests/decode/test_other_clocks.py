@@ -1,5 +1,6 @@
 """Every second bit of an ID of a cyclic code is another ID, so light between the pulses must not change the name."""
 
+import numpy as np
 import pytest
 
 from elroi_codes import Clock, Codebook, CodeShape
@@ -45,7 +46,7 @@ def test_on_the_faster_clock_alone_it_gets_none(cyclic, is_registered):
 
 
 def test_nor_does_a_faint_one_get_a_wrong_name(cyclic):
-    """The other light is too faint to misfit clearly, and the loose level lets a name through."""
+    """The other light is only a third as bright, and the level is loose."""
     decoder = Decoder(cyclic, clocks=[FAST], effort="quick", false_match=1e-3)
     for seed in range(6):
         assert not names(decoder.decode(with_other_light(cyclic[4], 8, None, 2.5, seconds=10, seed=seed)))
@@ -70,3 +71,17 @@ def test_a_faint_beacon_on_its_own_clock_is_still_named(cyclic):
     for seed in range(6):
         capture = simulate(Scene((Source(cyclic[seed], 3.3, phase=0.3),), 90, 28), seed=seed)
         assert names(decoder.decode(capture)) == [cyclic[seed]]
+
+
+def test_a_name_may_not_rest_on_every_second_slot(cyclic):
+    """The even slots give a name, and the odd ones have as many photons on its zeros as leave it in doubt."""
+    bits = np.array([int(bit) for bit in f"{cyclic[4].bits:0127b}"])
+    slots = np.arange(30_000)
+    is_one, is_odd, rng = bits[slots % 127] == 1, slots % 2 == 1, np.random.default_rng(1)
+    groups = {70: is_one & ~is_odd, 30: is_one & is_odd, 7: ~is_one & is_odd}
+    lit = np.concatenate([rng.choice(slots[where], photons, replace=False) for photons, where in groups.items()])
+    pulses_ps = lit * 500_000_000 + rng.integers(100_000_000, 102_000_000, len(lit))
+    capture = Capture(np.sort(np.concatenate([pulses_ps, rng.integers(0, 15 * 10**12, 1500)])))
+    assert "do not rule that out" in Decoder(cyclic, clocks=[FAST], effort="quick").decode(capture).message
+    alone = Decoder(Codebook([cyclic[4]], cyclic.shape), clocks=[FAST], effort="quick")
+    assert names(alone.decode(capture)) == [cyclic[4]]
