@@ -16,14 +16,15 @@ import numpy as np
 from .._support.arrays import Ints
 from .._support.errors import InputError, quoted
 from .._support.progress import Progress, silent
-from .._support.units import check_range, format_duration
+from .._support.units import check_range
 from ..capture._capture import Capture
 from ..ids import _packing
 from ..ids._codebook import Codebook
 from ..ids._values import Clock
 from ._combine import check_separate, combined
 from ._method import Method
-from ._result import Beacon, Result
+from ._result import Result
+from ._searched import Searched
 from ._soft import SoftMethod
 from ._survey import Survey
 from ._trains import TrainFinder
@@ -49,7 +50,6 @@ MAX_CLOCKS = 64  # A limit on the time that one capture can take.
 
 _MOST_SOURCES = 8  # Of pulses, in one part: another such limit.
 _LOOKS_SHARE = 0.1  # A verdict makes two tries at most, and `AlphaSpending` then has a ninth of the level left.
-_MANY_COUNTS = 1.4  # For each photon: more than a detector's afterpulses give.
 _SAME_PERIOD = 1e-3  # A period that is given picks out the known clocks within this fraction of it.
 
 
@@ -221,7 +221,7 @@ class Decoder:
         unused = max((len(model.objects) for model in models if model and not model.motions), default=0)
         if unused and not beacons:
             notes.append(f"{unused:,} objects are in view, too many to aid the search; for a faint pass, give `norad`.")
-        return self._result(capture, beacons, other_periods_s, [*notes, *doubts])
+        return self._searched.result(capture, beacons, other_periods_s, [*notes, *doubts])
 
     def _combine(self, captures: Sequence[Capture], sky: "Sky | None", progress: Progress) -> tuple[Result, int]:
         """As `combine`, with the index of the look whose track is given."""
@@ -244,6 +244,11 @@ class Decoder:
         }
         return combined(results, self._judge(self._spending(), photons))
 
+    @property
+    def _searched(self) -> Searched:
+        settings = self.clocks, self.periods_s, self.tolerance_ppm, self.method, self.effort
+        return Searched(*settings, is_one_launch=bool(self.registered))
+
     def _judge(self, spending: AlphaSpending, photons: dict[Grid, Ints]) -> Judge:
         method = METHODS[self.method]
         return Judge(self.codebook, method, self.false_match, spending, registered=self.registered, photons=photons)
@@ -263,81 +268,6 @@ class Decoder:
             if FEWEST_PULSES_PER_PERIOD * width_s <= clock.period_s:
                 clocks.append(replace(clock, pulse_s=width_s))
         return _prepare.dithered(times_ps, step_s), list(dict.fromkeys(clocks))
-
-    def _result(
-        self, capture: Capture, beacons: list[Beacon], other_periods_s: list[float], notes: list[str]
-    ) -> Result:
-        other_periods = " and ".join(dict.fromkeys(map(format_duration, other_periods_s)))
-        untried = [period_s for period_s in other_periods_s if not self._searches(period_s)]
-        if beacons:
-            beacons = [_with_other_periods(beacon, untried) for beacon in beacons]
-            message = beacons[0].message
-            if (each := max(beacon._train.counts_per_photon for beacon in beacons)) > _MANY_COUNTS:
-                notes.append(
-                    f"Each photon gave about {each:.1f} counts, as with doubled rows or unclustered hits. "
-                    "The repeats were counted once for the verdict, but the rates include them."
-                )
-            if other_periods_s:
-                notes.append(f"Set aside a pulse train with a period of {other_periods} and no ID.")
-        elif other_periods_s:
-            message = f"No beacon was found, only pulses with a period of {other_periods} that carry no ID"
-            if untried:
-                periods = " or ".join(dict.fromkeys(map(format_duration, untried)))
-                message += f" at the clocks tried; if they are a beacon's, pass {periods} as `period_s`"
-                message += (
-                    ", or leave out `launch`, which leaves out other launches' clocks." if self.registered else "."
-                )
-            else:
-                message += "; they may be a laser's, or those of a beacon that flashes in every slot"
-                message += " or whose bits slip several times a second."
-        else:
-            message = self._what_to_try(capture)
-        return Result(
-            status=beacons[0].status if beacons else "no_signal",
-            message=message,
-            photons=len(capture),
-            duration_s=capture.duration_s,
-            reference_s=capture.reference_s,
-            beacons=tuple(beacons),
-            pulse_trains=tuple(other_periods_s),
-            notes=tuple(dict.fromkeys(notes)),
-            read_as=capture.read_as,
-            unused_columns=capture.unused_columns,
-        )
-
-    def _searches(self, period_s: float) -> bool:
-        low_s, high_s = self.periods_s or (math.inf, 0)
-        return low_s <= period_s <= high_s or any(math.isclose(clock.period_s, period_s) for clock in self.clocks)
-
-    def _what_to_try(self, capture: Capture) -> str:
-        """The message for an empty sky, with the steps that have not been taken, the likeliest to help first."""
-        is_soft, steps = self.method == "soft", []
-        if (capture._had_positions or capture.positions is not None) and not capture._spot_search:
-            steps.append("`aperture='auto'` to keep only the spot")
-        if self.periods_s:
-            searched = "with a period from {} to {}".format(*map(format_duration, self.periods_s))
-        else:
-            periods = " or ".join(dict.fromkeys(format_duration(clock.period_s) for clock in self.clocks))
-            searched = f"within {self.tolerance_ppm:g} ppm of {periods}"
-            steps.append("`periods_s='auto'` in case the clock is another" if is_soft else "`method='soft'`")
-        if self.registered:
-            steps.append("leaving out `launch` in case the beacon has another launch's clock")
-        if is_soft and self.effort != "deep":
-            steps.append("`effort='deep'` for a very faint beacon")
-        advice = f" Next, watch longer, or try {', or '.join(steps)}." if steps else ""
-        return f"No pulses were found {searched}; check the pointing, `period_s` and the time unit.{advice}"
-
-
-def _with_other_periods(beacon: Beacon, untried_s: list[float]) -> Beacon:
-    """The beacon, with advice to search first any of these periods that is a multiple or a fraction of its own."""
-    own_s = beacon.track.clock.period_s
-    ratios = {period_s: max(period_s / own_s, own_s / period_s) for period_s in untried_s}
-    related = [period_s for period_s, ratio in ratios.items() if math.isclose(ratio, round(ratio))]
-    if beacon.status != "inconclusive" or not related:
-        return beacon
-    periods = " or ".join(map(format_duration, related))
-    advice = f"Pulses with a period of {periods} were also found, and may be this beacon's; pass that as `period_s`."
-    return replace(beacon, message=f"{advice} If they are not: {beacon.message}")
 
 
 def _within_part(progress: Progress, index: int, parts: int, done: float, total: float) -> None:

@@ -23,6 +23,8 @@ PATIENCE_S = 300  # A cluster that has lost its workers waits for ever.
 
 @pytest.fixture
 def hostile(monkeypatch):
+    for name in ("hostile", "hostile_skies"):  # A scheduler in this process reloads the skies from its own folder.
+        monkeypatch.delitem(sys.modules, name, raising=False)
     with monkeypatch.context() as patch:  # A cluster's workers must manage without this path.
         patch.syspath_prepend(BENCHMARKS)
         return import_module("hostile")
@@ -85,6 +87,7 @@ def test_any_split_between_runs_gives_the_same(bench):
     assert results("split") == results("whole")
 
 
+@pytest.mark.slow
 def test_local_workers_and_dask_give_the_same(bench):
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     bench("here --captures 10")
