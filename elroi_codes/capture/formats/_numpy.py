@@ -1,5 +1,6 @@
 """NumPy's `.npy` and `.npz`."""
 
+import io
 import math
 import zipfile
 import zlib
@@ -18,6 +19,7 @@ from ._damage import cut_short, guarded
 from ._slices import NARROW, Chain, Named, StoredRows, doubt_units, is_wide, numbered, split_rows
 from ._source import Source, check_unpacked
 
+_SKIPPED_BYTES = 1 << 22  # At a time.
 _MAGIC = b"\x93NUMPY"
 _MOST_ARRAYS = 100_000
 _BROKEN = (ValueError, EOFError, SyntaxError, TokenError, TypeError, zipfile.BadZipFile, zlib.error)
@@ -106,6 +108,29 @@ def _read_npy(name: str, stream: IO[bytes], size: int) -> Table:
     return table
 
 
+class _Member(io.RawIOBase):
+    """One file of an archive, which seeks by reading.
+
+    In Python 3.12 and 3.13, until their mends, a member's own `seek` moves from wherever another member was last read,
+    and so gives wrong numbers in silence. It also stops the checksum from being checked.
+    """
+
+    def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, files: ExitStack) -> None:
+        self._archive, self._member, self._stream = archive, member, archive.open(member)
+        files.callback(lambda: self._stream.close())
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        if offset < self._stream.tell():
+            self._stream.close()
+            self._stream = self._archive.open(self._member)
+        while self._stream.read(min(offset - self._stream.tell(), _SKIPPED_BYTES)):
+            pass
+        return self._stream.tell()
+
+    def read(self, size: int = -1, /) -> bytes:
+        return self._stream.read(size)
+
+
 def _read_npz(name: str, archive: zipfile.ZipFile, size: int, files: ExitStack) -> Table:
     members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
     if not members:
@@ -121,7 +146,7 @@ def _read_npz(name: str, archive: zipfile.ZipFile, size: int, files: ExitStack) 
             raise ValueError("not numbers")
         if header.shape == (1,):
             scalars.append(heading)
-        arrays += _columns(heading, header, lambda m=member: files.enter_context(archive.open(m)), member.file_size)  # type: ignore[misc]
+        arrays += _columns(heading, header, lambda m=member: _Member(archive, m, files), member.file_size)  # type: ignore[misc, arg-type]
     if not arrays:
         raise InputError(f"{name} holds no vector of times.")
     table = array_table(name, "NumPy archive", arrays)
