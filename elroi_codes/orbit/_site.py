@@ -87,7 +87,7 @@ def _readings(text: str) -> set[tuple[float, float, float]]:
     """Every latitude, longitude and height that the text could mean, however it is cut in three."""
     plain = " ".join(unicodedata.normalize("NFKC", text.translate(_PLAIN)).split())
     if ";" in plain:
-        if "," in plain and re.search(r"[.,][0-9]{3} ?(?!km)[a-z]*$", plain):
+        if "," in plain and re.search(r"[.,][0-9]{3} ?(?!km)[a-z]*$", plain, re.IGNORECASE):
             return set()  # The mark in the height may be a decimal point, or may part the thousands.
         plain = plain.replace(",", ".").replace(";", ",")
     readings = set()

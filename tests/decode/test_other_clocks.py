@@ -85,3 +85,11 @@ def test_a_name_may_not_rest_on_every_second_slot(cyclic):
     assert "do not rule that out" in Decoder(cyclic, clocks=[FAST], effort="quick").decode(capture).message
     alone = Decoder(Codebook([cyclic[4]], cyclic.shape), clocks=[FAST], effort="quick")
     assert names(alone.decode(capture)) == [cyclic[4]]
+
+
+@pytest.mark.parametrize("signal_hz", [3000, 30_000])
+def test_a_saturated_detector_is_no_sign_of_a_slower_beacon(cyclic, codebook, signal_hz):
+    for ids in (cyclic, codebook):
+        for seed in range(3):
+            capture = simulate(Scene((Source(ids[seed], signal_hz),), 90, 4, dead_time_s=700e-6), seed=seed)
+            assert "one slot in" not in Decoder(ids, clocks=[FAST], effort="quick").decode(capture).message

@@ -26,6 +26,7 @@ _RATIOS = (2, 3, 4, 5, 7, 8)  # Each takes time, and a mixture at a multiple of 
 _MISFIT_NATS = -math.log(3e7)  # By Markov's inequality, a true beacon fails one of 29 residues once in a million.
 _MOST_CONTRAST = 20  # Of a 1 to a 0, so that a stray photon decides nothing.
 _TWIN_CONTRASTS = (1.3, 2, 5, _MOST_CONTRAST)  # From a twin under much other light, to one in the dark.
+_PLENTY, _AGREEING_SIGMAS = 2, 4  # Counts for each bit and residue; with so many, any mixture is far beyond that.
 _HASH_BITS = 16
 
 
@@ -80,7 +81,12 @@ def clock_doubt(
     rival_steps = _registered_steps(bits, ratios + inverses, registered)
 
     fits = np.sum([_residue_nats(one, ratios) for one in aligned], axis=0)
-    for ratio, (own, rest) in zip(ratios, fits.tolist(), strict=True):
+    slower = [
+        (ratio, own, rest)
+        for ratio, (own, rest) in zip(ratios, fits.tolist(), strict=True)
+        if rest < margin and not all(_residues_agree(stretch, ratio) for stretch in stretches)
+    ]
+    for ratio, own, rest in slower:
         has_rival = ratio in rival_steps
         if own > 0 and rest < (-margin if has_rival else _MISFIT_NATS):
             message = (
@@ -89,7 +95,7 @@ def clock_doubt(
                 "look for an echo or a laser, and give `periods_s` a range that holds both periods."
             )
             return ClockDoubt(message, ratio)
-    for ratio, (_, rest) in zip(ratios, fits.tolist(), strict=True):
+    for ratio, _, rest in slower:
         if ratio in rival_steps and rest < margin:
             return _either(ratio * period_s)
     for ratio, inverse in zip(ratios, inverses, strict=True):
@@ -127,6 +133,20 @@ def _keys(words: Array) -> list[bytes]:
 def _by_residue(slots: Ints, ratio: int, n: int) -> Ints:
     """The counts for each bit, in a row for each residue of the slot."""
     return np.bincount(slots % ratio * n + slots % n, minlength=ratio * n).reshape(ratio, n)
+
+
+def _residues_agree(train: Train, ratio: int) -> bool:
+    """Whether plentiful counts show one pattern in every residue, by Pearson's test. That rules out a slower beacon.
+
+    A detector that is blind for longer than a period spoils the fit of any ID, but does so in all residues alike.
+    """
+    counts = _by_residue(train.track._slots(train.kept_ps), ratio, len(train.counts))
+    counts = counts[:, counts.any(axis=0)]
+    if counts.mean() < _PLENTY:
+        return False
+    expected = counts.mean(axis=0)
+    freedom = (ratio - 1) * counts.shape[1]
+    return bool(((counts - expected) ** 2 / expected).sum() < freedom + _AGREEING_SIGMAS * math.sqrt(2 * freedom))
 
 
 def _fit_nats(counts: Ints, ones: Array, contrast: float) -> Floats:

@@ -35,7 +35,10 @@ _STATED_CLOCK = re.compile(
 TIME_OR_RATE = re.compile(
     r"[0-9](?:\s?(?:[muμµn]|milli|micro|nano)s(?:ecs?|econds?)?|(?<![0-9.,]{5})\s?k?Hz)\b|\b[muμµn]s\W{1,9}[0-9]"
 )
-_ABOUT_A_CLOCK = re.compile(r"\b(beacon|elroi|clock|period|pulse|flash|blink|bits?\b|run)", re.IGNORECASE)
+_ABOUT_A_CLOCK = re.compile(r"\b(beacon|elroi|clock|period|pulse|flash|blink|bit (?:rate|time))", re.IGNORECASE)
+_OF_A_RADIO = re.compile(r"\b([MG]Hz|[UV]HF)\b")
+_SLOW_RATE = re.compile(r"(?<![0-9.,])[0-9]{1,2}(\.[0-9]+)?\s?Hz")  # No beacon sends under 100 bits a second.
+_BETWEEN_PULSES = re.compile(r"\b(every|each|apart|intervals?)\b|Hz", re.IGNORECASE)
 _OF_A_RATE = re.compile(r"hz\b|hertz|rate|freq|prf|repetition|bps\b|baud|bits?/s", re.IGNORECASE)
 _OF_A_PULSE = re.compile(r"pulse(?!rate|freq|rep)|width|flash(?!rate|freq)|tau|τ")
 
@@ -113,8 +116,9 @@ def stated_clocks(text: str) -> dict[str, str]:
     for found in _STATED_CLOCK.finditer(text):
         is_pulse = found[1].lower() == "pulse" and "period" not in found[0].lower()
         stated["pulse_s" if is_pulse else "period_s"] = found[0]
-    if not stated and TIME_OR_RATE.search(text) and _ABOUT_A_CLOCK.search(text):  # As in `beacon runs at 1 ms`.
-        is_pulse = _OF_A_PULSE.search(text.lower()) is not None and "Hz" not in text
+    timed = text.replace("Hz", "") if _OF_A_RADIO.search(text) else _SLOW_RATE.sub("", text)
+    if not stated and TIME_OR_RATE.search(timed) and _ABOUT_A_CLOCK.search(text):  # As in `beacon runs at 1 ms`.
+        is_pulse = _OF_A_PULSE.search(text.lower()) is not None and not _BETWEEN_PULSES.search(timed)
         stated["pulse_s" if is_pulse else "period_s"] = text
     return stated
 

@@ -51,6 +51,9 @@ _FEWEST_ROWS_WITH_A_SUM = 3
 _COUNTERS_THAT_ADD_UP = ([1, 2, 3], [0, 1, 2, 3])
 _SENTENCE_WORDS = 6  # No catalogue's names have as many, outside brackets.
 _LIST_MARK = re.compile(r"^([-*•]|[0-9]+[.)])\s+")
+# All that may stand above a list in a message. Any other line there could be an object, and the bullets remarks.
+_GREETING = re.compile(r"(hello|hi|dear|good (morning|afternoon|evening|day))\b", re.IGNORECASE)
+_INTRODUCTION = re.compile(r"\S+ .*[a-z]:")
 _NOT_ONE_NAME = re.compile(
     r"^[-+0-9.,:e ]+$|^(0x)?[0-9a-f]{16,}|\S\s{2,}\S|\s[0-9]{5}\s|[0-9]{4}-[0-9]{3}[A-Z]|=", re.IGNORECASE
 )
@@ -98,13 +101,16 @@ def _keep_to_the_marked_lines(table: Table) -> None:
     marked = [row for row in table.rows if _LIST_MARK.match(row.cells[0])]
     if not marked:
         return
+    if len({row.cells[0][0].isdigit() for row in marked if not _NOTE.match(row.cells[0])}) > 1:
+        raise InputError(f"{table.name} has both numbered lines and bullets. Delete the lines that are no objects.")
     others = [row for row in table.rows if not _LIST_MARK.match(row.cells[0])]
     if all(_TOTAL.fullmatch(row.cells[0][:MAX_TEXT]) for row in others if row is not table.rows[0]):
         return
     above = [row.cells[0] for row in others if row.number < marked[0].number]
-    is_introduced = bool(above) and above[-1].endswith(":") and not is_heading(above[-1])
+    is_introduced = bool(above) and _INTRODUCTION.fullmatch(above[-1]) and all(map(_GREETING.match, above[:-1]))
+    is_unbroken = not any(marked[0].number < row.number < marked[-1].number for row in others)
     could_be_notes = all(_NOTE.match(row.cells[0]) for row in marked)
-    if is_introduced or (not above and (len(marked) > 1 or not could_be_notes)):
+    if is_unbroken and (is_introduced or (not above and (len(marked) > 1 or not could_be_notes))):
         reason = "The line is no item of the list, and no object; if it is one, assign it by name."
         table.left_out += [Skipped(row.number, row.cells[0], None, reason) for row in others]
         table.rows = marked

@@ -58,7 +58,7 @@ def _check_not_a_stranger(values: Mapping[str, Any], match: Match) -> None:
     if "name" not in values or is_stand_in(values["name"]) or is_stand_in(entry.name) or has_both_numbers:
         return
     for name in ("operator", "launch"):
-        if name in values and getattr(entry, name) not in (None, values[name]):
+        if name in values and (getattr(entry, name) or values[name]).casefold() != values[name].casefold():
             raise InputError(
                 f"The row has the {match.key} of {entry}, but another name and {name}, so that may be mistyped; "
                 f"{_BY_ID}."

@@ -93,8 +93,9 @@ def test_a_remark_that_states_an_id_or_a_clock_is_refused(assign, remark, field)
 
 def test_other_remarks_pass(assign):
     remarks = ["beacon on 437.5 MHz", "beacon 437500 kHz", "2 ms exposures", "runs 3 US payloads"]
+    remarks += ["ADCS runs at 10 Hz", "beacon 437.5 MHz with 25 kHz channel", "pulsed thruster 2 Hz", "12-bit 5 ms"]
     rows = [f"S{index},,{remark}" for index, remark in enumerate(remarks)]
-    assert len(names(assign("\n".join(["name,period,Notes", *rows, "T,1ms,beacon runs at 1 ms"])))) == 5
+    assert len(names(assign("\n".join(["name,period,Notes", *rows, "T,1ms,beacon runs at 1 ms"])))) == 9
 
 
 @pytest.mark.parametrize("heading", ["Clock (Hz)", "Bit rate", "Beacon rate (kHz)"])
@@ -122,6 +123,35 @@ def test_only_the_items_of_a_pasted_message_get_ids(assign, marks, opening):
 def test_bullets_that_may_be_remarks(assign):
     assert assign("KITE-1\nKITE-2\n- both late\nKITE-3\n").refused("line 3", "bullet")
     assert names(assign("KITE-1\nKITE-2\n* both late\n* to be confirmed\n")) == ["KITE-1", "KITE-2"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name\nALPHA\nBETA\nChanges since then:\n- added BETA\n- dropped GAMMA\n",
+        "ALPHA\nBETA\nWhat has changed:\n- added BETA\n",
+        "Please register:\nALPHA\nBETA\nBest regards:\n- Bob\n",
+        "ALPHA:\n- 3U cubesat\n- built in Oslo\nBETA:\n- 6U cubesat\n",
+        "Please register these:\n- ALPHA\n- BETA\nBut not these:\n- GAMMA\n",
+        "Satellites:\n1. ALPHA\n  - 3U cubesat\n2. BETA\n",
+    ],
+)
+def test_bullets_that_are_not_the_whole_list_are_refused(assign, book, content):
+    assert assign(content).refused("no objects") and not book.entries()
+
+
+def test_a_wrapper_yields_to_a_row_however_that_spells_the_field(assign):
+    rows = [{"name": "A", "owner": "Acme", "Launch": "T1", "period_us": 2000}, {"name": "B"}]
+    done = assign(json.dumps({"operator": "Carrier", "launch": "T2", "period": "1ms", "satellites": rows})).json
+    stored = [[one[key] for key in ("operator", "launch", "period_s")] for one in done["entries"]]
+    assert stored == [["Acme", "T1", 0.002], ["Carrier", "T2", 0.001]]
+    assert assign(json.dumps({"period_us": 1000, "satellites": [{"name": "C", "clock": "2ms"}]})).code == 2
+    assert names(assign(json.dumps({"period": "2026-Q1", "runtime": "12 ms", "satellites": [{"name": "D"}]}))) == ["D"]
+
+
+def test_the_time_between_pulses_is_the_period(assign):
+    assert assign("name,pulse,notes\nA,2us,beacon pulses every 1 ms\n").refused("beacon's period")
+    assert names(assign("name,period,notes\nA,1ms,beacon flashes every 1 ms\n")) == ["A"]
 
 
 def test_an_id_in_a_note_below_the_table(assign):
