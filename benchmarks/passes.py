@@ -53,9 +53,9 @@ def main(path, count):
     heights = [height_km(sky.elements[0]) for sky in skies]
     print(f"{len(skies)} passes, from {min(heights):.0f} to {max(heights):.0f} km")
 
-    def run(signal_hz, weather, aided, every=1):
-        tasks = [(sky, signal_hz, weather, aided, seed) for seed, sky in enumerate(skies)]
-        return np.array(on_all_cores(decode_one, tasks[::every])).T
+    def run(weather, aided):
+        tasks = [(sky, 3.3, weather, aided, seed) for seed, sky in enumerate(skies)]
+        return np.array(on_all_cores(decode_one, tasks)).T
 
     heading(
         "3.3 in 90 photons/s",
@@ -69,13 +69,9 @@ def main(path, count):
         ("no orbit, hidden half the time", {"tumble_s": 20}, False),
         ("with the orbit", {}, True),
     ):
-        named, kept, errors_s = run(3.3, weather, aided)
+        named, kept, errors_s = run(weather, aided)
         accuracy = "{:.3f} s, {:.3f} s".format(*np.nanpercentile(errors_s, (50, 95))) if aided else "-"
         row(name, f"{named.mean():.1%}", f"{(kept >= 0.9).mean():.1%}", accuracy)
-
-    heading("signal /s, every fourth pass", "identified with no orbit", "with the orbit")
-    for signal_hz in (1.5, 1.0, 0.8, 0.6):
-        row(signal_hz, *(f"{run(signal_hz, {}, aided, 4)[0].mean():.0%}" for aided in (False, True)))
 
 
 if __name__ == "__main__":
