@@ -272,20 +272,25 @@ def test_a_simulated_pass_has_the_plans_rates_and_its_eclipse(fleet, codebook):
     assert np.mean(counts > counts.max() / 200) == pytest.approx(one.sunlit_share, abs=0.08)
 
 
-@pytest.mark.parametrize("each", [3, pytest.param(40, marks=pytest.mark.slow)])
-def test_the_chance_is_the_decoders(fleet, codebook, each):
+@pytest.mark.parametrize(
+    ("low", "high", "each"),
+    [
+        (0.97, 0.9999, 3),
+        *(pytest.param(*band, 40, marks=pytest.mark.slow) for band in ((0.001, 0.03), (0.03, 0.97), (0.97, 0.9999))),
+    ],
+)
+def test_the_chance_is_the_decoders(fleet, codebook, low, high, each):
     """Sure passes are named, hopeless ones are not, and of the rest about as many as their chances add up to."""
     orbits, link, decoder = fleet[0][:24], Link(peak_power_w=0.15), Decoder(codebook)
     passes = plan(orbits, SITE, start=START, hours=160, link=link).passes
-    for low, high in ((0.001, 0.03), (0.03, 0.97), (0.97, 0.9999)):
-        chosen = [one for one in passes if low < one.chance < high][:each]
-        named = 0
-        for seed, one in enumerate(chosen):
-            result = decoder.decode(simulated(one, orbits, link, codebook[seed], seed))
-            named += result.status == "identified" and result.beacons[0].id == codebook[seed]
-        chances = np.array([one.chance for one in chosen])
-        assert len(chosen) >= min(each, 15)
-        assert abs(named - chances.sum()) <= 2.5 * math.sqrt(chances @ (1 - chances)) + 0.05 * each
+    chosen = [one for one in passes if low < one.chance < high][:each]
+    named = 0
+    for seed, one in enumerate(chosen):
+        result = decoder.decode(simulated(one, orbits, link, codebook[seed], seed))
+        named += result.status == "identified" and result.beacons[0].id == codebook[seed]
+    chances = np.array([one.chance for one in chosen])
+    assert len(chosen) >= min(each, 15)
+    assert abs(named - chances.sum()) <= 2.5 * math.sqrt(chances @ (1 - chances)) + 0.05 * each
 
 
 def test_simulate_takes_its_rates_from_the_link(cli):

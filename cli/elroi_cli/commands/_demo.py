@@ -52,7 +52,7 @@ def _steps() -> Iterator[str]:
 
 def demo(
     context: typer.Context,
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put the files.")] = Path("elroi-demo"),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the files.")] = Path("elroi-demo"),
     force: flags.Force = False,
 ) -> None:
     """Run the whole job, from designing IDs to a name.

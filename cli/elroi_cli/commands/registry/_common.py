@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _KEY_HELP = "A name, an ID, or a NORAD or COSPAR number."
 Key = Annotated[str, typer.Argument(metavar="KEY", help=_KEY_HELP)]
-AnyKey = Annotated[str | None, typer.Argument(metavar="[KEY]", help=_KEY_HELP)]
+AnyKey = Annotated[str | None, typer.Argument(metavar="KEY", help=_KEY_HELP)]
 Launch = Annotated[str | None, flags.option("--launch", "TEXT", "A label shared by objects launched together.")]
 State = Annotated[str | None, flags.option("--state", "STATE", "Only stock, assigned, retired or void entries.")]
 Another = Annotated[bool, flags.switch("--another", "It is a further beacon on an object that has an ID.")]

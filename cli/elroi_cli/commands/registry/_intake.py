@@ -115,7 +115,7 @@ def _exit_if_unusable(outcome: "Outcome") -> None:
 
 
 def assign(
-    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="The objects that need IDs.")] = None,
+    names: Annotated[list[str] | None, typer.Argument(metavar="NAME", help="The objects that need IDs.")] = None,
     source: Annotated[Path | None, flags.option("--from", "FILE", "A manifest or catalogue of objects.")] = None,
     norad: Norad = None,
     cospar: Cospar = None,
