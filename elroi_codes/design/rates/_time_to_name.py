@@ -29,7 +29,7 @@ _SEARCH_NATS = 7.0  # What a clock needs beyond the log of the number of periods
 _MATCH_GAIN_NATS = 1.0  # What counting words gains over Markov's bound, less what a fitted clock loses.
 
 _SIGMAS, _TERMS = 6, 120  # Of a sum over Poisson counts.
-_PRECISION = 1.002
+_SHORTEST_S, _PRECISION = 1e-3, 1.002
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Observation:
     def seconds(self, share: float) -> float | None:
         """The time until this share of captures is named; `None` if it is more than `LONGEST_S`."""
         check_range("The share", share, 0.01, 0.999)
-        low_s, high_s = self.shape.n * self.clock.period_s, float(LONGEST_S)  # However bright, each bit must be sent.
+        low_s, high_s = _SHORTEST_S, float(LONGEST_S)
         if self.chances(high_s)[0] < share:
             return None
         while high_s > _PRECISION * low_s:
@@ -87,7 +87,7 @@ class Observation:
                 low_s = middle_s
             else:
                 high_s = middle_s
-        return high_s
+        return max(high_s, self.shape.n * self.clock.period_s)  # However bright, each bit must be sent.
 
     def limited_by(self, seconds: float) -> Literal["clock", "id"]:
         """Which of the two fails more often after so long."""

@@ -196,7 +196,7 @@ def draw_tradeoff(table: Tradeoff) -> "Figure":
         axes.plot([], [], "x", color="black", label="the real decoder")
     for row, text in {table.paper: "the paper's", table.best: "recommended"}.items():
         place = (row.w / row.n, row.seconds or 0)
-        offset = (0, 26) if row is table.paper else (0, -34)  # The best is the lowest, so there is room below it.
+        offset = (0, -34) if row.n > table.paper.n else (0, 26)  # The longest IDs have the lowest curve.
         axes.annotate(text, place, offset, textcoords="offset points", ha="center", arrowprops={"arrowstyle": "->"})
     axes.set_xticks([part / 16 for part in _SIXTEENTHS], [f"{8 * part}" for part in _SIXTEENTHS])
     axes.set(xlabel="weight, as ones in every 128 bits", ylabel=f"seconds until {100 * table.share:g}% are named")
