@@ -12,13 +12,13 @@ import numpy as np
 
 from .._support.arrays import Array, Floats
 from .._support.units import DAY_S
+from ..orbit._geometry import EARTH_RADIUS_KM
 from ..orbit._site import Site
 from ..orbit._time import julian, timescale
 from . import _light
 from ._budget import air_of, night_sky, reference_rates
 from ._link import Link
 
-_EARTH_RADIUS_KM = 6378.137
 _EARTH_RADIANS_S = 7.292_115_855e-5  # Of sidereal time.
 _AU_KM = erfa.DAU / 1000
 _BODY_STEP_S = 3600  # Over an hour, even the Moon's path is straight to a thousandth of a degree.
@@ -99,7 +99,7 @@ class Observer:
         east = np.stack([-np.sin(angle), np.cos(angle), np.zeros_like(angle)], axis=-1)
         north = np.cross(zenith, east)
         # The Earth hides the Sun's centre if that is nearer to its own than its limb is.
-        limb_deg = np.degrees(np.arcsin((_EARTH_RADIUS_KM / _length(positions)).clip(max=1)))
+        limb_deg = np.degrees(np.arcsin((EARTH_RADIUS_KM / _length(positions)).clip(max=1)))
         return View(
             elevation_deg=90 - _angle_deg(offset, zenith),
             azimuth_deg=np.degrees(np.arctan2(_dot(offset, east), _dot(offset, north))) % 360,

@@ -22,7 +22,7 @@ from ._time import julian, timescale
 LIGHT_KM_S = 299_792.458
 
 _LIGHT_TIME_ITERATIONS = 3  # Each shrinks the error by v/c, which is below 4e-5.
-_EARTH_RADIUS_KM, _EARTH_J2 = 6378.137, 1.08263e-3  # From WGS84. J2 is the pull of the equator's bulge.
+EARTH_RADIUS_KM, _EARTH_J2 = 6378.137, 1.08263e-3  # From WGS84. J2 is the pull of the equator's bulge.
 
 COAST_S = 60
 """How far a table may be continued past its end. The forces that are left out move a low orbit 1 or 2 m in this."""
@@ -107,7 +107,7 @@ class Vantage:
 def _gravity(position: Floats) -> Floats:
     """The Earth's pull, with that of its bulge, in km/s^2."""
     radius = np.linalg.norm(position, axis=1, keepdims=True)
-    bulge = 1.5 * _EARTH_J2 * (_EARTH_RADIUS_KM / radius) ** 2 * ([1, 1, 3] - 5 * (position[:, 2:] / radius) ** 2)
+    bulge = 1.5 * _EARTH_J2 * (EARTH_RADIUS_KM / radius) ** 2 * ([1, 1, 3] - 5 * (position[:, 2:] / radius) ** 2)
     pull: Floats = -EARTH_GM / radius**3 * position * (1 + bulge)
     return pull
 

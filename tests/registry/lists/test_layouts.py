@@ -2,7 +2,6 @@
 
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
@@ -11,15 +10,6 @@ from plain import GROUND, SIMULATED, TLE
 
 BOTH = ["KESTREL", "HERON"]
 NUMBERED = [("KESTREL", 47452, "2021-006AR"), ("HERON", 47453, "2021-006AS")]
-
-
-@pytest.fixture
-def assign(book, cli):
-    def run(content, *flags):
-        Path("list").write_text(content)
-        return cli("registry assign --from list --json", *flags)
-
-    return run
 
 
 def values(run, *fields):

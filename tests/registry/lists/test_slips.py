@@ -9,15 +9,6 @@ from elroi_registry import Request
 from plain import GROUND, SIMULATED
 
 
-@pytest.fixture
-def assign(book, cli):
-    def run(content, *flags):
-        Path("list").write_text(content)
-        return cli("registry assign --from list --json", *flags)
-
-    return run
-
-
 def names(run):
     assert run.code == 0, run.err
     return [entry["name"] for entry in run.json["entries"]]
