@@ -20,6 +20,7 @@ from elroi_codes.decode.curves._track import Track
 from elroi_codes.decode.match._sighting import Sighting
 from elroi_codes.decode.match._spending import AlphaSpending
 from elroi_codes.decode.match._verdict import Judge
+from elroi_codes.decode.search._clocks import Clocks
 from elroi_codes.decode.search._prepare import grid_for
 from elroi_codes.design import generate
 from elroi_codes.orbit import read_elements
@@ -63,7 +64,8 @@ def read(way, setting, capture, sky, track):
     ids, times_ps = ids_of(setting.shape), capture.times_ps
     if way == "limit":
         train = SoftMethod().cut(track._phases(times_ps), track, ids.shape)
-        beacons = [Judge(ids, SoftMethod(), 1e-6, AlphaSpending(1)).verdict(Sighting((train,), ids.shape))]
+        judge = Judge(ids, SoftMethod(), 1e-6, AlphaSpending(1), Clocks((setting.clock,)), {track._grid: times_ps})
+        beacons = [judge.verdict(Sighting.of(train, ids.shape))]
     elif way == "paper":  # It cannot follow a pass, so it is given photons from which the bend has been taken out.
         straight_ps = times_ps - np.rint(1e12 * track.bend_s(times_ps * 1e-12)).astype(np.int64)
         decoder = Decoder(ids, clocks=[setting.clock], method="paper")

@@ -32,6 +32,7 @@ from harness import heading, row
 
 # Each kind's captures in one turn. Strangers get the most, since they come nearest to the bound.
 SHARES = {"noise": 1, "glints": 1, "lamps": 1, "lasers": 1, "restarts": 1, "strangers": 5}
+SHARES |= {"gates": 2, "crowds": 1, "bunched": 1}
 # One clock leaves the least slack in the bound, and the search never sees the IDs, so it is mostly quick. A few
 # captures get the decoder's defaults, and fewer a search for any period, which costs ten times as much.
 OPTIONS = ({"clocks": [hostile_skies.CLOCK], "effort": "quick"}, {}, {"periods_s": "auto", "effort": "quick"})
@@ -45,11 +46,14 @@ def draw(seed, ids, kind, number):
     """The sky of one capture, and the options that it is decoded with."""
     rng = np.random.default_rng([seed, zlib.crc32(kind.encode()), number])
     options = OPTIONS[rng.choice(len(OPTIONS), p=OPTION_CHANCES)]
+    if kind == "gates" and "clocks" in options:  # Its beacons have either of the paper's periods.
+        options = {"effort": "quick"}
     return hostile_skies.KINDS[kind](rng, ids), options
 
 
 def decode(trial, ids, level, options):
     """The verdict on every beacon, so that a right name does not end the search before a wrong one."""
+    ids = hostile_skies.family_ids(trial.family) if trial.family else ids
     decoder = Decoder(ids, false_match=level, all_beacons=True, **options)
     return decoder.combine(trial.looks) if len(trial.looks) > 1 else decoder.decode(trial.looks[0])
 
@@ -57,11 +61,11 @@ def decode(trial, ids, level, options):
 def score(verdict, sent):
     """What is counted of a verdict. `wrong` is the least false-match probability that a wrong name claims, if any."""
     beacons = verdict.beacons
-    claims = [beacon.false_match_probability for beacon in beacons if beacon.id not in (None, sent)]
+    claims = [beacon.false_match_probability for beacon in beacons if beacon.id not in (None, *sent)]
     return {
         "clock": bool(beacons or verdict.pulse_trains),
         "wrong": min(claims, default=None),
-        "resembles": any(beacon.resembles and beacon.resembles.id != sent for beacon in beacons),
+        "resembles": any(beacon.resembles and beacon.resembles.id not in sent for beacon in beacons),
     }
 
 
@@ -192,7 +196,7 @@ def replay(arguments, ids):
     """Print one capture's sky and its verdict. A crash gives its traceback."""
     kind, number = arguments.replay
     trial, options = draw(arguments.seed, ids, kind, int(number))
-    print(trial.recipe, f"Registered: {trial.sent}. Options: {options}", sep="\n")
+    print(trial.recipe, f"Registered: {list(map(str, trial.sent))}. Options: {options}", sep="\n")
     verdict = decode(trial, ids, arguments.level, options)
     print(f"{verdict.status}: {verdict.message}", *verdict.beacons, score(verdict, trial.sent), sep="\n")
 

@@ -6,11 +6,13 @@ since a short one offers the same chance of a wrong name for less work.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from elroi_codes import BeaconId, Clock
+from elroi_codes import BeaconId, Clock, CodeShape
 from elroi_codes.capture import Capture
+from elroi_codes.design import generate
 from elroi_codes.simulate import Scene, Source, simulate
 
 CLOCK, SLOTS, ONES = Clock(), 128, 64
@@ -19,15 +21,30 @@ LIGHT_KM_S, ORBIT_KM_S = 299_792, 7.2
 AFTERPULSE_DELAY_S = 1e-6  # The mean, as in the simulator.
 # The ratios of a laser's period, or a lamp's, to the beacon's.
 SIMPLE_RATIOS = (1 / 5, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 2, 2, 3, 4, 5, 8, 10, 20)
+# Whole algebraic codes. In the cyclic ones, every second bit of an ID makes another ID.
+FAMILIES = {
+    "bch": (CodeShape(127, 64, 48), 9265),
+    "gold": (CodeShape(127, 64, 56), 65),
+    "projective": (CodeShape(128, 64, 52), 252),
+}
+
+
+@cache
+def family_ids(family):
+    return generate(*FAMILIES[family], family=family, seed=1).codebook
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The `looks` to decode, which are combined if there are several, and the one name that would be right, if any."""
+    """The `looks` to decode, which are combined if there are several, and the names that would be right.
+
+    `family` is that of the registered IDs, if they are not the benchmark's random ones.
+    """
 
     looks: list[Capture]
     recipe: str
-    sent: BeaconId | None = None
+    sent: tuple[BeaconId, ...] = ()
+    family: str | None = None
 
 
 def log_uniform(rng, low, high):
@@ -80,8 +97,8 @@ def signal_hz(scene, rng, seconds):
     return factor * photons_for_clock / (seen * seconds)
 
 
-def any_word(rng):
-    return BeaconId(sum(1 << int(place) for place in rng.choice(SLOTS, ONES, replace=False)))
+def any_word(rng, n=SLOTS):
+    return BeaconId(sum(1 << int(place) for place in rng.choice(n, ONES, replace=False)), n)
 
 
 def any_source(word, rate_hz, rng, **faults):
@@ -194,7 +211,7 @@ def restarts(rng, ids):
     scenes = [
         replace(one, sources=(any_source(word, signal_hz(one, rng, stretch_s), rng, **faults),)) for one in scenes
     ]
-    return Trial([recorded(scene, rng) for scene in scenes], " and ".join(map(str, scenes)), sent)
+    return Trial([recorded(scene, rng) for scene in scenes], " and ".join(map(str, scenes)), (sent,) if sent else ())
 
 
 def strangers(rng, ids):
@@ -206,5 +223,78 @@ def strangers(rng, ids):
     return Trial([recorded(scene, rng)], str(scene))
 
 
+def any_code(rng, ids):
+    """The name of an algebraic family and its IDs; or `None`, and the benchmark's random IDs."""
+    family = [None, *FAMILIES][rng.integers(1 + len(FAMILIES))]
+    return family, family_ids(family) if family else ids
+
+
+def some_ids(rng, ids, count):
+    return tuple(ids[int(index)] for index in rng.choice(len(ids), count, replace=False))
+
+
+def any_gate_hz(rng, n):
+    """A gate's frequency: any at all, or one that is in step with the slots or with the frame."""
+    in_step_with_slots = rng.choice([1, 1, 1, 2, 3, 5, 11, 25]) / rng.choice([1, 2, 2, 2, 3, 4, 5, 8, 20])
+    in_step_with_frame = rng.integers(1, n) / n
+    in_step = rng.choice([in_step_with_slots, in_step_with_frame], p=[0.8, 0.2]) / CLOCK.period_s
+    return in_step if rng.random() < 0.8 else log_uniform(rng, 1, 50_000)
+
+
+def through_gate(capture, rng, rate_hz, share, dark_hz=0):
+    """What a gate leaves of the capture, and the detector's dark counts, which do not pass it."""
+    times_s, seconds = gated(capture.times_s, rng, 1 / rate_hz, share), capture.duration_s
+    times_s = np.concatenate([times_s, rng.uniform(0, seconds, rng.poisson(dark_hz * seconds))])
+    return Capture.from_ticks(np.rint(1e9 * np.sort(times_s)).astype(np.int64), "1ns")
+
+
+def gates(rng, ids):
+    """A registered beacon, at either of the paper's periods, behind a gate that may be locked to it."""
+    family, ids = any_code(rng, ids)
+    sent, rate_hz, share = some_ids(rng, ids, 1), any_gate_hz(rng, ids.shape.n), rng.uniform(0.1, 0.95)
+    scene = Scene((), sometimes(rng, 0.9, log_uniform(rng, 30, 1000)), log_uniform(rng, 10, 60))
+    clock = [CLOCK, CLOCK, Clock(1e-3, 1e-6), Clock(1e-3, 2e-6)][rng.integers(4)]
+    source = any_source(sent[0], log_uniform(rng, 60, 2000) / scene.seconds / share, rng, clock=clock)
+    if rng.random() < 0.5:
+        scene = replace(scene, sources=(replace(source, clock_ppm=0, drift_ppm_s=0),))
+    else:
+        scene = in_motion(replace(scene, sources=(source,)), rng)
+    dark_hz = sometimes(rng, 0.3, rng.uniform(0, 0.2) * share * scene.background_hz)
+    capture = through_gate(simulate(scene, seed=int(rng.integers(2**63))), rng, rate_hz, share, dark_hz)
+    recipe = f"A gate at {rate_hz} Hz that is open for {share}, with {dark_hz} dark counts/s, before {scene}"
+    return Trial([capture], recipe, sent, family)
+
+
+def crowds(rng, ids):
+    """Several beacons, of which a few are strangers: each on its own clock, or on one clock and in or out of phase."""
+    family, ids = any_code(rng, ids)
+    scene, way = any_scene(rng, log_uniform(rng, 8, 30)), rng.choice(["own clocks", "one phase", "staggered"])
+    sent = some_ids(rng, ids, int(rng.integers(2, 13 if way == "own clocks" else 6)))
+    words = [any_word(rng, ids.shape.n) if rng.random() < 0.15 else word for word in sent]
+    sources = [any_source(word, log_uniform(rng, 60, 1000) / scene.seconds, rng) for word in words]
+    if way != "own clocks":
+        first, step = sources[0], (way == "staggered") / len(sources)
+        clock = {"clock_ppm": first.clock_ppm, "drift_ppm_s": first.drift_ppm_s}
+        sources = [replace(one, phase=(first.phase + k * step) % 1, **clock) for k, one in enumerate(sources)]
+    scene = replace(scene, sources=tuple(sources))
+    return Trial([recorded(scene, rng)], str(scene), tuple(words), family)
+
+
+def bunches(rng, photons, seconds, length_s, each):
+    """The times of about so many photons of light that goes on and off at random, with `each` in a mean bunch."""
+    starts_s = rng.uniform(0, seconds, rng.poisson(photons / each))
+    lengths_s = rng.exponential(length_s, len(starts_s))
+    which = np.repeat(np.arange(len(starts_s)), rng.poisson(each * lengths_s / length_s))
+    return starts_s[which] + rng.random(len(which)) * lengths_s[which]
+
+
+def bunched(rng, ids):
+    """Light with no clock whose photons come in bunches, as a blinking emitter's or an intensifier's do."""
+    (family, _), scene = any_code(rng, ids), any_scene(rng, log_uniform(rng, 2, 10))
+    photons, length_s, each = log_uniform(rng, 1e3, 1e5), log_uniform(rng, 1e-6, 3e-3), log_uniform(rng, 1, 20)
+    capture = recorded(scene, rng, bunches(rng, photons, scene.seconds, length_s, each))
+    return Trial([capture], f"{photons} photons in bunches of {each} that last {length_s} s, in {scene}", (), family)
+
+
 # Each takes a random generator and the registered IDs.
-KINDS = {kind.__name__: kind for kind in (noise, glints, lamps, lasers, restarts, strangers)}
+KINDS = {kind.__name__: kind for kind in (noise, glints, lamps, lasers, restarts, strangers, gates, crowds, bunched)}

@@ -4,12 +4,14 @@ import io
 import os
 import sys
 import time
+from dataclasses import dataclass
 from unittest import mock
 
 import numpy as np
 
 from elroi_codes import BeaconId
 from elroi_codes.capture import Selection, read_capture
+from elroi_codes.decode.curves._statistics import poisson_llr
 from elroi_codes.ids import _packing
 
 SIMULATED = BeaconId.parse("0x8345f3ca6ca6f0e338f5d598e525a912")
@@ -118,3 +120,17 @@ def read_bytes(content, **selection):
     stream = io.BytesIO(content if isinstance(content, bytes) else content.encode())
     with mock.patch.object(sys, "stdin", io.TextIOWrapper(stream)):
         return read_capture("-", Selection(**selection))
+
+
+@dataclass(frozen=True)
+class Counted:
+    """As much of a train as the match reads."""
+
+    counts: np.ndarray
+    background: float
+    signal: float = 0
+    scores: None = None
+
+    @property
+    def nats(self):
+        return poisson_llr(self.counts.sum(), self.background)

@@ -13,10 +13,10 @@ from .._support.arrays import Ints
 from .._support.errors import InputError
 from .._support.units import PS
 from ..capture._capture import Capture
-from ._result import Beacon, Result
-from .match._faults import diagnosed, doubts
+from ._result import Result
+from .match._diagnosis import diagnosed
 from .match._sighting import Sighting, lit_spans
-from .match._verdict import Judge
+from .match._verdict import Judge, Verdict
 
 _MISFIT_NATS = -math.log(1000)  # By Markov's inequality, a look at the ID itself fits it worse once in a thousand.
 _PROBES, _PROBE_PHOTONS = 200, 12  # Two captures overlap if they share the waits between so many photons in a row.
@@ -49,9 +49,9 @@ def _holds_part_of(times_ps: Ints, other_ps: Ints, step_ps: int) -> bool:
     return False
 
 
-def combined(results: Sequence[Result], judge: Judge) -> tuple[Result, int]:
-    """One result for the looks that gave these, and the index of the look whose track it gives."""
-    looks = {index: result.beacons[0] for index, result in enumerate(results) if result.beacons}
+def combined(results: Sequence[Result], verdicts: Sequence[Sequence[Verdict]], judge: Judge) -> tuple[Result, int]:
+    """One result for the looks that gave these results and verdicts, and the index of the look whose track it gives."""
+    looks = {index: its_verdicts[0] for index, its_verdicts in enumerate(verdicts) if its_verdicts}
     notes = [note for result in results for note in result.notes]
     totals = replace(
         results[0],
@@ -65,45 +65,38 @@ def combined(results: Sequence[Result], judge: Judge) -> tuple[Result, int]:
         f"Look {index + 1} shows no beacon, and adds nothing." for index in range(len(results)) if index not in looks
     ]
 
-    sightings = {index: Sighting(beacon._trains, judge.codebook.shape) for index, beacon in looks.items()}
-    together = reduce(Sighting.joined, sightings.values())
-    beacon = judge.verdict(together)
-    if conflict := _conflict(looks, sightings, beacon):
+    sightings = {index: look.sighting for index, look in looks.items()}
+    verdict = judge.verdict(reduce(Sighting.joined, sightings.values()))
+    if conflict := _conflict(sightings, [verdict, *looks.values()]):
         message = f"The looks disagree: {conflict}. They are not all of one object; decode each alone."
-        beacon = replace(beacon, status="inconclusive", message=message, id=None, shift=None, more_seconds=None)
-        beacon = replace(beacon, false_match_probability=1.0, frame_slots=None)
-        notes.append(message)
-    elif beacon.id:
-        for index, sighting in sightings.items():
-            if sighting.fit_nats(beacon.id) < 0:
-                notes.append(f"Look {index + 1} does not confirm this ID, and may be of another object.")
-        beacon, its_notes = doubts(beacon, judge)
-        notes += its_notes
+        verdict = replace(verdict, status="inconclusive", message=message, probability=1.0, warnings=(message,))
+        verdict = replace(verdict, more_seconds=None, frame_slots=None)
     else:
-        beacon = diagnosed(beacon, together, judge)
+        for index, sighting in sightings.items():
+            if verdict.id and sighting.fit_nats(verdict.id) < 0:
+                notes.append(f"Look {index + 1} does not confirm this ID, and may be of another object.")
+        verdict = diagnosed(verdict, judge)
 
-    (best,) = (index for index, one in sightings.items() if any(t.track is beacon._train.track for t in one.trains))
+    look_of = {part: index for index, one in sightings.items() for part in (*one.trains, *one.stretches)}
+    best = look_of[max(verdict.stretches, key=lambda stretch: stretch.train.nats)]
     reference_s, spans_s = results[best].reference_s, []
     for index, one in sightings.items():
         later_s = results[index].reference_s - reference_s
-        used = [train for train in {*one.trains, *one.stretches} if train in beacon._stretches]
+        used = [stretch for stretch in verdict.stretches if look_of[stretch] == index]
         own_spans_s = lit_spans(one.stretches if len(used) > 1 else used)
         spans_s += [(later_s + start_s, later_s + stop_s) for start_s, stop_s in own_spans_s]
-    own = looks[best]
-    beacon = replace(beacon, stretches=tuple(spans_s), orbits=own.orbits, orbit_message=own.orbit_message)
-    look_of = {train: index for index, one in sightings.items() for train in (*one.trains, *one.stretches)}
-    beacon = replace(beacon, norad_from_orbit=own.norad_from_orbit)
-    beacon = replace(beacon, _looks=tuple(look_of[train] for train in beacon._stretches))
-    verdict = replace(totals, status=beacon.status, message=beacon.message, beacons=(beacon,))
-    return replace(verdict, reference_s=reference_s, notes=tuple(dict.fromkeys(notes))), best
+    own, beacon = results[best].beacons[0], verdict.beacon(spans_s, [look_of[part] for part in verdict.stretches])
+    beacon = replace(beacon, orbits=own.orbits, orbit_message=own.orbit_message, norad_from_orbit=own.norad_from_orbit)
+    result = replace(totals, status=beacon.status, message=beacon.message, beacons=(beacon,), reference_s=reference_s)
+    return replace(result, notes=tuple(dict.fromkeys([*notes, *verdict.warnings]))), best
 
 
-def _conflict(looks: dict[int, Beacon], sightings: dict[int, Sighting], beacon: Beacon) -> str | None:
-    """How the looks contradict one another, if they do. Each is tried against any ID that they, or one of them, fit."""
+def _conflict(sightings: dict[int, Sighting], verdicts: Sequence[Verdict]) -> str | None:
+    """How the looks contradict one another, if they do. Each is tried against any ID that the verdicts suggest."""
     for one, other in combinations(sightings, 2):
         if sightings[one].disagrees(sightings[other]):
             return f"looks {one + 1} and {other + 1} show different words or clocks"
-    for candidate in dict.fromkeys(filter(None, (one._likeliest for one in (beacon, *looks.values())))):
+    for candidate in dict.fromkeys(filter(None, (verdict.likeliest for verdict in verdicts))):
         for index, sighting in sightings.items():
             if sighting.fit_nats(candidate) < _MISFIT_NATS:
                 return f"look {index + 1} does not fit the ID that the rest suggest"

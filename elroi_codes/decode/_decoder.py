@@ -20,24 +20,24 @@ from .._support.units import check_range
 from ..capture._capture import Capture
 from ..ids import _packing
 from ..ids._codebook import Codebook
-from ..ids._values import Clock
+from ..ids._values import MIN_PULSES_PER_PERIOD, Clock
 from ._combine import check_separate, combined
 from ._method import Method
 from ._result import Result
 from ._searched import Searched
 from ._soft import SoftMethod
 from ._survey import Survey
-from ._trains import TrainFinder
+from ._trains import SearchSettings, TrainFinder
 from .curves._curve import Grid
 from .match._spending import AlphaSpending
-from .match._verdict import Judge
+from .match._verdict import Judge, Verdict
 from .paper._method import PaperMethod
 from .paper._steps import PAPER_CLOCKS
 from .search import _prepare
 from .search._candidates import MAX_TOLERANCE_PPM, check_search_size
+from .search._clocks import SAME_PERIOD, Clocks
 from .search._period import USUAL_PERIODS_S, check_periods
 from .search._plan import EFFORTS
-from .track._harmonics import FEWEST_PULSES_PER_PERIOD
 from .track._pulse import ROUNDED_PULSE_STEPS
 
 if TYPE_CHECKING:
@@ -48,9 +48,7 @@ METHODS: dict[str, Method] = {"soft": SoftMethod(), "paper": PaperMethod()}
 
 MAX_CLOCKS = 64  # A limit on the time that one capture can take.
 
-_MOST_SOURCES = 8  # Of pulses, in one part: another such limit.
 _LOOKS_SHARE = 0.1  # A verdict makes two tries at most, and `AlphaSpending` then has a ninth of the level left.
-_SAME_PERIOD = 1e-3  # A period that is given picks out the known clocks within this fraction of it.
 
 
 def choose_clocks(known: Iterable[Clock], period_s: float | None, pulse_s: float | None) -> list[Clock]:
@@ -79,7 +77,7 @@ def choose_clocks(known: Iterable[Clock], period_s: float | None, pulse_s: float
         return clocks if pulse_s is None else [replace(clock, pulse_s=pulse_s) for clock in clocks]
     if pulse_s is not None:
         return [Clock(period_s, pulse_s)]
-    alike = [clock for clock in clocks if math.isclose(clock.period_s, period_s, rel_tol=_SAME_PERIOD)]
+    alike = [clock for clock in clocks if math.isclose(clock.period_s, period_s, rel_tol=SAME_PERIOD)]
     return [Clock(period_s, clock.pulse_s) for clock in alike or [Clock()]]
 
 
@@ -163,7 +161,7 @@ class Decoder:
         Returns:
             The verdict, with the best beacon or, with `all_beacons`, every one.
         """
-        return self._decode(capture, sky, self._spending(), (self.effort, self.effort), progress)
+        return self._decode(capture, sky, self._spending(), (self.effort, self.effort), progress)[0]
 
     def combine(self, captures: Sequence[Capture], *, sky: "Sky | None" = None, progress: Progress = silent) -> Result:
         """Add up the evidence of separate looks at one object, which may be of different nights.
@@ -187,10 +185,11 @@ class Decoder:
         spending: AlphaSpending,
         efforts: tuple[str, str],
         progress: Progress = silent,
-    ) -> Result:
+    ) -> tuple[Result, list[Verdict]]:
         """As `decode`, with one effort for the first train of each part and another for the rest.
 
-        Several looks at one stream share a `spending`, so that the level holds for them all.
+        Several looks at one stream share a `spending`, so that the level holds for them all. Beside the result is the
+        verdict behind each of its beacons.
         """
         notes = [*capture.notes, *capture._coarseness(min(clock.pulse_s for clock in self.clocks))]
         times_ps, clocks = self._resolved(capture)
@@ -198,30 +197,25 @@ class Decoder:
         searched_s = sum(grid.stop_s - grid.start_s for _, grid in parts if not grid.is_slow)
         method, shape, tolerance = METHODS[self.method], self.codebook.shape, 1e-6 * self.tolerance_ppm
         check_search_size(clocks, searched_s, tolerance)
-        finder = TrainFinder(
-            method, shape, clocks, tolerance, self.periods_s, efforts, searched_s, capture.resolution_s
-        )
+        searched = Clocks(tuple(clocks), self.periods_s)
+        settings = SearchSettings(method, shape, searched, tolerance, efforts, searched_s, capture.resolution_s)
         models = _orbit_models([grid for _, grid in parts], capture, sky, notes)
 
-        survey = Survey(self._judge(spending, {grid: part_ps for part_ps, grid in parts}), finder.split)
+        survey = Survey(self._judge(spending, searched, {grid: part_ps for part_ps, grid in parts}), self.all_beacons)
         for index, ((part_ps, grid), model) in enumerate(zip(parts, models, strict=True)):
-            earlier, own_progress = len(survey), partial(_within_part, progress, index, len(parts))
-            for train in finder.trains(part_ps, grid, model.motions if model else [], own_progress):
-                survey.add(train)
-                if len(survey) - earlier >= _MOST_SOURCES or (survey.has_a_name and not self.all_beacons):
-                    break
-            if survey.has_a_name and not self.all_beacons:
-                break
+            if not survey.is_done:
+                finder = TrainFinder(settings, part_ps, grid, model.motions if model else [])
+                survey.search(finder, partial(_within_part, progress, index, len(parts)))
 
-        beacons, other_periods_s, doubts = survey.conclude(every=self.all_beacons)
-        beacons = beacons if self.all_beacons else beacons[:1]
+        verdicts, other_periods_s, warnings = survey.conclude()
+        beacons = list(verdicts)
         for (part_ps, grid), model in zip(parts, models, strict=True):
             if model:
                 beacons = [model.ranked(one, part_ps) if one.track._grid is grid else one for one in beacons]
         unused = max((len(model.objects) for model in models if model and not model.motions), default=0)
         if unused and not beacons:
             notes.append(f"{unused:,} objects are in view, too many to aid the search; for a faint pass, give `norad`.")
-        return self._searched.result(capture, beacons, other_periods_s, [*notes, *doubts])
+        return self._searched.result(capture, beacons, other_periods_s, [*notes, *warnings]), list(verdicts.values())
 
     def _combine(self, captures: Sequence[Capture], sky: "Sky | None", progress: Progress) -> tuple[Result, int]:
         """As `combine`, with the index of the look whose track is given."""
@@ -233,25 +227,27 @@ class Decoder:
         # A look's own verdict only picks its beacon, and gets a share of the level that the joint one never spends.
         each = copy(self)
         each.false_match, each.all_beacons = _LOOKS_SHARE * self.false_match / len(captures), False
-        results = [
-            each.decode(capture, sky=sky, progress=partial(_within_part, progress, index, len(captures)))
+        efforts = self.effort, self.effort
+        looks = [
+            each._decode(capture, sky, each._spending(), efforts, partial(_within_part, progress, index, len(captures)))
             for index, capture in enumerate(captures)
         ]
         photons = {
-            result.beacons[0].track._grid: self._resolved(capture)[0]
-            for capture, result in zip(captures, results, strict=True)
-            if result.beacons
+            stretch.train.track._grid: self._resolved(capture)[0]
+            for capture, (_, verdicts) in zip(captures, looks, strict=True)
+            for verdict in verdicts
+            for stretch in verdict.sighting.trains
         }
-        return combined(results, self._judge(self._spending(), photons))
+        judge = self._judge(self._spending(), self._searched.clocks, photons)
+        return combined([result for result, _ in looks], [verdicts for _, verdicts in looks], judge)
 
     @property
     def _searched(self) -> Searched:
-        settings = self.clocks, self.periods_s, self.tolerance_ppm, self.method, self.effort
-        return Searched(*settings, is_one_launch=bool(self.registered))
+        clocks = Clocks(self.clocks, self.periods_s)
+        return Searched(clocks, self.tolerance_ppm, self.method, self.effort, is_one_launch=bool(self.registered))
 
-    def _judge(self, spending: AlphaSpending, photons: dict[Grid, Ints]) -> Judge:
-        method = METHODS[self.method]
-        return Judge(self.codebook, method, self.false_match, spending, registered=self.registered, photons=photons)
+    def _judge(self, spending: AlphaSpending, clocks: Clocks, photons: dict[Grid, Ints]) -> Judge:
+        return Judge(self.codebook, METHODS[self.method], self.false_match, spending, clocks, photons, self.registered)
 
     def _spending(self, patience: float = AlphaSpending.patience) -> AlphaSpending:
         """A fresh account of the tries. All the clocks that are guessed share one part of the level."""
@@ -265,7 +261,7 @@ class Decoder:
         clocks = []
         for clock in self.clocks:
             width_s = max(clock.pulse_s, ROUNDED_PULSE_STEPS * step_s)
-            if FEWEST_PULSES_PER_PERIOD * width_s <= clock.period_s:
+            if MIN_PULSES_PER_PERIOD * width_s <= clock.period_s:
                 clocks.append(replace(clock, pulse_s=width_s))
         return _prepare.dithered(times_ps, step_s), list(dict.fromkeys(clocks))
 

@@ -82,11 +82,11 @@ class _Watcher:
             self._job.decoder._decode, capture, spending=self._spending, efforts=self._efforts(capture, last)
         )
         try:
-            result = decode(self._job.sky)
+            result, _ = decode(self._job.sky)
         except BelowHorizon:
             if last:
                 raise
-            result = decode(None)
+            result, _ = decode(None)
         self._has_train = bool(result.beacons)
         if self._on_look:
             self._on_look(result)

@@ -1,6 +1,6 @@
 """What decoding a capture gives."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from ..ids._values import BeaconId
@@ -95,19 +95,14 @@ class Beacon:
     stretches: tuple[tuple[float, float], ...] = ()
     frame_slots: int | None = None
     resembles: Resemblance | None = None
-    _trains: tuple[Train, ...] = field(default=(), repr=False)
     _stretches: tuple[Train, ...] = field(default=(), repr=False)
-    _likeliest: BeaconId | None = field(default=None, repr=False)
-    _doubts_clock: bool = field(default=False, repr=False)
-    _mixed_of: int | None = field(default=None, repr=False)
-    """If its slots clearly do not all carry one word, how many slower trains they are taken to hold."""
     _looks: tuple[int, ...] = field(default=(), repr=False)
     """If looks were combined, the index of the one that each of `_stretches` is from."""
 
     @property
     def track(self) -> Track:
         """When the beacon's pulses arrive: its period, phase and delay curve."""
-        return replace(self._train.track, clock=self._train.nominal)
+        return self._train.track._against(self._train.nominal)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,12 @@
 """Sum up a capture, and say what to try next in the light of what was searched."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from .._support.units import format_duration
 from ..capture._capture import Capture
-from ..ids._values import Clock
 from ._result import Beacon, Result
+from .search._clocks import Clocks
 
 _MANY_COUNTS = 1.4  # For each photon: more than a detector's afterpulses give.
 
@@ -16,8 +15,7 @@ _MANY_COUNTS = 1.4  # For each photon: more than a detector's afterpulses give.
 class Searched:
     """A decoder's settings, as far as its advice depends on them."""
 
-    clocks: Sequence[Clock]
-    periods_s: tuple[float, float] | None
+    clocks: Clocks
     tolerance_ppm: float
     method: str
     effort: str
@@ -26,7 +24,7 @@ class Searched:
     def result(self, capture: Capture, beacons: list[Beacon], other_periods_s: list[float], notes: list[str]) -> Result:
         """The capture's result, given its beacons and the periods of the trains that carry no ID."""
         other_periods = " and ".join(dict.fromkeys(map(format_duration, other_periods_s)))
-        untried = [period_s for period_s in other_periods_s if not self._searches(period_s)]
+        untried = [period_s for period_s in other_periods_s if not self.clocks.searches(period_s)]
         if beacons:
             beacons = [_with_other_periods(beacon, untried) for beacon in beacons]
             message = beacons[0].message
@@ -63,19 +61,15 @@ class Searched:
             unused_columns=capture.unused_columns,
         )
 
-    def _searches(self, period_s: float) -> bool:
-        low_s, high_s = self.periods_s or (math.inf, 0)
-        return low_s <= period_s <= high_s or any(math.isclose(clock.period_s, period_s) for clock in self.clocks)
-
     def _what_to_try(self, capture: Capture) -> str:
         """The message for an empty sky, with the steps that have not been taken, the likeliest to help first."""
         is_soft, steps = self.method == "soft", []
         if (capture._had_positions or capture.positions is not None) and not capture._spot_search:
             steps.append("`aperture='auto'` to keep only the spot")
-        if self.periods_s:
-            searched = "with a period from {} to {}".format(*map(format_duration, self.periods_s))
+        if self.clocks.periods_s:
+            searched = "with a period from {} to {}".format(*map(format_duration, self.clocks.periods_s))
         else:
-            periods = " or ".join(dict.fromkeys(format_duration(clock.period_s) for clock in self.clocks))
+            periods = " or ".join(dict.fromkeys(format_duration(clock.period_s) for clock in self.clocks.listed))
             searched = f"within {self.tolerance_ppm:g} ppm of {periods}"
             steps.append("`periods_s='auto'` in case the clock is another" if is_soft else "`method='soft'`")
         if self.is_one_launch:

@@ -11,14 +11,14 @@ from .curves import _motion
 from .curves._curve import Grid
 from .curves._phases import Phases
 from .curves._track import Track
-from .match._likelihood import Levels
+from .match._evidence import Evidence
 from .match._reading import Reading
 from .match._soft_match import match_soft
 from .search._plan import EFFORTS, Depth
 from .search._prepare import without_glints
 from .track._cut import best_cut, stands_out
 from .track._train import Train
-from .track._weights import UNITS_PER_PHOTON, weighed
+from .track._weights import weighed
 
 _PLENTY_NATS = 400  # A train with this much evidence for its clock is read well with no weights.
 
@@ -58,10 +58,8 @@ class SoftMethod(Method):
     def confirms(self, phases: Phases, train: Train) -> bool:
         return stands_out(phases, train)
 
-    def match(self, train: Train, levels: Levels, codebook: Codebook) -> Reading:
-        if train.scores is None:
-            return match_soft(train.counts, levels, codebook)
-        return match_soft(train.counts, levels, codebook, (train.scores, levels.log_ratio / UNITS_PER_PHOTON))
+    def match(self, evidence: Evidence, codebook: Codebook) -> Reading:
+        return match_soft(evidence, codebook)
 
     def target_nats(self, needed: float, ceiling: float) -> float:
         return min(needed + _SAFETY_NATS, _REACHABLE_SHARE * ceiling)

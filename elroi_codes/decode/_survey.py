@@ -1,14 +1,19 @@
 """Keep account of the beacons in a capture, as its trains come in."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
+from .._support.progress import Progress
 from ._result import Beacon
-from .match._faults import diagnosed, doubts
+from ._trains import Find, TrainFinder, View
+from .match._diagnosis import diagnosed
+from .match._overlay import separated
 from .match._sighting import Sighting, lit_spans
-from .match._verdict import Judge
-from .track._train import Train
+from .match._verdict import Judge, Verdict
+
+# These limit the time that one part can take. The second is for light such as a lamp's, which gives train after train.
+MAX_TRAINS, MAX_UNREAD_IN_A_ROW = 200, 8
 
 _RANK = {"identified": 0, "unregistered": 1, "inconclusive": 2}
 
@@ -24,93 +29,132 @@ class Survey:
 
     Attributes:
         judge: Gives the verdicts.
-        split: Takes a train apart into so many slower ones.
+        wants_all: Whether to search on after the first name.
         verdicts: For each sighting, in the order found, its verdict.
-        other_periods_s: The period of each train that carries no ID.
+        other_periods_s: The period of each train that is on no clock that is searched.
+        warnings: Any limits that were reached.
     """
 
     judge: Judge
-    split: Callable[[Train, int], list[Train]]
-    verdicts: dict[Sighting, Beacon] = field(default_factory=dict)
+    wants_all: bool
+    verdicts: dict[Sighting, Verdict] = field(default_factory=dict)
     other_periods_s: list[float] = field(default_factory=list)
-
-    def __len__(self) -> int:
-        """How many separate sources of pulses there have been."""
-        return len(self.verdicts) + len(self.other_periods_s)
+    warnings: list[str] = field(default_factory=list)
 
     @property
-    def has_a_name(self) -> bool:
-        return any(beacon.id for beacon in self.verdicts.values())
+    def is_done(self) -> bool:
+        return not self.wants_all and any(verdict.id for verdict in self.verdicts.values())
 
-    def add(self, train: Train) -> None:
-        """Judge the train: with an earlier sighting, if it may be more of that, and else alone."""
-        sighting = Sighting((train,), self.judge.codebook.shape)
-        if train.foreign_period_s:
-            if not train.is_guess:
-                self.other_periods_s.append(train.foreign_period_s)
-        elif train.is_guess:  # Only a name shows that a guess was a train.
-            if (beacon := self.judge.verdict(sighting)).id:
-                self.verdicts[sighting] = beacon
-        elif earlier := self._continued_by(sighting):
-            beacon, joined = self.verdicts.pop(earlier), earlier.joined(sighting)
-            self.verdicts[joined] = self.judge.verdict(joined) if beacon.status == "inconclusive" else beacon
+    def search(self, finder: TrainFinder, progress: Progress) -> None:
+        """Take in the trains of one part, until no more are wanted, none is left, or a limit is reached."""
+        unread = 0
+        for _ in range(MAX_TRAINS):
+            if (find := finder.next(progress)) is None:
+                return
+            sources, words = len(self.verdicts), self._words_read
+            view = self._take(find) if find.views else []
+            if find.is_guess or self.is_done:
+                return
+            continues_another = view and view[0].is_searched and len(self.verdicts) == sources
+            unread = 0 if self._words_read > words else unread + (not continues_another)
+            if unread == MAX_UNREAD_IN_A_ROW:
+                limit = f"{MAX_UNREAD_IN_A_ROW} sources of pulses in a row that could not be read"
+                break
+            finder.set_aside(view)
         else:
-            beacon = self.judge.verdict(sighting)
-            # This follows only a match at the level of a name, so the bound need not pay for the choice.
-            if beacon._mixed_of and (slower := self.split(train, beacon._mixed_of)):
-                for one in slower:
-                    self.add(one)
-            else:
-                self.verdicts[sighting] = beacon
+            limit = f"{MAX_TRAINS} trains of pulses"
+        self.warnings.append(
+            f"The search stopped at its limit of {limit}, so a fainter beacon may have been missed; "
+            "to search on, decode a shorter `window_s` or a smaller `aperture`."
+        )
+
+    @property
+    def _words_read(self) -> int:
+        """How many different beacons have been read."""
+        read = (verdict for verdict in self.verdicts.values() if verdict.status != "inconclusive")
+        return len({verdict.id or verdict.sighting for verdict in read})
+
+    def _take(self, find: Find) -> View:
+        """Keep a view that gives a name or, if none does, the one that best describes the pulses; and return it."""
+        shape = self.judge.codebook.shape
+        views = [[Sighting.of(train, shape) for train in view] for view in find.views]
+        # Several trains that shine at once are believed only for a name, since a faulty frame looks like them too.
+        plain = [view for view in views if not any(one.is_beside(other) for one, other in combinations(view, 2))]
+        chosen = plain[0]
+        for view, sightings in zip(find.views, views, strict=True):
+            if view[0].is_searched and (find.is_guess or sightings is not chosen):
+                verdicts = [verdict for sighting in sightings for verdict in self._verdicts(sighting)]
+                if any(verdict.id for verdict in verdicts):
+                    self.verdicts |= {verdict.sighting: verdict for verdict in verdicts}
+                    return view
+        view = find.views[views.index(chosen)]
+        if not (find.is_guess or view[0].is_searched):
+            self.other_periods_s.append(view[0].track.clock.period_s)
+        elif not find.is_guess:
+            for sighting in chosen:
+                self._add(sighting)
+        return view
+
+    def _add(self, sighting: Sighting) -> None:
+        """Judge the sighting: with an earlier one, if it may be more of that, and else alone."""
+        if earlier := self._continued_by(sighting):
+            verdict, joined = self.verdicts.pop(earlier), earlier.joined(sighting)
+            self.verdicts[joined] = verdict if verdict.id else self.judge.verdict(joined)
+        else:
+            self.verdicts |= {verdict.sighting: verdict for verdict in self._verdicts(sighting)}
+
+    def _verdicts(self, sighting: Sighting) -> list[Verdict]:
+        """The verdict on one train; or on each of the beacons that share it, if that gives more names."""
+        verdict, (whole,) = self.judge.verdict(sighting), sighting.trains
+        is_enough = verdict.is_withheld or (verdict.id and not self.wants_all)
+        if self.judge.rule.adapts and not (is_enough or verdict.pooled.is_one_word or whole.is_uncoded):
+            each = [self.judge.verdict(Sighting((one,))) for one in separated(whole, self.judge.codebook)]
+            if len(named := [one for one in each if one.id]) > bool(verdict.id):
+                return named
+        return [verdict]
 
     def _continued_by(self, sighting: Sighting) -> Sighting | None:
         if not (self.verdicts and self.judge.rule.adapts) or sighting.is_uncoded:
             return None
-        for earlier, beacon in self.verdicts.items():
+        for earlier, verdict in self.verdicts.items():
             if earlier.is_beside(sighting) or earlier.is_uncoded or earlier.disagrees(sighting):
                 continue
             # A sighting with a name is not judged again, so it could hide a faint second beacon.
-            if not beacon.id or sighting.fit_nats(beacon.id) > _MISFIT_NATS:
+            if not verdict.id or sighting.fit_nats(verdict.id) > _MISFIT_NATS:
                 return earlier
         return None
 
-    def conclude(self, *, every: bool) -> tuple[list[Beacon], list[float], list[str]]:
-        """The beacons, best first; the periods of the trains that carry no ID; and any warnings.
-
-        Unless `every` beacon is wanted, one with a name spares the rest their diagnosis.
-        """
-        beacons: list[Beacon] = []
-        periods_s, notes = list(self.other_periods_s), []
-        for sighting, beacon in self.verdicts.items():
-            if beacon.status == "unregistered" and beacon._trains != sighting.trains:
-                beacon = self.judge.verdict(sighting)  # Later stretches read the word better.
-            if beacon.id:
-                if every and self.judge.rule.adapts:
-                    beacon = _with_all_stretches(beacon, sighting)
-                beacon, its_notes = doubts(beacon, self.judge)
-                notes += its_notes
-            else:
-                if every or not self.has_a_name:
-                    beacon = diagnosed(beacon, sighting, self.judge)
-                if sighting.is_uncoded and not beacon.frame_slots:
-                    periods_s.append(beacon.track.clock.period_s)
-                    continue
+    def conclude(self) -> tuple[dict[Beacon, Verdict], list[float], list[str]]:
+        """The beacons that are wanted, best first; the periods of the trains that carry no ID; and any warnings."""
+        beacons: dict[Beacon, Verdict] = {}
+        periods_s, warnings = list(self.other_periods_s), list(self.warnings)
+        for sighting, verdict in self.verdicts.items():
+            if verdict.id or not self.is_done:  # A name spares the rest their diagnosis.
+                verdict = diagnosed(verdict, self.judge)
+            if not verdict.id and sighting.is_uncoded and (self.is_done or not verdict.frame_slots):
+                periods_s.append(verdict.pooled.train.nominal.period_s)
+                continue
+            beacon = verdict.beacon()
+            if verdict.id and self.wants_all and self.judge.rule.adapts:
+                beacon = _with_all_stretches(beacon, verdict, sighting)
             if not any(_same_beacon(beacon, earlier) for earlier in beacons):
-                beacons.append(beacon)
-        return sorted(beacons, key=lambda beacon: (_RANK[beacon.status], -beacon.signal_rate_hz)), periods_s, notes
+                beacons[beacon] = verdict
+                warnings += verdict.warnings
+        ranked = sorted(beacons.items(), key=lambda pair: (_RANK[pair[0].status], -pair[0].signal_rate_hz))
+        return dict(ranked if self.wants_all else ranked[:1]), periods_s, warnings
 
 
-def _with_all_stretches(beacon: Beacon, sighting: Sighting) -> Beacon:
+def _with_all_stretches(beacon: Beacon, verdict: Verdict, sighting: Sighting) -> Beacon:
     """The beacon with the stretches and the photons that its name did not need."""
     if len(sighting.stretches) == 1:
         return beacon
-    signal_hz = sum(train.rates_hz[0] for train in sighting.trains)
+    signal_hz = sum(one.train.rates_hz[0] for one in sighting.trains)
     return replace(
         beacon,
         stretches=lit_spans(sighting.stretches),
         signal_rate_hz=signal_hz,
-        background_rate_hz=sum(sighting.trains[0].rates_hz) - signal_hz,
-        _stretches=(*beacon._stretches, *(train for train in sighting.trains if train not in beacon._trains)),
+        background_rate_hz=sum(sighting.trains[0].train.rates_hz) - signal_hz,
+        _stretches=(*beacon._stretches, *(one.train for one in sighting.trains if one not in verdict.sighting.trains)),
     )
 
 

@@ -1,40 +1,56 @@
-"""Take the photons of one part through `search/` and `track/`, a train at a time."""
+"""Take the photons of one part through `search/` and `track/`, a train at a time, and put each on its true clock."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from .._support.arrays import Ints
 from .._support.progress import Progress
-from ..ids._values import Clock, CodeShape
+from ..ids._values import CodeShape
 from ._method import Method
 from .curves._curve import Grid
 from .curves._motion import DOPPLER, Motion
+from .curves._phases import Phases
+from .curves._track import Track
+from .match._views import TIE_NATS, Strands, other_clocks
 from .search._candidates import Candidate, find_candidate
+from .search._clocks import Clocks
 from .search._period import guess_clock, on_known_period
 from .search._plan import thrifty
 from .search._prepare import without_afterpulses
 from .track._choose import best_track
-from .track._harmonics import LONGEST_PERIOD_S, MOST_PULSES_PER_PERIOD, on_true_clock
-from .track._pulse import measure_pulse, on_true_pulse, with_pulse
+from .track._pulse import clock_with, measure_pulse, on_true_pulse
 from .track._train import Train, set_aside
 
-# Limits on the time that one part can take.
-_MOST_TRAINS, _MOST_CLUMPS = 40, 8
+_MOST_MOVES = 4  # From one clock to a likelier one.
 
-_LIT_NATS = 12  # For one residue of a train's slots to be a train; as for a stretch.
+View: TypeAlias = list[Train]
+"""One way to read some pulses: as a train on one clock, or as several that take turns in the slots of a faster one."""
 
 
 @dataclass(frozen=True)
-class TrainFinder:
+class Find:
+    """Pulses that the search found.
+
+    Attributes:
+        views: The ways to read them that the photons allow, the likeliest first. There are none for a chance clump.
+        is_guess: Whether noise could explain their clock, so that they count only if they get a name.
+    """
+
+    views: list[View]
+    is_guess: bool = False
+
+
+@dataclass(frozen=True)
+class SearchSettings:
     """How to look for trains in a capture.
 
     Attributes:
         method: The soft method or the paper's.
-        shape: That of the IDs.
-        clocks: The nominal clocks.
+        shape: The shape of the IDs.
+        clocks: The clocks to search.
         tolerance: How far a period may be from nominal, as a fraction of it.
-        periods_s: The range in which to look for other clocks too, if any.
         efforts: The effort for the first train of each part, and that for the rest.
         capture_s: The length of all the parts together.
         resolution_s: The step of the timestamps.
@@ -42,77 +58,103 @@ class TrainFinder:
 
     method: Method
     shape: CodeShape
-    clocks: Sequence[Clock]
+    clocks: Clocks
     tolerance: float
-    periods_s: tuple[float, float] | None
     efforts: tuple[str, str]
     capture_s: float
     resolution_s: float
 
-    def trains(self, times_ps: Ints, grid: Grid, orbits: Sequence[Motion], progress: Progress) -> Iterator[Train]:
-        """Each train in turn, which is then set aside. The last may be only the search's best guess."""
-        method, clumps, mean_hz = self.method, 0, len(times_ps) / (grid.stop_s - grid.start_s)
-        times_ps = method.prepare(times_ps)
-        motions = method.motions(grid).with_orbits(orbits)
-        first_effort, later_effort = self.efforts
-        for effort in [first_effort] + [later_effort] * (_MOST_TRAINS - 1):
-            singles_ps = without_afterpulses(times_ps, max((clock.pulse_s for clock in self.clocks), default=1e-6))
-            candidate = self._search(singles_ps, grid, motions.searched, effort, progress)
-            if candidate is None or clumps == _MOST_CLUMPS:
-                return
 
-            track = best_track(singles_ps, grid, candidate, motions.followed)
-            # Only the search had to do without the afterpulses.
-            if method.adapts:
-                track, phases, pulse = on_true_pulse(times_ps, track, motions.followed, self.resolution_s)
-            else:
-                phases = track._phases(times_ps)
-                pulse = measure_pulse(phases, self.resolution_s)
-            track, phases, period_s = on_true_clock(track, phases, self.clocks, self.shape.n)
-            train = self._described(method.cut(phases, track, self.shape), period_s, pulse.width_s)
-            signal_hz, _ = train.rates_hz  # Glints and earlier trains count as background too.
-            train = replace(train, rates_hz=(signal_hz, mean_hz - signal_hz))
+class TrainFinder:
+    """Finds the trains among the photons of one part. Each must be set aside before the next is sought."""
 
-            if candidate.margin <= 0:
-                yield replace(train, is_guess=True)
-                return
-            if method.confirms(phases, train):
-                yield train
-                times_ps = set_aside(phases)
-            else:  # A chance clump in a restless background. Cutting it out by phase would leave edges like pulses.
-                start_s, stop_s = candidate.span_s
-                times_ps, clumps = times_ps[(times_ps < start_s * 1e12) | (times_ps > stop_s * 1e12)], clumps + 1
-            del phases  # The next search needs the memory.
+    def __init__(self, settings: SearchSettings, part_ps: Ints, grid: Grid, orbits: Sequence[Motion]) -> None:
+        self._settings, self._part_ps, self._grid = settings, part_ps, grid
+        self._motions = settings.method.motions(grid).with_orbits(orbits)
+        self._times_ps = settings.method.prepare(part_ps)
+        self._effort = settings.efforts[0]
 
-    def split(self, train: Train, ratio: int) -> list[Train]:
-        """A slower train for each residue of the slots that has light; or none, if that clock is not searched."""
-        period_s, pulse_s = ratio * train.track.clock.period_s, train.track.clock.pulse_s
-        if period_s > min(LONGEST_PERIOD_S, MOST_PULSES_PER_PERIOD * pulse_s):
-            return []
-        parts = [train.one_slot_in(ratio, residue) for residue in range(ratio)]
-        lit = [part for part in parts if part.nats > _LIT_NATS]
-        described = [self._described(part, period_s, train.measured_pulse_s or pulse_s) for part in lit]
-        return [part for part in described if not part.foreign_period_s]
+    def next(self, progress: Progress) -> Find | None:
+        """The next pulses, which may be only the search's best guess; or `None` if nothing comes near."""
+        settings, times_ps, motions = self._settings, self._times_ps, self._motions
+        widest_s = max((clock.pulse_s for clock in settings.clocks.listed), default=1e-6)
+        singles_ps = without_afterpulses(times_ps, widest_s)
+        candidate = self._search(singles_ps, progress)
+        self._effort = settings.efforts[1]
+        if candidate is None:
+            return None
 
-    def _search(
-        self, times_ps: Ints, grid: Grid, motions: Sequence[Motion], effort: str, progress: Progress
-    ) -> Candidate | None:
+        track = best_track(singles_ps, self._grid, candidate, motions.followed)
+        # Only the search had to do without the afterpulses.
+        if settings.method.adapts:
+            track, phases, pulse = on_true_pulse(times_ps, track, motions.followed, settings.resolution_s)
+        else:
+            phases = track._phases(times_ps)
+            pulse = measure_pulse(phases, settings.resolution_s)
+        train = self._cut(track, phases, pulse.width_s)
+        if candidate.margin > 0 and not settings.method.confirms(phases, train):
+            # This is a chance clump in a restless background. Cutting it out by phase would leave edges like pulses.
+            start_s, stop_s = candidate.span_s
+            self._times_ps = times_ps[(times_ps < start_s * 1e12) | (times_ps > stop_s * 1e12)]
+            return Find([])
+        del phases  # The other clocks need the memory.
+        return Find(self._views(train), is_guess=candidate.margin <= 0)
+
+    def set_aside(self, view: View) -> None:
+        """Leave these trains' photons out of the rest of the search."""
+        for train in view:
+            self._times_ps = set_aside(train.track._phases(self._times_ps))
+
+    def _search(self, times_ps: Ints, progress: Progress) -> Candidate | None:
         """Search the clock that the photons suggest, if any period is allowed; and then the nominal ones."""
-        depths = thrifty(self.method.depths(effort), self.capture_s / grid.step_s)
-        if self.periods_s and not grid.is_slow and (guess := guess_clock(times_ps, self.periods_s, self.resolution_s)):
-            guess = on_known_period(guess, self.clocks, self.tolerance + DOPPLER)
+        settings, grid, motions = self._settings, self._grid, self._motions.searched
+        listed, periods_s = settings.clocks.listed, settings.clocks.periods_s
+        depths = thrifty(settings.method.depths(self._effort), settings.capture_s / grid.step_s)
+        if periods_s and not grid.is_slow and (guess := guess_clock(times_ps, periods_s, settings.resolution_s)):
+            guess = on_known_period(guess, listed, settings.tolerance + DOPPLER)
             candidate = find_candidate(times_ps, grid, [guess.clock], motions, guess.error, depths, progress)
             if candidate and candidate.margin > 0:
                 return candidate
-        return find_candidate(times_ps, grid, self.clocks, motions, self.tolerance, depths, progress)
+        return find_candidate(times_ps, grid, listed, motions, settings.tolerance, depths, progress)
 
-    def _described(self, train: Train, period_s: float, pulse_s: float) -> Train:
-        """The train with its measured pulse, and the nominal clock that has its period, if one does."""
-        train = replace(train, measured_pulse_s=pulse_s, resolution_s=self.resolution_s)
-        if listed := [clock for clock in self.clocks if math.isclose(clock.period_s, period_s)]:
-            nearest = min(listed, key=lambda clock: abs(math.log(clock.pulse_s / train.track.clock.pulse_s)))
-            return replace(train, nominal=nearest, listed_clock=nearest)
-        low_s, high_s = self.periods_s or (math.inf, 0)
-        if period_s == train.track.clock.period_s and low_s * (1 - 1e-3) <= period_s <= high_s * (1 + 1e-3):
-            return replace(train, nominal=with_pulse(train.track.clock, float(f"{pulse_s:.2g}")))
-        return replace(train, foreign_period_s=period_s)
+    def _views(self, train: Train) -> list[View]:
+        """Move the train while another clock is clearly likelier, and then keep any searched clock that is as good."""
+        shape, clocks = self._settings.shape, self._settings.clocks
+        others = other_clocks(train, shape, self._part_ps, clocks)
+        for _ in range(_MOST_MOVES):
+            if not others or others[0][0] < TIE_NATS or len(view := self._on_other_clock(others[0][1])) > 1:
+                break
+            (train,) = view
+            others = other_clocks(train, shape, self._part_ps, clocks)
+        kept = [pair for pair in others if pair[0] >= TIE_NATS or clocks.searches(pair[1].other_period_s)]
+        scored = [(0.0, [train]), *((nats, self._on_other_clock(strands)) for nats, strands in kept)]
+        return [view for _, view in sorted(scored, key=lambda pair: -pair[0])]
+
+    def _on_other_clock(self, strands: Strands) -> View:
+        """The one train that a faster clock makes of the strands, or the train of each lit one on a slower clock."""
+        train, period_s, clocks = strands.train, strands.other_period_s, self._settings.clocks
+        own = train.track
+        clock = clock_with(period_s, own.clock.pulse_s)
+        listed = clocks.nearest(period_s, clock.pulse_s)
+        may_be_listed = own.clock in clocks.listed or clocks.expects(period_s, clock.pulse_s)
+        if listed and math.isclose(listed.period_s, period_s) and may_be_listed:
+            clock = listed  # Its pulse has not been shown to differ from the listed one.
+        delays_s = [0.0] if strands.is_faster else [strand * own.clock.period_s for strand in strands.lit]
+        tracks = [Track._numbered(clock, own._grid, own._curve + delay_s, own.span_s) for delay_s in delays_s]
+        return [self._cut(one, one._phases(self._times_ps), train.measured_pulse_s or clock.pulse_s) for one in tracks]
+
+    def _cut(self, track: Track, phases: Phases, pulse_s: float) -> Train:
+        """The train on this track, with its measured pulse and the nominal clock that it is reported against."""
+        settings, period_s = self._settings, track.clock.period_s
+        train = settings.method.cut(phases, track, settings.shape)
+        listed = settings.clocks.nearest(period_s, track.clock.pulse_s)
+        signal_hz, _ = train.rates_hz  # Glints and earlier trains count as background too.
+        return replace(
+            train,
+            rates_hz=(signal_hz, len(self._part_ps) / (self._grid.stop_s - self._grid.start_s) - signal_hz),
+            nominal=listed or clock_with(period_s, float(f"{pulse_s:.2g}")),
+            listed_clock=listed,
+            measured_pulse_s=pulse_s,
+            resolution_s=settings.resolution_s,
+            is_searched=settings.clocks.searches(period_s),
+        )

@@ -1,5 +1,6 @@
 """What an ID becomes when firmware or wiring sends it wrongly: its images."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -49,6 +50,16 @@ class Image:
             words[rows] = self._of_bits(_packing.to_bits(codebook._words[rows], shape.n))
         return Codebook._packed(words, CodeShape(shape.n, shape.n - shape.w if self.inverts else shape.w, shape.dmin))
 
+    def nearest(self, word: BeaconId, codebook: Codebook, count: int) -> Codebook:
+        """The `count` images that are nearest to `word`. The fault is undone on the word, and not done to every ID."""
+        from . import _scan  # Only a search needs numba, which is slow to import.
+
+        if len(codebook) > count:
+            table = self._of_bits(_packing.rotated_rows(_packing.bits_of(word.bits, word.n))).T
+            chosen = np.argsort(_scan.least_distances(codebook._words, table), kind="stable")[:count]
+            codebook = Codebook._packed(codebook._words[chosen], codebook.shape)
+        return self.of_all(codebook)
+
 
 @cache
 def images(n: int) -> tuple[Image, ...]:
@@ -73,9 +84,21 @@ def images(n: int) -> tuple[Image, ...]:
 
 def originals(beacon: BeaconId, codebook: Codebook) -> list[tuple[BeaconId, Image]]:
     """The other IDs that would be read as `beacon` if they were sent wrongly, each with the fault that does it."""
-    n, bits = beacon.n, _packing.bits_of(beacon.bits, beacon.n)
-    rotations = _packing.rotated_rows(bits)
-    suspects = np.stack([image._of_bits(rotations) for image in images(n)])
+    rotations, faults = _packing.rotated_rows(_packing.bits_of(beacon.bits, beacon.n)), images(beacon.n)
+    found = _others_among(np.stack([image._of_bits(rotations) for image in faults]), beacon, codebook)
+    return [(other, faults[groups[0]]) for other, groups in found]
+
+
+def rearranged_ids(beacon: BeaconId, orders: Sequence[Ints], codebook: Codebook) -> list[bool]:
+    """For each order, whether the beacon's bits in that order make another ID of the codebook, at any rotation."""
+    bits = _packing.bits_of(beacon.bits, beacon.n)
+    suspects = np.stack([_packing.from_bits(_packing.rotated_rows(bits[order])) for order in orders])
+    found = {group for _, groups in _others_among(suspects, beacon, codebook) for group in groups}
+    return [group in found for group in range(len(orders))]
+
+
+def _others_among(suspects: Words, beacon: BeaconId, codebook: Codebook) -> list[tuple[BeaconId, list[int]]]:
+    """Each ID but `beacon` that is in some of these groups of packed words, with the indexes of those groups."""
     # A table of the last few bits rules out nearly every ID in one pass.
     mask, is_suspect = np.uint64((1 << _HASH_BITS) - 1), np.zeros(1 << _HASH_BITS, bool)
     is_suspect[suspects[..., -1] & mask] = True
@@ -83,7 +106,7 @@ def originals(beacon: BeaconId, codebook: Codebook) -> list[tuple[BeaconId, Imag
     alike = alike[np.isin(codebook._words[alike, -1], suspects[..., -1])]
     found = []
     for index in alike.tolist():
-        faults = np.flatnonzero((suspects == codebook._words[index]).all(axis=2).any(axis=1))
-        if len(faults) and codebook[index].distance(beacon):
-            found.append((codebook[index], images(n)[faults[0]]))
+        groups = np.flatnonzero((suspects == codebook._words[index]).all(axis=2).any(axis=1))
+        if len(groups) and codebook[index].distance(beacon):
+            found.append((codebook[index], groups.tolist()))
     return found

@@ -43,7 +43,12 @@ def rotations(word: Words, n: int) -> Words:
 
 def distances(words: Words, word: Words, n: int) -> Array:
     """The cyclic distance from `word` to each of `words`."""
-    words, table, out = _writable(words), rotations(word, n), np.empty(len(words), np.int16)
+    return least_distances(words, rotations(word, n))
+
+
+def least_distances(words: Words, table: Words) -> Array:
+    """The least Hamming distance from each of `words` to any of the n columns of `table`."""
+    words, table, out, n = _writable(words), _writable(table), np.empty(len(words), np.int16), table.shape[1]
     over_ranges(lambda a, b: kernels.scan(words[a:b], table, out[a:b]), len(words), item_ns=pair_ns(n))
     return out
 

@@ -11,7 +11,8 @@ from .._support.units import check_range, format_duration
 # Practical limits on an ID's length, not mathematical ones. The kernels are tested at both.
 _MIN_BITS, _MAX_BITS = 3, 512
 # The period over the pulse: a pulse must leave most of a period for background, and a wild ratio is a slip of units.
-_MIN_PULSES_PER_PERIOD, _MAX_PULSES_PER_PERIOD = 8, 100_000
+MIN_PULSES_PER_PERIOD, MAX_PULSES_PER_PERIOD = 8, 100_000
+PERIODS_S = (1e-6, 1)  # The shortest and the longest.
 _ROUNDING = 1e-9  # Lets a ratio of exactly 8 pass, whatever the floats make of it.
 
 _HEX = re.compile(r"(?:0[xX])?([0-9a-fA-F]+)")
@@ -215,9 +216,9 @@ class Clock:
     pulse_s: float = 2e-6
 
     def __post_init__(self) -> None:
-        check_range("The period, in seconds,", self.period_s, 1e-6, 1)
-        shortest_s = _MIN_PULSES_PER_PERIOD * (1 - _ROUNDING) * self.pulse_s
-        longest_s = _MAX_PULSES_PER_PERIOD * self.pulse_s
+        check_range("The period, in seconds,", self.period_s, *PERIODS_S)
+        shortest_s = MIN_PULSES_PER_PERIOD * (1 - _ROUNDING) * self.pulse_s
+        longest_s = MAX_PULSES_PER_PERIOD * self.pulse_s
         if not shortest_s <= self.period_s <= longest_s:
             raise InputError(
                 f"A pulse of {format_duration(self.pulse_s)} does not suit a period of "

@@ -36,6 +36,6 @@ def test_it_gets_its_own_name(cyclic, codebook, ratio, at_s, with_the_faster):
 
 @pytest.mark.parametrize(("ratio", "at_s"), [(2, 20), (2, 32), (3, 20), (131, 40)])
 def test_a_train_that_is_left_on_the_faster_clock_gets_no_name(cyclic, monkeypatch, ratio, at_s):
-    monkeypatch.setattr(_trains, "on_true_clock", lambda track, phases, *_: (track, phases, track.clock.period_s))
+    monkeypatch.setattr(_trains, "other_clocks", lambda *_: [])
     result = Decoder(cyclic, clocks=[Clock()], effort="quick").decode(stepped(cyclic[4], ratio, at_s))
     assert result.beacons[0].id is None and result.beacons[0].false_match_probability == 1

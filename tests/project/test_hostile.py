@@ -159,9 +159,9 @@ def test_only_another_s_name_is_wrong(hostile, codebook):
         return SimpleNamespace(beacons=beacons, pulse_trains=())
 
     sent, other = codebook[0], codebook[1]
-    assert hostile.score(verdict((sent, 1e-9), (None, 0.5)), sent)["wrong"] is None
-    assert hostile.score(verdict((sent, 1e-9), (other, 0.03)), sent)["wrong"] == 0.03
-    assert hostile.score(verdict((sent, 1e-9)), None)["wrong"] == 1e-9
+    assert hostile.score(verdict((sent, 1e-9), (None, 0.5)), [sent])["wrong"] is None
+    assert hostile.score(verdict((sent, 1e-9), (other, 0.03)), [sent])["wrong"] == 0.03
+    assert hostile.score(verdict((sent, 1e-9)), [])["wrong"] == 1e-9
 
 
 def test_the_interval_is_clopper_and_pearson_s(hostile):

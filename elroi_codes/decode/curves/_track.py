@@ -1,7 +1,7 @@
 """A recovered clock."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +42,12 @@ class Track:
         turns = ((first - slope * span_s[0]) / (1 - slope) - clock.pulse_s / 2) / period_s
         whole = math.floor(turns)
         return cls(clock, period_s, turns - whole, span_s, grid, curve - whole * clock.period_s)
+
+    def _against(self, clock: Clock) -> "Track":
+        """The same pulses, against a nominal clock whose period is a little different."""
+        ratio = clock.period_s / self.clock.period_s
+        curve = ratio * self._curve + self._grid.line(0, 0, 1 - ratio)
+        return replace(self, clock=clock, _curve=curve)
 
     @property
     def clock_ppm(self) -> float:

@@ -1,7 +1,7 @@
 """Cut a train into stretches wherever its bits may have slipped: across a dark gap, or where its pattern changes.
 
 One curve can run through several bursts of a beacon that restarts, and through a step of the receiver's clock by whole
-periods. Neither test changes if the bits are shuffled, so the false-match bound need not pay for the choice of cuts.
+periods. Neither test looks at the IDs, so the false-match bound need not pay for the choice of cuts.
 """
 
 import math
@@ -13,6 +13,7 @@ from ..._support.arrays import Floats, Ints
 from ...ids._values import CodeShape
 from ..curves._curve import Span
 from ..track._train import Train
+from ._likelihood import Channel
 
 # These were tuned on benchmarks/faults.py.
 _EDGES_NATS = 9  # The charge for the two edges of a lit span.
@@ -124,10 +125,9 @@ def _lone_change(before: Ints, train: Train, shape: CodeShape) -> list[int]:
 
 def _pattern_nats(counts: Ints, train: Train, shape: CodeShape) -> Floats:
     """For each row of counts from the train, the log-likelihood ratio of an unknown word to no code."""
-    share = shape.w / shape.n
-    contrast = min(1 + max(0.0, len(train.kept_ps) / max(train.background, 1) - 1) / share, _MOST_CONTRAST)
+    sky_share = max(train.background, 1) / max(len(train.kept_ps), 1)
+    sky_share = max(sky_share, 1 / (1 + (_MOST_CONTRAST - 1) * shape.w / shape.n))
     means = counts.mean(axis=1, keepdims=True)
-    zero = 1 / (1 - share + share * contrast)  # The level of a 0, over the mean.
-    dark, lit = (counts * math.log(level) - means * (level - 1) for level in (zero, contrast * zero))
-    nats: Floats = np.logaddexp(math.log(1 - share) + dark, math.log(share) + lit).sum(axis=1)
+    channels = Channel.for_leaks(np.array([0, 1.0]), means, sky_share * means, shape.w / shape.n)
+    nats: Floats = (channels[0].unknown_nats(counts) - channels[1].dark_nats(counts)).sum(axis=1)
     return nats

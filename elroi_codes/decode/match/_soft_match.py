@@ -10,14 +10,16 @@ their share is multiplied by the number of IDs and shifts (the union bound).
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..._support.arrays import Array, Ints
+from ..._support.arrays import Array, Floats, Ints
 from ...ids import _packing, _scan
 from ...ids._codebook import Codebook, Match
-from ...ids._values import CodeShape
-from ._likelihood import Levels, log_mean_power, log_tail
+from ...ids._values import BeaconId, CodeShape
+from ._evidence import Evidence
+from ._likelihood import log_mean_power, log_tail
 from ._reading import Reading, choose_threshold, copies_of, decide_bits, runner_up_errors
 
 # An unregistered ID may be as near as dmin to a registered one, so a match must also beat such words by these odds.
@@ -29,18 +31,15 @@ _PLENTY_NATS = 30  # Past this, the gain is not worth its time;
 _MOST_SPARE = 3000  # nor if the score is this far below the highest, since the time grows with that.
 
 
-def match_soft(counts: Ints, levels: Levels, codebook: Codebook, weighed: tuple[Ints, float] | None = None) -> Reading:
-    """The most likely ID, which is the one with the most photons on its ones.
-
-    If the photons were `weighed`, that gives their summed weights for each bit, and the nats in a unit of weight.
-    """
-    shape, threshold = codebook.shape, choose_threshold(counts, codebook.shape.w)
+def match_soft(evidence: Evidence, codebook: Codebook) -> Reading:
+    """The most likely ID, which is the one with the most photons on its ones if every bit was exposed alike."""
+    shape, counts = codebook.shape, evidence.own_counts
+    threshold = choose_threshold(counts, shape.w)
     recovered = decide_bits(counts, threshold)
     if not len(codebook):
         return Reading(recovered, threshold)
-    units, unit_nats = weighed or (counts, levels.log_ratio)
+    (units, unit_nats), log_average = evidence.units, evidence.log_average
     log_choices = math.log(len(codebook) * shape.n)
-    log_average = log_mean_power(unit_nats * units, shape.w)
     distances = codebook.distances(recovered)
 
     # An ID needs scoring in full only if it could beat the nearest one, or could be named.
@@ -64,7 +63,7 @@ def match_soft(counts: Ints, levels: Levels, codebook: Codebook, weighed: tuple[
         nats = min(-log_tail(units, shape.w, score) - log_choices, nats + _MOST_GAIN_NATS)
     if len(rivals := scores[~np.isin(scored, copies)]):
         nats = min(nats, unit_nats * (score - int(rivals.max())))
-    nats = held_to_near_misses(nats, unit_nats * units, rotations[shift] == 1, shape)
+    nats = held_to_near_misses(nats, evidence.exponents, rotations[shift] == 1, shape)
     attainable_nats = unit_nats * highest_score - log_average - log_choices + _MOST_GAIN_NATS
     return Reading(recovered, threshold, best, runner_up_errors(distances, copies), nats, fit_nats, attainable_nats)
 
@@ -89,3 +88,25 @@ def held_to_near_misses(nats: float, exponents: Array, ones: Array, shape: CodeS
     swaps = min(shape.dmin // 2, shape.w, shape.n - shape.w)
     over_near_misses = -log_mean_power(-exponents[ones], swaps) - log_mean_power(exponents[~ones], swaps)
     return nats if over_near_misses >= _NEAR_MISS_NATS else min(nats, over_near_misses)
+
+
+def summed_scores(stretches: Sequence[Evidence], codebook: Codebook) -> Floats:
+    """The log likelihood of each ID in all the stretches, with each stretch at its best shift."""
+    totals = np.zeros(len(codebook))
+    for stretch in stretches:
+        totals += stretch.cautious.scores(codebook)
+    return totals
+
+
+def lead_over_left_out(beacon: BeaconId, stretches: Sequence[Evidence], registered: Codebook) -> float:
+    """The least lead of the ID over any other that is `registered`, with credit for that rival's rank in nearness.
+
+    The false-match bound covers an ID that is as far as a random one. So the nearest ID must be beaten by the full
+    margin, and the k-th nearest by 1 / k of it. The full margin over them all would take as many photons as a search
+    of them all.
+    """
+    distances, scores = registered.distances(beacon), summed_scores(stretches, registered)
+    own_score = sum(one.cautious.by_shift(beacon).max() + one.cautious.log_average for one in stretches)
+    leads, distances = (own_score - scores)[distances > 0], distances[distances > 0]
+    ranks = 1 + np.sort(distances).searchsorted(distances)
+    return float(np.where(leads > _ROUNDING, leads + np.log(ranks), leads).min(initial=np.inf))

@@ -11,7 +11,7 @@ from ..curves import _motion
 from ..curves._curve import Grid
 from ..curves._phases import Phases
 from ..curves._track import Track
-from ..match._likelihood import Levels
+from ..match._evidence import Evidence
 from ..match._reading import Reading
 from ..match._soft_match import match_soft
 from ..search._plan import Depth
@@ -49,12 +49,12 @@ class PaperMethod(Method):
     def confirms(self, phases: Phases, train: Train) -> bool:
         return True
 
-    def match(self, train: Train, levels: Levels, codebook: Codebook) -> Reading:
-        reading = match_hard(train.counts, codebook)
+    def match(self, evidence: Evidence, codebook: Codebook) -> Reading:
+        reading = match_hard(evidence.counts, codebook)
         if reading.nats > 0:
             return reading
         # Too many wrong bits for a name do not show that no ID was sent; only the likelihood can.
-        return replace(reading, fit_nats=match_soft(train.counts, levels, codebook).fit_nats)
+        return replace(reading, fit_nats=match_soft(evidence, codebook).fit_nats)
 
     def target_nats(self, needed: float, ceiling: float) -> float:
         return max(needed, _NEARLY_EVERY_BIT * ceiling)

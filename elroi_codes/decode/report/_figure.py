@@ -17,7 +17,7 @@ from ...ids._values import Clock
 from .._result import Beacon, Result
 from ..curves._curve import Grid
 from ..curves._track import Track
-from ..match._likelihood import estimate_levels
+from ..match._evidence import Evidence
 from ..search import _prepare
 from ..track._train import fold
 
@@ -95,9 +95,10 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
         uncut = fold(track._slots(phases.times_ps), shape.n)
         return View(clock, shape.w, dots, near, profile, uncut, None, np.zeros(0), path)
     counts = beacon._train.counts
-    levels = estimate_levels(counts, beacon._train.background, shape)
+    channel = Evidence(beacon._train, shape).channel
+    levels = float(channel.zero.mean()), float(channel.one.mean())
     distances = np.bincount(codebook.distances(beacon.recovered))
-    return View(clock, shape.w, dots, near, profile, counts, (levels.zero, levels.one), distances, path)
+    return View(clock, shape.w, dots, near, profile, counts, levels, distances, path)
 
 
 def draw(view: View, result: Result, title: str) -> "Figure":
@@ -118,7 +119,7 @@ def draw(view: View, result: Result, title: str) -> "Figure":
     half_cut_us = beacon._train.cut_pulses * view.clock.pulse_s * 1e6 / 2
     _draw_phases(nominal, view, 1, "Time against phase, nominal clock")
     _draw_phases(recovered, view, 2, "Time against phase, recovered clock")
-    _draw_bend(bend, beacon._train.track)
+    _draw_bend(bend, beacon.track)
     _draw_residuals(residuals, view, half_cut_us)
     _draw_peak(peak, view, half_cut_us)
     _draw_counts(counts, view, beacon)

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias
 from ..._support.units import format_duration, rough_duration
 from ...ids._values import BeaconId
 from .._result import Beacon, Result
-from ..track._harmonics import SAME_WIDTH
+from ..search._clocks import SAME_WIDTH
 
 _MOST_ORBITS_SHOWN = 3
 _SAME_PERIOD = 150e-6  # A crystal may be 100 ppm off, and Doppler shift adds up to 27.

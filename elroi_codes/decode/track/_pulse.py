@@ -5,19 +5,19 @@ height. So a tail of afterpulses does not widen it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..._support.arrays import Floats, Ints
-from ...ids._values import Clock
+from ...ids._values import MAX_PULSES_PER_PERIOD, MIN_PULSES_PER_PERIOD, Clock
 from ..curves._motion import Motion
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
 from ..curves._track import Track
 from ..search._candidates import Candidate
+from ..search._clocks import SAME_WIDTH
 from ._choose import best_track
-from ._harmonics import FEWEST_PULSES_PER_PERIOD, MOST_PULSES_PER_PERIOD, SAME_WIDTH
 
 ROUNDED_PULSE_STEPS = 1.6  # Empirical: rounding and dithering spread a pulse over two steps, thinly at the ends.
 
@@ -49,7 +49,7 @@ def measure_pulse(phases: Phases, resolution_s: float) -> Pulse:
     if _is_sharp(phases):
         widest, background = float(_SHARP_PULSES), phases.background
     else:
-        widest = min(_WIDTHS_PULSES[-1], 1 / duty / FEWEST_PULSES_PER_PERIOD * SAME_WIDTH)
+        widest = min(_WIDTHS_PULSES[-1], 1 / duty / MIN_PULSES_PER_PERIOD * SAME_WIDTH)
         background = (len(phases) - phases.count(2 * widest)) / (1 / duty - 2 * widest)
     offsets = phases.offsets(2 * widest)
     stride = 1 + len(offsets) // _MOST_PHOTONS
@@ -89,7 +89,7 @@ def on_true_pulse(
     phases = track._phases(times_ps)
     pulse = measure_pulse(phases.during(track.span_s), resolution_s)
     for _ in range(_MOST_ROUNDS):
-        clock = with_pulse(track.clock, pulse.width_s)
+        clock = clock_with(track.clock.period_s, pulse.width_s)
         if not pulse.differs or clock == track.clock:
             break
         curve: Floats = track._curve + pulse.delay_s
@@ -99,7 +99,7 @@ def on_true_pulse(
     return track, phases, pulse
 
 
-def with_pulse(clock: Clock, pulse_s: float) -> Clock:
-    """The clock with the nearest pulse that its period allows."""
-    shortest_s, longest_s = 2 * clock.period_s / MOST_PULSES_PER_PERIOD, clock.period_s / FEWEST_PULSES_PER_PERIOD
-    return replace(clock, pulse_s=min(max(pulse_s, shortest_s), longest_s))
+def clock_with(period_s: float, pulse_s: float) -> Clock:
+    """The clock with this period, and the nearest pulse that the period allows."""
+    shortest_s, longest_s = 2 * period_s / MAX_PULSES_PER_PERIOD, period_s / MIN_PULSES_PER_PERIOD
+    return Clock(period_s, min(max(pulse_s, shortest_s), longest_s))

@@ -19,7 +19,7 @@ _SKIRT_SIGMAS = 2.5
 _WIDEST_SKIRT_PULSES = 30
 _WIDEST_SKIRT_CYCLES = 1 / 8
 
-_SKY_SAMPLES = 4000
+_SKY_SAMPLES = 16_000  # Enough to measure the exposure of each bit to a tenth.
 _REPEAT_SIGMAS = 3  # Fewer repeated counts than this, beyond chance, sway no verdict.
 
 
@@ -35,15 +35,14 @@ class Train:
         signal: All the train's photons, counted in a cut wide enough to miss none.
         cut_pulses: The width of the cut.
         span_s: The time over which `counts` were gathered.
-        sky_ps: An even sample of all the photons in that time, by which `background` is shared among its parts.
+        sky_ps: An even sample of all the photons in that time, which shows when the detector was exposed.
         rates_hz: The signal's mean rate over the whole capture, and that of all other photons.
         nominal: The clock that it is reported against.
         listed_clock: The same, unless that was guessed from the photons.
         measured_pulse_s: The width of its pulses.
         resolution_s: The step of the timestamps, which widens them.
         scores: For each bit, the summed weights of its photons, if they were weighed; see `_weights.py`.
-        foreign_period_s: Its period, if that is none of those that were searched.
-        is_guess: Whether noise could explain its clock, so that it counts only if it gets a name.
+        is_searched: Whether its period is one of those that were searched.
         counts_per_photon: More than 1 if a photon often gave several counts. Each pulse is then counted only once.
     """
 
@@ -61,8 +60,7 @@ class Train:
     measured_pulse_s: float | None = None
     resolution_s: float = 0.0
     scores: Ints | None = None
-    foreign_period_s: float | None = None
-    is_guess: bool = False
+    is_searched: bool = True
     counts_per_photon: float = 1.0
 
     @classmethod
@@ -109,27 +107,6 @@ class Train:
         counts, signal = fold(self.track._slots(kept_ps), len(self.counts)), max(0.0, len(kept_ps) - background)
         photons = replace(self, kept_ps=kept_ps, counts=counts, scores=None, sky_ps=sky_ps)
         return replace(photons, background=background, signal=signal, span_s=(float(span_s[0]), float(span_s[1])))
-
-    def one_slot_in(self, ratio: int, residue: int) -> "Train":
-        """The train of the slots with this residue, on a clock `ratio` times slower, with its photons not weighed."""
-        own, kept_ps = self.track, self.kept_ps[self.track._slots(self.kept_ps) % ratio == residue]
-        clock = replace(own.clock, period_s=ratio * own.clock.period_s)
-        track = Track._numbered(clock, own._grid, own._curve + residue * own.clock.period_s, own.span_s)
-        background = self.background / ratio
-        share = min(1.0, max(0.0, len(kept_ps) - background) / max(1.0, len(self.kept_ps) - self.background))
-        signal_hz = share * self.rates_hz[0]
-        return replace(
-            self,
-            track=track,
-            kept_ps=kept_ps,
-            counts=fold(track._slots(kept_ps), len(self.counts)),
-            background=background,
-            signal=share * self.signal,
-            rates_hz=(signal_hz, sum(self.rates_hz) - signal_hz),
-            nominal=clock,
-            listed_clock=None,
-            scores=None,
-        )
 
 
 def fold(slots: ArrayLike, n: int = 128) -> Ints:

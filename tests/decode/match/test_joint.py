@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,28 +10,14 @@ from scipy.special import logsumexp
 
 import plain
 from elroi_codes import Codebook, CodeShape
-from elroi_codes.decode.curves._statistics import poisson_llr
 from elroi_codes.decode.match import _joint_kernels
-from elroi_codes.decode.match._joint import Bits, match_joint, one_word_nats, stranger_nats
-
-
-@dataclass(frozen=True)
-class Counted:
-    """As much of a train as the match reads."""
-
-    counts: np.ndarray
-    background: float
-    signal: float = 0
-    scores: None = None
-
-    @property
-    def nats(self):
-        return poisson_llr(self.counts.sum(), self.background)
+from elroi_codes.decode.match._evidence import Evidence
+from elroi_codes.decode.match._joint import match_joint, one_word_nats, stranger_nats
 
 
 def seen(word, signal, background, rng):
     ones = np.roll(np.array(list(plain.spelled(word))) == "1", rng.integers(word.n))
-    return Counted(rng.poisson(background / word.n + signal / word.weight * ones), background)
+    return plain.Counted(rng.poisson(background / word.n + signal / word.weight * ones), background)
 
 
 def test_the_kernel_agrees_with_its_twin():
@@ -51,7 +37,7 @@ def test_the_likelihood_of_one_unknown_word_is_bounded_closely(w, signal, count)
     rng, shape = np.random.default_rng(count), CodeShape(14, w, 2)
     words = np.array([np.isin(range(14), ones) for ones in itertools.combinations(range(14), w)])
     sent = replace(plain.GROUND, bits=sum(1 << int(place) for place in rng.choice(14, w, replace=False)), n=14)
-    stretches = [Bits.of(seen(sent, signal, 1.5, rng), shape) for _ in range(count)]
+    stretches = [Evidence(seen(sent, signal, 1.5, rng), shape).cautious for _ in range(count)]
     each = [logsumexp([words @ np.roll(bits.exponents, s) for s in range(14)], 0, 1 / 14) for bits in stretches]
     exact = logsumexp(sum(each), b=1 / len(words)) - sum(logsumexp(one, b=1 / len(words)) for one in each)
     assert exact - 1e-9 <= one_word_nats(stretches) < exact + 1.5
@@ -60,7 +46,7 @@ def test_the_likelihood_of_one_unknown_word_is_bounded_closely(w, signal, count)
 def test_stretches_of_two_words_are_grouped_as_two():
     rng = np.random.default_rng(1)
     one, other = (
-        [Bits.of(seen(word, 150, 10, rng), CodeShape()) for _ in "ab"] for word in (plain.GROUND, plain.SIMULATED)
+        [Evidence(seen(word, 150, 10, rng), CodeShape()) for _ in "ab"] for word in (plain.GROUND, plain.SIMULATED)
     )
     apart = one_word_nats(one) + one_word_nats(other)
     assert stranger_nats([one[0], *other, one[1]]) == pytest.approx(apart) and apart > 30
@@ -75,7 +61,9 @@ def test_a_strangers_likeness_to_an_id_does_not_add_up(signal):
     nats = []
     for _ in range(150):
         stranger = plain.random_id(rng, 24)
-        nats.append(match_joint([seen(stranger, signal, 2, rng) for _ in range(12)], small)[1].nats)
+        nats.append(
+            match_joint([Evidence(seen(stranger, signal, 2, rng), small.shape) for _ in range(12)], small)[1].nats
+        )
     assert np.mean(np.array(nats) > math.log(20)) <= 1 / 20
 
 
@@ -83,7 +71,11 @@ def test_a_word_near_an_id_is_not_named_from_a_dozen_stretches_but_the_id_is(cod
     rng = np.random.default_rng(2)
     for index in range(6):
         near = plain.moved(codebook[index], 12, rng)
-        assert match_joint([seen(near, 45, 4, rng) for _ in range(12)], codebook)[1].nats < math.log(100)
-    pooled, reading = match_joint([seen(codebook[9], 45, 4, rng) for _ in range(12)], codebook)
+        assert match_joint([Evidence(seen(near, 45, 4, rng), codebook.shape) for _ in range(12)], codebook)[
+            1
+        ].nats < math.log(100)
+    pooled, reading = match_joint(
+        [Evidence(seen(codebook[9], 45, 4, rng), codebook.shape) for _ in range(12)], codebook
+    )
     assert reading.best.index == 9 and reading.nats > 20 and reading.best.bit_errors < 4
     assert pooled.counts.sum() == pytest.approx(12 * 49, rel=0.15)

@@ -6,7 +6,8 @@ import pytest
 
 import plain
 from elroi_codes import Clock, Codebook, CodeShape
-from elroi_codes.decode.match._likelihood import estimate_levels, log_mean_power, log_tail
+from elroi_codes.decode.match._evidence import Evidence
+from elroi_codes.decode.match._likelihood import log_mean_power, log_tail
 from elroi_codes.decode.match._soft_match import match_soft
 from elroi_codes.decode.match._spending import AlphaSpending
 from elroi_codes.ids import _scan
@@ -35,7 +36,7 @@ def test_the_bound_holds_where_it_is_tight():
     nats = []
     for _ in range(2000):
         counts = rng.poisson(0.2 + 9 * rng.permutation(np.arange(24) < 12))
-        nats.append(match_soft(counts, estimate_levels(counts, 4.8, shape), small).nats)
+        nats.append(match_soft(Evidence(plain.Counted(counts, 4.8), shape), small).nats)
     assert 0 < np.mean(np.array(nats) > np.log(100)) <= 0.01
 
 
@@ -45,7 +46,7 @@ def test_pruning_never_loses_the_most_likely_id(codebook):
         sent = np.array(list(plain.spelled(codebook[5].rotate(9)))) == "1"
         counts = rng.poisson(rng.uniform(0.05, 2) + gain * sent)
         scores = _scan.best_scores(codebook._words, counts, 64)
-        best = match_soft(counts, estimate_levels(counts, counts[~sent].sum() * 2, codebook.shape), codebook).best
+        best = match_soft(Evidence(plain.Counted(counts, counts[~sent].sum() * 2), codebook.shape), codebook).best
         assert counts[np.array(list(plain.spelled(best.id.rotate(best.shift)))) == "1"].sum() == scores.max()
 
 

@@ -1,0 +1,97 @@
+"""Hold an ID against its relatives: the words that it would be on a slower or a faster clock.
+
+An ID and its relative both fit one strand of the faster clock perfectly, so only the other strands can decide between
+them. The word on the faster clock must show there, and the one on the slower clock needs it to be missing although
+those strands were exposed.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._support.arrays import Floats, Ints
+from ..._support.units import format_duration
+from ...ids import _packing
+from ...ids._codebook import Codebook
+from ...ids._images import rearranged_ids
+from ...ids._values import BeaconId
+from ..curves._curve import Grid
+from ..search._clocks import Clocks
+from ._evidence import Evidence
+from ._views import RATIOS, Strands, strands_of
+
+_RATIOS = (*RATIOS, 4, 8)  # A registry may hold a relative at 4 or 8, and not the one at 2.
+_UNREGISTERED_NATS = 17  # A relative that is no ID starts so far behind, and wins by chance once in a million names.
+
+# The log of the prior chance of each of the `BRIGHTNESSES`, in a strand that was exposed and in one that may be blind.
+_LOG_PRIORS = np.array([[-np.inf, -20, -12, -3, 0], np.log([1 / 2, 1 / 8, 1 / 8, 1 / 8, 1 / 8])])
+
+_OUTDONE = (
+    "A clock was found, but the ID that it suggests fits worse than a beacon with a period of {period} would; "
+    "look for an echo or a laser between the pulses, and give `periods_s` a range that holds both periods."
+)
+_UNDECIDED = (
+    "A clock was found, but the ID that fits it is what another, sent with a period of {period}, would look like, "
+    "and the photons do not rule that out; watch longer, with no laser in view and no gate in step with the beacon."
+)
+_TRUSTED = (
+    "A gate hid some slots, so another ID that is sent with a period of {period} would look the same as this one. "
+    "The name rests on there being no such beacon; to be sure, watch with the gate at another frequency."
+)
+
+
+@dataclass(frozen=True)
+class Rivalry:
+    """What the relatives say of a name: a `doubt` that withholds it, or else any `warnings` that go with it."""
+
+    doubt: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def against_relatives(
+    beacon: BeaconId,
+    stretches: Sequence[Evidence],
+    registered: Codebook,
+    photons: Mapping[Grid, Ints],
+    clocks: Clocks,
+    margin_nats: float,
+) -> Rivalry:
+    """Whether the ID, on the stretches' own clock, beats each registered relative by the margin, and loses to none."""
+    n, bits, clock = beacon.n, _packing.bits_of(beacon.bits, beacon.n), stretches[0].train.track.clock
+    ratios = sorted(ratio for ratio in {*_RATIOS, *clocks.whole_ratios(clock.period_s)} if math.gcd(ratio, n) == 1)
+    # A relative takes every step-th bit of the ID.
+    steps = {(ratio, False): ratio for ratio in ratios} | {(ratio, True): pow(ratio, -1, n) for ratio in ratios}
+    orders = {key: step * np.arange(n) % n for key, step in steps.items()}
+    is_registered = dict(zip(orders, rearranged_ids(beacon, list(orders.values()), registered), strict=True))
+
+    # For each other clock, each stretch's strands, and how well the word on the faster clock fits the rest of them.
+    tables: dict[tuple[int, bool], list[tuple[Strands, Floats]]] = defaultdict(list)
+    for stretch in stretches:
+        ones = np.roll(bits, -int(stretch.by_shift(beacon).argmax()))
+        for strands in strands_of(stretch.train, stretch.shape, photons[stretch.train.track._grid], ratios):
+            key = strands.ratio, strands.is_faster
+            faster_ones = ones[orders[key]] if strands.is_faster else ones
+            tables[key].append((strands, strands.rest_nats(faster_ones)))
+
+    doubts, warnings = [], []
+    for key, table in tables.items():
+        first, rest_nats = table[0][0], np.sum([nats for _, nats in table], axis=0)
+        shown = np.logaddexp.reduce(rest_nats + _LOG_PRIORS[:, :, None], axis=1).sum(axis=1)
+        if_exposed, if_blind = (-shown if first.is_faster else shown).tolist()  # The ID's lead over its relative.
+        needed = margin_nats if is_registered[key] else -_UNREGISTERED_NATS
+        if min(if_exposed, if_blind) > needed:
+            continue
+        is_gated = any(strands.gate == "seen" for strands, _ in table)
+        is_blind = is_gated or (is_registered[key] and any(strands.may_be_blind(clocks) for strands, _ in table))
+        lead, period = if_blind if is_blind else if_exposed, format_duration(first.other_period_s)
+        if lead > needed:
+            continue
+        is_trusted = clocks.expects(clock.period_s, clock.pulse_s) and not clocks.searches(first.other_period_s)
+        if is_gated and is_trusted and lead > -margin_nats:
+            warnings.append(_TRUSTED.format(period=period))
+        else:
+            doubts.append((lead, (_OUTDONE if lead < -margin_nats else _UNDECIDED).format(period=period)))
+    return Rivalry(min(doubts)[1]) if doubts else Rivalry(None, tuple(warnings[:1]))

@@ -1,0 +1,165 @@
+"""Compare a train's clock with those that are q times slower and q times faster.
+
+The slots of the faster of two such clocks fall into q *strands*, by their number modulo q. Either one beacon on the
+faster clock shines in all the strands, or each strand is a train of its own on the slower clock, and may be dark.
+The choice matters, because every q-th bit of an ID of a cyclic code can be another ID. It cannot rest on darkness
+alone, because a gate may have hidden some strands.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._support.arrays import Array, Floats, Ints
+from ...ids._values import CodeShape
+from ..curves._curve import between
+from ..curves._statistics import poisson_llr
+from ..search._clocks import Clocks, can_be_a_period
+from ..track._train import Train
+from ._exposure import Gate, gate_between
+from ._likelihood import FEW_LEAKS, Channel, either_bit
+
+RATIOS = (2, 3, 5, 7)  # Their products are reached in several moves.
+
+TIE_NATS = 6  # Two views are both kept if their log likelihoods are closer than this.
+_LOCKED_NATS = 7  # The charge for a second source of pulses that is locked to the first.
+_OWN_LEVELS_NATS = 3  # The charge for one word that is brighter in some strands than in others.
+_LIT_NATS = 12  # The evidence for its pulses that makes a strand a train.
+_PLENTY_NATS = 2000  # A brighter train is compared on a sample of its photons.
+
+_MOST_CONTRAST = 20  # The ratio of a 1 to a 0 is held below this, so that a stray photon decides nothing.
+BRIGHTNESSES = np.array([0, 0.1, 0.25, 0.5, 1])  # Those that a word may have in one strand, over that in its best.
+
+
+@dataclass(frozen=True, eq=False)
+class Strands:
+    """A train's photons by strand: `counts[r, j]` is for the faster clock's slots q j + r, modulo q n.
+
+    If the other clock `is_faster`, the train itself is strand 0. Otherwise the train holds all the strands. `sky` is
+    the mean count that the background gives.
+    """
+
+    train: Train
+    shape: CodeShape
+    counts: Ints
+    sky: float
+    is_faster: bool
+
+    @property
+    def ratio(self) -> int:
+        return len(self.counts)
+
+    @property
+    def other_period_s(self) -> float:
+        return self.train.track.clock.period_s * float(self.ratio) ** (-1 if self.is_faster else 1)
+
+    @cached_property
+    def gate(self) -> Gate:
+        """Whether the sky shows that some strands were hidden."""
+        return gate_between(self.train, 1 if self.is_faster else self.ratio, self.ratio)
+
+    def may_be_blind(self, clocks: Clocks) -> bool:
+        """Whether darkness proves nothing. With no sky, that is so only if a beacon on the faster clock is expected."""
+        faster_s = min(self.other_period_s, self.train.track.clock.period_s)
+        return self.gate == "seen" or (
+            self.gate == "unknown" and clocks.expects(faster_s, self.train.track.clock.pulse_s)
+        )
+
+    @property
+    def lit(self) -> list[int]:
+        """The strands that have pulses, the brightest first. The brightest is always among them."""
+        totals = self.counts.sum(axis=1)
+        first, *rest = np.argsort(-totals, kind="stable").tolist()
+        return [first, *(one for one in rest if poisson_llr(totals[one], self.sky * self.shape.n) > _LIT_NATS)]
+
+    @property
+    def _bits(self) -> Ints:
+        """For each count, the bit that a beacon on the faster clock sends there."""
+        return (self.ratio * np.arange(self.shape.n) + np.arange(self.ratio)[:, None]) % self.shape.n
+
+    def other_clock_nats(self, clocks: Clocks) -> float:
+        """The log odds of the other clock against the train's own, if the words that are sent are unknown."""
+        counts, ratio, share = self.counts, self.ratio, self.shape.w / self.shape.n
+        channels = Channel.for_leaks(FEW_LEAKS, counts.mean(axis=1, keepdims=True), self.sky, share)
+        by_leak = channels.unknown_nats(counts).sum(axis=2)
+        channel, each = channels[by_leak.argmax(axis=0), np.arange(ratio)], by_leak.max(axis=0)
+        dark = channels[0].dark_nats(counts).sum(axis=1)
+
+        # On the slower clock, either one strand is lit, or several are.
+        best = 0 if self.is_faster else int((each - dark).argmax())
+        alone, several = dark.sum() + each[best] - dark[best] - math.log(ratio), each.sum() - _LOCKED_NATS - ratio
+        slower = max(alone, several)
+
+        # On the faster clock, there is one word. It has the same levels in every strand, or levels of its own in each.
+        pooled = np.bincount(self._bits.ravel(), counts.ravel())
+        levels = Channel.for_leaks(FEW_LEAKS, pooled.mean(), ratio * self.sky, share)
+        faster = levels.unknown_nats(pooled).sum(axis=1).max() - pooled.sum() * math.log(ratio)
+        bit_nats = channel.bit_nats(counts)
+        together = np.bincount(self._bits.ravel(), bit_nats.ravel())
+        uneven = slower + either_bit(together, share).sum() - either_bit(bit_nats, share).sum() - _OWN_LEVELS_NATS
+        may_be_coded = by_leak[:-2, best].max() > by_leak[-1, best]
+        if uneven > max(faster, slower - TIE_NATS) and (
+            several > alone or (may_be_coded and self.may_be_blind(clocks))
+        ):
+            faster = uneven
+        return float(faster - slower if self.is_faster else slower - faster)
+
+    def rest_nats(self, ones: Array) -> Floats:
+        """How well a word on the faster clock fits the strands other than the one in which it shows best.
+
+        `ones` has the word's bit for each slot. The result has a row for each of `BRIGHTNESSES`, and a column for each
+        of those strands. It is the log-likelihood ratio of the word, under any steady light, to steady light alone.
+        """
+        ones, share = ones[self._bits], self.shape.w / self.shape.n
+        means = self.counts.mean(axis=1, keepdims=True)
+        heights = ((self.counts - means) * ones).mean(axis=1) / (share * (1 - share))
+        best = 0 if self.is_faster else int((heights / np.sqrt(means[:, 0] + self.sky + 1e-9)).argmax())
+        height = BRIGHTNESSES[:, None, None] * max(0.0, heights[best])
+        zero = np.maximum(means - share * height, np.maximum(height / _MOST_CONTRAST, self.sky + 1e-9))
+        channel = Channel(zero, zero + height, share)
+        nats = (channel.dark_nats(self.counts) + ones * channel.bit_nats(self.counts)).sum(axis=2)
+        gains: Floats = np.roll(nats - nats[0], -best, axis=1)[:, 1:]
+        return gains
+
+
+def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequence[int]) -> Iterator[Strands]:
+    """The train's strands for each slower and each faster clock, by these ratios, that a beacon could have.
+
+    `photons_ps` has all the photons of its part of the capture, with any that were set aside.
+    """
+    track, clock, n = train.track, train.track.clock, shape.n
+    stride = 1 + int(train.nats / _PLENTY_NATS)
+    slots, sky = track._slots(train.kept_ps[::stride]), train.background / stride / n
+    times_ps = np.ascontiguousarray(between(photons_ps, *train.span_s)[::stride])
+    cycles = track._cycles(times_ps)
+
+    def table(slots: Ints, ratio: int) -> Ints:
+        return np.bincount(slots % (ratio * n), minlength=ratio * n).reshape(n, ratio).T
+
+    for ratio in ratios:
+        if can_be_a_period(clock.period_s * ratio, clock.pulse_s):
+            yield Strands(train, shape, table(slots, ratio), sky / ratio, is_faster=False)
+        if can_be_a_period(clock.period_s / ratio, clock.pulse_s):
+            misses = ratio * cycles
+            misses -= np.rint(misses)
+            kept_ps = times_ps[np.abs(misses) < ratio * train.cut_pulses * clock._duty / 2]
+            faster_slots = track._grid.slots(kept_ps, track._curve, clock.period_s / ratio)
+            if train.counts_per_photon > 1:  # A sample holds more of the pulses than it does of the counts.
+                faster_slots = np.unique(faster_slots)
+            gain = min(stride, train.counts_per_photon)
+            yield Strands(train, shape, table(faster_slots, ratio), gain * sky, is_faster=True)
+
+
+def other_clocks(train: Train, shape: CodeShape, photons_ps: Ints, clocks: Clocks) -> list[tuple[float, Strands]]:
+    """The other clocks that the photons do not rule out, each with its log odds, the likeliest first."""
+    # A train that is very many times slower shows as a factor that neighbouring waits often share.
+    waits = np.diff(np.unique(train.track._slots(train.kept_ps[:_PLENTY_NATS])))
+    factors, repeats = np.unique(np.gcd(waits[1:], waits[:-1]), return_counts=True)
+    repeats[factors <= RATIOS[-1]] = 0
+    common = [int(factors[repeats.argmax()])] if (repeats > 2 + len(waits) / 20).any() else []
+    ratios = sorted({*RATIOS, *common, *clocks.whole_ratios(train.track.clock.period_s)})
+    scored = [(strands.other_clock_nats(clocks), strands) for strands in strands_of(train, shape, photons_ps, ratios)]
+    return sorted((pair for pair in scored if pair[0] > -TIE_NATS), key=lambda pair: -pair[0])
