@@ -245,7 +245,7 @@ def through_gate(capture, rng, rate_hz, share, dark_hz=0):
     """What a gate leaves of the capture, and the detector's dark counts, which do not pass it."""
     times_s, seconds = gated(capture.times_s, rng, 1 / rate_hz, share), capture.duration_s
     times_s = np.concatenate([times_s, rng.uniform(0, seconds, rng.poisson(dark_hz * seconds))])
-    return Capture.from_ticks(np.rint(1e9 * np.sort(times_s)).astype(np.int64), "1ns")
+    return Capture(1000 * np.rint(1e9 * np.sort(times_s)).astype(np.int64))
 
 
 def gates(rng, ids):

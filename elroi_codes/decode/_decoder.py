@@ -32,10 +32,9 @@ from .curves._curve import Grid
 from .match._spending import AlphaSpending
 from .match._verdict import Judge, Verdict
 from .paper._method import PaperMethod
-from .paper._steps import PAPER_CLOCKS
 from .search import _prepare
 from .search._candidates import MAX_TOLERANCE_PPM, check_search_size
-from .search._clocks import SAME_PERIOD, Clocks
+from .search._clocks import PAPER_CLOCKS, SAME_PERIOD, Clocks
 from .search._period import USUAL_PERIODS_S, check_periods
 from .search._plan import EFFORTS
 from .track._pulse import ROUNDED_PULSE_STEPS

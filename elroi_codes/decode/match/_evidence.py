@@ -13,7 +13,7 @@ from ...ids._codebook import Codebook
 from ...ids._values import BeaconId, CodeShape
 from ..track._train import Train
 from ..track._weights import UNITS_PER_PHOTON
-from ._exposure import gate_profile, sky_profiles
+from ._exposure import exposures
 from ._likelihood import LEAKS, Channel, log_mean_power
 
 _CLEAR_NATS = 6  # Odds of 400 to 1 are asked before a leak, a word or a gate is believed.
@@ -45,8 +45,7 @@ class Evidence:
     @classmethod
     def of(cls, train: Train, shape: CodeShape) -> "Evidence":
         """The evidence, with whichever exposure explains the counts best: an even one, the sky's, or their own."""
-        even, profiles = cls(train, shape), [*sky_profiles(train, shape.n), gate_profile(train.counts)]
-        gated = [cls(train, shape, profile) for profile in profiles if profile is not None]
+        even, gated = cls(train, shape), [cls(train, shape, exposure) for exposure in exposures(train, shape.n)]
         return max([even, *gated], key=lambda one: one._leak_nats.max() + (_CLEAR_NATS if one is even else 0))
 
     @classmethod

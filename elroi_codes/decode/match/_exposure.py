@@ -5,6 +5,7 @@ in which it flashed. The sky passes the same gate, so the sky photons beside a s
 """
 
 import math
+from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -17,11 +18,13 @@ Gate: TypeAlias = Literal["seen", "absent", "unknown"]
 _REACHES = (1 / 2, 1 / 8, 1 / 32)  # Of a period, on each side of a pulse. The narrow ones show a fast gate.
 _SKIRT_PULSES = 1.5  # The sky is taken to start this far beyond the phase cut.
 _LEAST_EXPOSURE = 0.01
-_MOST_PHASE_BINS = 4096
+_EDGES = 16  # A gate is tried with openings that are whole numbers of such parts.
+_MOST_PHASE_BINS, _MOST_HARMONICS = 4096, 48  # These limit the time.
 
 # Larger values of these miss a gate under a faint sky, and smaller ones see gates in noise.
 _LINE_POWER, _HARMONIC_POWER = 14, 4  # The power of a gate's strongest Fourier line, and of the rest, over the noise.
-_UNEVEN_SIGMAS = 3.5
+_UNEVEN_SIGMAS = 4
+_HIDDEN_SHARE = 0.6  # A phase with less than this share of the exposure of another may be hidden.
 _FEWEST_SKY_PHOTONS = 30
 _DEEP_LINE = 0.25  # A line whose amplitude is this share of the mean takes the exposure down to a half.
 
@@ -33,8 +36,21 @@ def _beside_pulses(train: Train) -> tuple[Ints, Array]:
     return train.track._slots(train.sky_ps[is_sky]), cycles[is_sky]
 
 
-def gate_profile(counts: Ints) -> Floats | None:
-    """The exposure of each slot over the mean, as the strong Fourier lines of these counts give it, if there are any.
+def exposures(train: Train, n: int) -> Iterator[Floats]:
+    """Each exposure of the n bits, over its mean, that a gate in step with the ID may have given.
+
+    The sky suggests some, and the train's own counts do where there is no sky. A gate is either open or shut, so each
+    smooth profile is also tried with a sharp edge.
+    """
+    for profile in [*sky_profiles(train, n), *_gate_profile(train.counts)]:
+        edges = np.unique(np.quantile(profile.round(6), np.arange(1, _EDGES) / _EDGES, method="lower"))
+        for shape in (profile, *(profile > edge + 1e-6 for edge in edges)):
+            exposure = np.maximum(shape, _LEAST_EXPOSURE)
+            yield exposure / exposure.mean()
+
+
+def _gate_profile(counts: Ints) -> list[Floats]:
+    """The exposure of each slot over the mean, as the strong Fourier lines of these counts give it; or none.
 
     The noise is taken from the median line, so neither a beacon's word nor bunched light looks like a gate.
     """
@@ -42,18 +58,15 @@ def gate_profile(counts: Ints) -> Floats | None:
     power = np.abs(spectrum) ** 2
     noise = max(float(counts.sum()), float(np.median(power[1:])) / math.log(2))
     if power[1:].max() <= _LINE_POWER * noise:
-        return None
-    profile = np.fft.irfft(np.where(power > _HARMONIC_POWER * noise, spectrum, 0), len(counts))
-    profile = np.maximum(profile / counts.mean(), _LEAST_EXPOSURE)
-    exposure: Floats = profile / profile.mean()
-    return exposure
+        return []
+    return [np.fft.irfft(np.where(power > _HARMONIC_POWER * noise, spectrum, 0), len(counts)) / counts.mean()]
 
 
 def sky_profiles(train: Train, frame: int) -> list[Floats]:
     """What the sky shows of a gate that repeats with `frame` slots, at each distance from the pulses."""
     slots, cycles = _beside_pulses(train)
     folded = (np.bincount(slots[np.abs(cycles) < reach] % frame, minlength=frame) for reach in _REACHES)
-    return [profile for profile in map(gate_profile, folded) if profile is not None]
+    return [profile for counts in folded for profile in _gate_profile(counts)]
 
 
 def gate_between(train: Train, slots_per_cycle: int, ratio: int) -> Gate:
@@ -70,15 +83,18 @@ def gate_between(train: Train, slots_per_cycle: int, ratio: int) -> Gate:
     usual = np.quantile(sky, 0.9)
     sky = np.minimum(sky, usual + 3 * math.sqrt(usual + 1))  # The pulses of other beacons on this clock are no sky.
 
-    # A gate that is seldom shut shows beside the phases that it hides.
-    for reach in _REACHES:
-        width = math.ceil(reach * (bins - 2 * skirt))
-        for side in (sky[:, skirt : skirt + width], sky[:, -skirt - width : -skirt]):
-            least, most = side.sum(axis=1).min(), side.sum(axis=1).max()
-            if 2 * least < most and most - least > _UNEVEN_SIGMAS * math.sqrt(most + least):
-                return "seen"
-    # A fast gate shows as a Fourier line. One at a multiple of `ratio` treats all the phases alike.
-    amplitudes = np.abs(np.fft.rfft(sky.ravel()))
-    amplitudes[::ratio] = 0
-    total = float(sky.sum())
-    return "seen" if amplitudes.max() > max(_DEEP_LINE * total, math.sqrt(_LINE_POWER * total)) else "absent"
+    total, spectrum = float(sky.sum()), np.fft.rfft(sky.ravel())
+    lines = np.arange(len(spectrum))
+
+    # A gate that is often shut gives a strong Fourier line. One at a multiple of `ratio` treats all the phases alike.
+    if np.abs(spectrum[lines % ratio > 0]).max() > max(_DEEP_LINE * total, math.sqrt(_LINE_POWER * total)):
+        return "seen"
+    # One that is seldom shut gives many weak harmonics, which add up at the phases that it hides.
+    at_phases = (spectrum * np.exp(2j * np.pi * lines * np.arange(ratio)[:, None] / ratio)).real
+    harmonics = np.arange(1, _MOST_HARMONICS + 1)
+    chosen = np.outer(harmonics, harmonics)  # A row for each frequency that the gate may have, and its multiples.
+    sums = at_phases[:, np.where(chosen < len(lines), chosen, 0)] * (chosen < len(lines))
+    exposures = 1 + 2 * sums.cumsum(axis=2) / total
+    least, most = exposures.min(axis=0), exposures.max(axis=0)
+    is_clear = most - least > _UNEVEN_SIGMAS * np.sqrt(4 * harmonics / total)
+    return "seen" if (is_clear & (least < _HIDDEN_SHARE * most)).any() else "absent"

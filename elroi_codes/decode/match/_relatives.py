@@ -89,8 +89,7 @@ def against_relatives(
         lead, period = if_blind if is_blind else if_exposed, format_duration(first.other_period_s)
         if lead > needed:
             continue
-        is_trusted = clocks.expects(clock.period_s, clock.pulse_s) and not clocks.searches(first.other_period_s)
-        if is_gated and is_trusted and lead > -margin_nats:
+        if is_gated and lead > -margin_nats and not clocks.may_fly(first.other_period_s, clock.pulse_s):
             warnings.append(_TRUSTED.format(period=period))
         else:
             doubts.append((lead, (_OUTDONE if lead < -margin_nats else _UNDECIDED).format(period=period)))

@@ -18,7 +18,6 @@ from ..search._candidates import MAX_TOLERANCE_PPM, check_search_size, find_cand
 from ..search._plan import Depth
 from ..track._choose import best_track
 
-PAPER_CLOCKS = (Clock(500e-6, 2e-6), Clock(1e-3, 1e-6))  # Of its ground test, and of its simulated example.
 PAPER_CUT_PULSES = 3  # As in its ground test.
 PAPER_DEPTHS = (Depth(0.002, longest_knots=48),)  # It folds a whole capture of a few minutes at once, and no more.
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from ...ids._values import MIN_PULSES_PER_PERIOD, PERIODS_S, Clock
 
+PAPER_CLOCKS = (Clock(500e-6, 2e-6), Clock(1e-3, 1e-6))  # Those of its ground test, and of its simulated example.
+
 SAME_WIDTH = 1.5  # Pulses whose widths are within this factor are not told apart.
 SAME_PERIOD = 1e-3  # Nominal periods that differ by less than this fraction are one clock's, as crystals err.
 
@@ -42,6 +44,10 @@ class Clocks:
         low_s, high_s = self.periods_s or (math.inf, 0)
         is_in_range = low_s * (1 - SAME_PERIOD) <= period_s <= high_s * (1 + SAME_PERIOD)
         return is_in_range or self.nearest(period_s, period_s) is not None
+
+    def may_fly(self, period_s: float, pulse_s: float) -> bool:
+        """Whether a beacon on this clock is to be reckoned with: its period is searched, or it is one of the paper's."""
+        return self.searches(period_s) or Clocks(PAPER_CLOCKS).expects(period_s, pulse_s)
 
     def whole_ratios(self, period_s: float) -> set[int]:
         """The whole numbers by which listed clocks are slower or faster than this period."""
