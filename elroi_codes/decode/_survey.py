@@ -107,10 +107,10 @@ class Survey:
         """The verdict on one train; or on each of the beacons that share it, if that gives more names."""
         verdict, (whole,) = self.judge.verdict(sighting), sighting.trains
         is_enough = verdict.is_withheld or (verdict.id and not self.wants_all)
-        if self.judge.rule.adapts and not (is_enough or verdict.pooled.is_one_word or whole.is_uncoded):
+        if self.judge.rule.adapts and not (is_enough or whole.is_one_word or whole.is_uncoded):
             each = [self.judge.verdict(Sighting((one,))) for one in separated(whole, self.judge.codebook)]
-            if len(named := [one for one in each if one.id]) > bool(verdict.id):
-                return named
+            if len({one.id for one in each} - {None}) > bool(verdict.id):
+                return [one for one in each if one.id]
         return [verdict]
 
     def _continued_by(self, sighting: Sighting) -> Sighting | None:

@@ -120,12 +120,12 @@ class TrainFinder:
     def _views(self, train: Train) -> list[View]:
         """Move the train while another clock is clearly likelier, and then keep any searched clock that is as good."""
         shape, clocks = self._settings.shape, self._settings.clocks
-        others = other_clocks(train, shape, self._part_ps, clocks)
+        others = other_clocks(train, shape, self._times_ps, clocks)
         for _ in range(_MOST_MOVES):
             if not others or others[0][0] < TIE_NATS or len(view := self._on_other_clock(others[0][1])) > 1:
                 break
             (train,) = view
-            others = other_clocks(train, shape, self._part_ps, clocks)
+            others = other_clocks(train, shape, self._times_ps, clocks)
         kept = [pair for pair in others if pair[0] >= TIE_NATS or clocks.searches(pair[1].other_period_s)]
         scored = [(0.0, [train]), *((nats, self._on_other_clock(strands)) for nats, strands in kept)]
         return [view for _, view in sorted(scored, key=lambda pair: -pair[0])]
