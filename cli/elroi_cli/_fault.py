@@ -16,16 +16,22 @@ def report_fault(error: BaseException) -> int:
         return INTERRUPTED
     import traceback
 
-    cause = " ".join("".join(traceback.format_exception_only(error)).split())
+    cause, trace = ("".join(part(error)) for part in (traceback.format_exception_only, traceback.format_exception))
+    return print_fault(cause, trace, is_import=isinstance(error, ImportError))
+
+
+def print_fault(cause: str, trace: str, *, is_import: bool = False) -> int:
+    """Print a fault's cause and, if it is asked for, its traceback; and return the exit code for a fault."""
+    cause = " ".join(cause.split())
     if len(cause) > _LONGEST_CAUSE:
         cause = f"{cause[: _LONGEST_CAUSE // 2]} ... {cause[-_LONGEST_CAUSE // 2 :]}"
     lines = ["Fault: elroi-codes failed, so this is no answer. The fault is the program's, not your input's.", cause]
-    if isinstance(error, ImportError):
+    if is_import:
         lines.append("The installation seems incomplete; install elroi-codes again, in a new environment.")
     if os.environ.get("ELROI_TRACEBACK", "0") in ("", "0"):
         lines.append("To report it, run the command again with the environment variable ELROI_TRACEBACK set to 1.")
     else:
-        lines += "".join(traceback.format_exception(error)).splitlines()
+        lines += trace.splitlines()
     with suppress(OSError, ValueError):  # If stderr has failed too, the exit code must do.
         print("\n  ".join(map(_harmless, lines)), file=sys.stderr, flush=True)
     return FAULT

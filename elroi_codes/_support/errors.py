@@ -29,3 +29,11 @@ def setting(name: str, value: object) -> str:
     Messages name arguments between backticks, as `wrap` or `wrap='2^30'`; the command line respells them as flags.
     """
     return f"`{name}={value!r}`"
+
+
+def follows_interrupt(error: BaseException) -> bool:
+    """Whether Ctrl-C lies behind the error. A library that it catches may raise something else in its place."""
+    link: BaseException | None = error
+    while link is not None and not isinstance(link, KeyboardInterrupt):
+        link = link.__cause__ or link.__context__
+    return link is not None

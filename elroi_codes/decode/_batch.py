@@ -1,11 +1,12 @@
 """Decode many files, here or on workers, where one bad file does not stop the rest."""
 
 import os
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from .._support.errors import InputError
+from .._support.errors import InputError, follows_interrupt
 from .._support.files import PathLike
 from .._support.progress import Progress, silent
 from .._workers import Workers
@@ -32,6 +33,7 @@ class FileResult:
         result: The decoder's result, unless there was an error.
         error: Why the file could not be decoded, if it could not.
         delays: With `diagnostics`, the measured delay curves, as `measure_delays` gives them.
+        fault: If the error is the program's and not the file's, its traceback. That is caught only among several files.
     """
 
     path: str
@@ -40,6 +42,7 @@ class FileResult:
     _checksum: str | None = field(default=None, repr=False)
     _view: "View | None" = field(default=None, repr=False)
     delays: tuple[DelayCurve, ...] = field(default=(), kw_only=True, repr=False)
+    fault: str | None = field(default=None, kw_only=True, repr=False)
 
     def report(self, *, owners: Owners | None = None, wording: Callable[[str], str] = str) -> Report:
         """The result, for showing. A file that could not be decoded raises its error.
@@ -107,6 +110,17 @@ def _decode_file(job: Job, paths: list[str]) -> FileResult:
     return finished(job, path, captures[shown], result, checksum, captures)
 
 
+def _decode_one_of_many(job: Job, paths: list[str]) -> FileResult:
+    """As `_decode_file`, but a fault of the program is a result too, so that it does not end the batch."""
+    try:
+        return _decode_file(job, paths)
+    except Exception as error:
+        if follows_interrupt(error):
+            raise
+        path, cause = " + ".join(paths), "".join(traceback.format_exception_only(error)).strip()
+        return FileResult(path, error=f"{path}: {cause}", fault="".join(traceback.format_exception(error)))
+
+
 def finished(
     job: Job, path: str, capture: Capture, result: Result, checksum: str | None, looks: Sequence[Capture] = ()
 ) -> FileResult:
@@ -131,7 +145,7 @@ def decode_files(
     diagnostics: bool = False,
     progress: Progress = silent,
 ) -> Iterator[FileResult]:
-    """Read and decode each file. One that is bad does not stop the rest.
+    """Read and decode each file. One that is bad, or on which the program fails, does not stop the rest.
 
     Args:
         decoder: The decoder, with its codebook and clocks.
@@ -157,4 +171,4 @@ def decode_files(
     if len(recordings) > 1 or not workers._is_here:
         progress = silent
     job = Job(decoder, selection or Selection(), sky, diagnostics, progress, combine)
-    return workers._map(_decode_file, job, recordings)
+    return workers._map(_decode_one_of_many if len(recordings) > 1 else _decode_file, job, recordings)

@@ -14,6 +14,7 @@ from .match._verdict import Judge, Verdict
 
 # These limit the time that one part can take. The second is for light such as a lamp's, which gives train after train.
 MAX_TRAINS, MAX_UNREAD_IN_A_ROW = 200, 8
+_CROWD = 3  # With so many beacons in one part, the rest are taken to fly with them.
 
 _RANK = {"identified": 0, "unregistered": 1, "inconclusive": 2}
 
@@ -60,6 +61,8 @@ class Survey:
             if unread == MAX_UNREAD_IN_A_ROW:
                 limit = f"{MAX_UNREAD_IN_A_ROW} sources of pulses in a row that could not be read"
                 break
+            if self._words_read > words >= _CROWD - 1:
+                finder.follow_alongside(view[0])
             finder.set_aside(view)
         else:
             limit = f"{MAX_TRAINS} trains of pulses"

@@ -8,9 +8,9 @@ from typing import TypeAlias
 from .._support.arrays import Ints
 from .._support.progress import Progress
 from ..ids._values import CodeShape
-from ._method import Method
+from ._method import Method, Motions
 from .curves._curve import Grid
-from .curves._motion import DOPPLER, Motion
+from .curves._motion import DOPPLER, Motion, alongside
 from .curves._phases import Phases
 from .curves._track import Track
 from .match._views import TIE_NATS, Strands, other_clocks
@@ -24,6 +24,7 @@ from .track._pulse import clock_with, measure_pulse, on_true_pulse
 from .track._train import Train, set_aside
 
 _MOST_MOVES = 4  # From one clock to a likelier one.
+_WHOLE_SHARE = 0.9  # A curve that was followed over this share of a part can guide the search for others.
 
 View: TypeAlias = list[Train]
 """One way to read some pulses: as a train on one clock, or as several that take turns in the slots of a faster one."""
@@ -73,20 +74,25 @@ class TrainFinder:
         self._motions = settings.method.motions(grid).with_orbits(orbits)
         self._times_ps = settings.method.prepare(part_ps)
         self._effort = settings.efforts[0]
+        self._rideshare: Motions | None = None
 
     def next(self, progress: Progress) -> Find | None:
         """The next pulses, which may be only the search's best guess; or `None` if nothing comes near."""
-        settings, times_ps, motions = self._settings, self._times_ps, self._motions
+        settings, times_ps = self._settings, self._times_ps
         widest_s = max((clock.pulse_s for clock in settings.clocks.listed), default=1e-6)
         singles_ps = without_afterpulses(times_ps, widest_s)
-        candidate = self._search(singles_ps, progress)
+        motions = self._rideshare or self._motions
+        candidate = self._search(singles_ps, motions.searched, "quick" if self._rideshare else self._effort, progress)
+        if self._rideshare and not (candidate and candidate.margin > 0):
+            self._rideshare = None
+            return self.next(progress)
         self._effort = settings.efforts[1]
         if candidate is None:
             return None
 
         track = best_track(singles_ps, self._grid, candidate, motions.followed)
         # Only the search had to do without the afterpulses.
-        if settings.method.adapts:
+        if settings.method.adapts and not self._rideshare:  # In a crowd, neighbours would pass for a wide pulse.
             track, phases, pulse = on_true_pulse(times_ps, track, motions.followed, settings.resolution_s)
         else:
             phases = track._phases(times_ps)
@@ -100,16 +106,24 @@ class TrainFinder:
         del phases  # The other clocks need the memory.
         return Find(self._views(train), is_guess=candidate.margin <= 0)
 
+    def follow_alongside(self, train: Train) -> None:
+        """Look first for beacons that fly with this one. In a crowd, a freer curve strays from beacon to beacon."""
+        start_s, stop_s = train.track.span_s
+        is_whole = stop_s - start_s > _WHOLE_SHARE * (self._grid.stop_s - self._grid.start_s)
+        if self._settings.method.adapts and is_whole and not self._rideshare:
+            motion = alongside(self._grid, train.track._curve)
+            self._rideshare = Motions([motion], [motion])
+
     def set_aside(self, view: View) -> None:
         """Leave these trains' photons out of the rest of the search."""
         for train in view:
-            self._times_ps = set_aside(train.track._phases(self._times_ps))
+            self._times_ps = set_aside(train.track._phases(self._times_ps), is_crowded=bool(self._rideshare))
 
-    def _search(self, times_ps: Ints, progress: Progress) -> Candidate | None:
+    def _search(self, times_ps: Ints, motions: Sequence[Motion], effort: str, progress: Progress) -> Candidate | None:
         """Search the clock that the photons suggest, if any period is allowed; and then the nominal ones."""
-        settings, grid, motions = self._settings, self._grid, self._motions.searched
+        settings, grid = self._settings, self._grid
         listed, periods_s = settings.clocks.listed, settings.clocks.periods_s
-        depths = thrifty(settings.method.depths(self._effort), settings.capture_s / grid.step_s)
+        depths = thrifty(settings.method.depths(effort), settings.capture_s / grid.step_s)
         if periods_s and not grid.is_slow and (guess := guess_clock(times_ps, periods_s, settings.resolution_s)):
             guess = on_known_period(guess, listed, settings.tolerance + DOPPLER)
             candidate = find_candidate(times_ps, grid, [guess.clock], motions, guess.error, depths, progress)

@@ -32,7 +32,10 @@ def test_stretches_share_neither_time_nor_photons(decoded):
 
 
 def test_one_lit_slot_in_four_is_no_frame(decoded):
-    (beacon,) = decoded(AT_2_MS, [Clock()]).beacons
+    """The runs of the first capture each show a slower clock. In the second, some are left on the faster one."""
+    result = decoded(AT_2_MS, [Clock()])
+    assert result.status == "no_signal" and 2e-3 in result.pulse_trains
+    (beacon,) = decoded(AT_2_MS.replace("--seed 7", "--seed 10 --force"), [Clock()]).beacons
     assert (beacon.status, beacon.frame_slots) == ("inconclusive", None) and "lit at a time" in beacon.message
 
 

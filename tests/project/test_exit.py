@@ -1,6 +1,7 @@
 """Exit code 1 is a true no, and nothing else is."""
 
 import io
+import json
 import os
 import subprocess
 from contextlib import redirect_stdout
@@ -64,13 +65,32 @@ def test_an_interrupt_in_disguise(cli, monkeypatch):
     assert (done.code, done.err) == (130, "")
 
 
-def test_a_fault_in_a_batch_outranks_an_earlier_no(cli, monkeypatch):
+@pytest.mark.parametrize("step", ["decoding", "showing"])
+def test_a_fault_in_a_batch_spares_the_rest_and_outranks_their_answers(cli, monkeypatch, step):
     Path("ids.txt").write_text(f"{GROUND}\n")
-    cli(f"simulate --id {GROUND} --signal 0 --seconds 2 --seed 1 --out dark.csv")
-    read = _batch._read
-    monkeypatch.setattr(_batch, "_read", lambda job, paths: read(job, paths) if paths == ["dark.csv"] else 1 / 0)
-    done = cli("decode dark.csv other.csv --ids ids.txt --period 500us --json")
-    assert (done.code, done.json["status"]) == (3, "no_signal")
+    for name, signal_hz in (("dark", 0), ("odd", 0), ("bright", 50)):
+        cli(f"simulate --id {GROUND} --signal {signal_hz} --seconds 5 --seed 1 --out {name}.csv")
+    read, report = _batch._read, _batch.FileResult.report
+    if step == "decoding":
+        monkeypatch.setattr(_batch, "_read", lambda job, paths: 1 / 0 if paths == ["odd.csv"] else read(job, paths))
+    else:
+        monkeypatch.setattr(
+            _batch.FileResult, "report", lambda one, **how: 1 / 0 if "odd" in one.path else report(one, **how)
+        )
+    done = cli("decode dark.csv odd.csv missing.csv bright.csv --ids ids.txt --period 500us --json")
+    statuses = {line["capture"]: line["status"] for line in map(json.loads, done.out.splitlines())}
+    assert statuses.pop("odd.csv", None) == ("error" if step == "decoding" else None)
+    assert statuses == {"dark.csv": "no_signal", "missing.csv": "error", "bright.csv": "identified"}
+    assert (done.code, done.err.count("Fault:")) == (3, 1) and "ZeroDivisionError" in done.err
+
+
+def test_an_interrupt_in_disguise_ends_a_batch(cli, monkeypatch):
+    error = SystemError("a kernel returned with an exception set")
+    error.__context__ = KeyboardInterrupt()
+    monkeypatch.setattr(_batch, "_read", raising(error))
+    Path("ids.txt").write_text(f"{GROUND}\n")
+    done = cli("decode a.csv b.csv --ids ids.txt --json")
+    assert (done.code, done.out) == (130, "")
 
 
 def test_a_fault_in_a_step_of_the_demo(cli, monkeypatch):

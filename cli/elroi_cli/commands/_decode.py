@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from elroi_codes import InputError
+from elroi_codes._support.errors import follows_interrupt
 from elroi_codes._support.units import parse_duration
 
 from .. import _options as flags
-from .._output import complain, note, out_of, print_json, progress_of
+from .._exit import failure_code
+from .._fault import print_fault
+from .._output import note, out_of, print_json, progress_of
 from .._spelling import as_flags
 from ._reading import Reading
 from ._sky import sky_from
@@ -18,7 +21,7 @@ from ._station import open_station
 from ._verdicts import Candidates, Outputs, show
 
 if TYPE_CHECKING:
-    from elroi_codes.decode import Decoder
+    from elroi_codes.decode import Decoder, FileResult
     from elroi_codes.link import Station
     from elroi_codes.orbit import Sky
 
@@ -149,15 +152,25 @@ def decode(
             progress=searching,
         )
         for index, done in enumerate(results):
-            try:
-                worst = max(worst, show(done, candidates, each_output[index], settings))
-            except InputError as error:
-                worst = 2
-                complain("Error", str(error))
-                if outputs.as_json and done.error and len(each_output) > 1:
-                    print_json({"capture": done.path, "status": "error", "error": as_flags(done.error), "beacons": []})
+            worst = max(worst, _show_one(done, candidates, each_output[index], settings))
+            if outputs.as_json and done.error and len(each_output) > 1:
+                print_json({"capture": done.path, "status": "error", "error": as_flags(done.error), "beacons": []})
             progress(index + 1, len(each_output))
     raise typer.Exit(worst)
+
+
+def _show_one(done: "FileResult", candidates: Candidates, outputs: Outputs, settings: dict[str, object]) -> int:
+    """Show one capture's result, or why there is none, and return its exit code. The rest of a batch goes on."""
+    if done.fault:
+        return print_fault(done.error or done.path, done.fault)
+    try:
+        return show(done, candidates, outputs, settings)
+    except (OSError, MemoryError):  # The output or the machine has failed, and would fail the rest too.
+        raise
+    except Exception as error:
+        if follows_interrupt(error):
+            raise
+        return failure_code(error)
 
 
 def watch(

@@ -38,6 +38,7 @@ _ACROSS_TRACK_JERK = 2e-11  # What that adds to the jerk.
 _MEAN_PASS_RATE = 0.1e-6
 _HIGH_ORBIT = (0.4e-9, 6000)
 _GEOSYNCHRONOUS = (15e-12, 20_000)
+_ALONGSIDE_S = 2  # How far apart along their track the satellites of one rideshare fly.
 _ALONG_TRACK_MODES = 6
 _SPARE_DOPPLER = 1e-6  # Added to the slopes that an offset along the track can give.
 
@@ -160,6 +161,15 @@ def passing(grid: Grid, *, low: bool) -> Motion:
         modes=_smooth_modes(grid, *(_LOW_PASS if low else _HIGH_PASS)),
         jerk=_LOW_PASS_JERK if low else _HIGH_PASS_JERK,
     )
+
+
+def alongside(grid: Grid, curve: Floats) -> Motion:
+    """A satellite that flies within a few seconds of the one that gave `curve`, with a clock that drifts by itself."""
+    slopes = np.gradient(curve, grid.step_s)
+    bend = curve - grid.line(grid.start_s, 0, float(slopes[grid.size // 2]))
+    modes = np.column_stack([_drift_modes(grid), _ALONGSIDE_S * slopes, _smooth_modes(grid, *_ACROSS_TRACK)])
+    rates = (-2 * MAX_DRIFT, 2 * MAX_DRIFT)
+    return Motion(paths=bend[None], rates=rates, doppler=2 * DOPPLER, mean=bend, modes=modes, jerk=_ACROSS_TRACK_JERK)
 
 
 def flyby(grid: Grid, times_s: Floats, delays_s: Floats) -> Motion | None:

@@ -92,8 +92,12 @@ class Evidence:
     @cached_property
     def channel(self) -> Channel:
         """The levels, whatever the order of the bits. A 0 has only the sky, unless the counts clearly show more."""
-        nats = self._leak_nats
-        return self._channels[int(nats.argmax()) if nats.max() - nats[0] >= _CLEAR_NATS else 0]
+        return self._channels[int(self._leak_nats.argmax()) if self.has_leak else 0]
+
+    @property
+    def has_leak(self) -> bool:
+        """Whether its zeros clearly have more light than the sky gives."""
+        return bool(self._leak_nats.max() - self._leak_nats[0] >= _CLEAR_NATS)
 
     @property
     def heights(self) -> Floats:
@@ -108,7 +112,7 @@ class Evidence:
     @property
     def is_uncoded(self) -> bool:
         """Whether all its bits are clearly alike."""
-        return bool(self.word_nats < _CLEAR_NATS <= self._leak_nats.max() - self._leak_nats[0])
+        return self.has_leak and self.word_nats < _CLEAR_NATS
 
     @property
     def is_one_word(self) -> bool:

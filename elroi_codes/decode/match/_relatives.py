@@ -21,9 +21,9 @@ from ...ids._values import BeaconId
 from ..curves._curve import Grid
 from ..search._clocks import Clocks
 from ._evidence import Evidence
-from ._views import RATIOS, Strands, strands_of
+from ._views import Strands, ratios_to_try, strands_of
 
-_RATIOS = (*RATIOS, 4, 8)  # A registry may hold a relative at 4 or 8, and not the one at 2.
+_MORE_RATIOS = {4, 8}  # A registry may hold a relative at 4 or 8, and not the one at 2.
 _UNREGISTERED_NATS = 17  # A relative that is no ID starts so far behind, and wins by chance once in a million names.
 
 # The log of the prior chance of each of the `BRIGHTNESSES`, in a strand that was exposed and in one that may be blind.
@@ -59,9 +59,15 @@ def against_relatives(
     clocks: Clocks,
     margin_nats: float,
 ) -> Rivalry:
-    """Whether the ID, on the stretches' own clock, beats each registered relative by the margin, and loses to none."""
+    """Whether the ID, on the stretches' own clock, beats each registered relative by the margin, and loses to none.
+
+    `photons` has all those of each part of the capture, since a train that was set aside may have covered a strand.
+    """
     n, bits, clock = beacon.n, _packing.bits_of(beacon.bits, beacon.n), stretches[0].train.track.clock
-    ratios = sorted(ratio for ratio in {*_RATIOS, *clocks.whole_ratios(clock.period_s)} if math.gcd(ratio, n) == 1)
+    richest = max((stretch.train for stretch in stretches), key=lambda train: train.nats)
+    ratios = sorted(ratio for ratio in ratios_to_try(richest, clocks) | _MORE_RATIOS if math.gcd(ratio, n) == 1)
+    if not ratios:
+        return Rivalry()
     # A relative takes every step-th bit of the ID.
     steps = {(ratio, False): ratio for ratio in ratios} | {(ratio, True): pow(ratio, -1, n) for ratio in ratios}
     orders = {key: step * np.arange(n) % n for key, step in steps.items()}

@@ -28,6 +28,7 @@ from ._spending import AlphaSpending
 
 _RULED_OUT_NATS = -math.log(1e4)  # No ID fits if the best is 10,000 times less likely than an average word.
 _CERTAIN_ERRORS = 1e-4  # With fewer bits expected to be wrong, watching longer cannot help.
+_ERRORS_WITH_LEAK = 3
 _LIKELY = 1e-3  # The false-match probability below which an ID is worth checking other looks against.
 
 
@@ -188,4 +189,6 @@ class Judge:
         errors = pooled.channel.expected_errors(pooled.counts)
         if errors < _CERTAIN_ERRORS and reading.best and reading.best.bit_errors:
             return True
-        return reading.fit_nats < _RULED_OUT_NATS and errors <= max(0.5, self.codebook.shape.dmin / 4)
+        # The sum of several faint words passes for one word with light on its zeros, so that must be read more surely.
+        most_errors = min(self.codebook.shape.dmin / 4, _ERRORS_WITH_LEAK if pooled.has_leak else math.inf)
+        return reading.fit_nats < _RULED_OUT_NATS and errors <= max(0.5, most_errors)

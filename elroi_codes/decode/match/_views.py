@@ -22,7 +22,8 @@ from ..track._train import Train
 from ._exposure import Gate, gate_between
 from ._likelihood import FEW_LEAKS, Channel, either_bit
 
-RATIOS = (2, 3, 5, 7)  # Their products are reached in several moves.
+_RATIOS = (2, 3, 5, 7)  # Their products are reached in several moves.
+_MOST_WAITS, _COMMON_SHARE = 2000, 0.05  # By chance, a factor above 7 is shared by one pair of waits in a hundred.
 
 TIE_NATS = 6  # Two views are both kept if their log likelihoods are closer than this.
 _LOCKED_NATS = 7  # The charge for a second source of pulses that is locked to the first.
@@ -128,7 +129,7 @@ class Strands:
 def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequence[int]) -> Iterator[Strands]:
     """The train's strands for each slower and each faster clock, by these ratios, that a beacon could have.
 
-    `photons_ps` has all the photons of its part of the capture, with any that were set aside.
+    The strands of a faster clock are filled from `photons_ps`, which must hold the train's own photons.
     """
     track, clock, n = train.track, train.track.clock, shape.n
     stride = 1 + int(train.nats / _PLENTY_NATS)
@@ -153,13 +154,17 @@ def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequenc
             yield Strands(train, shape, table(faster_slots, ratio), gain * sky, is_faster=True)
 
 
+def ratios_to_try(train: Train, clocks: Clocks) -> set[int]:
+    """The small ratios, those to the listed clocks, and any large factor that neighbouring waits often share."""
+    waits = np.diff(np.unique(train.track._slots(train.kept_ps[:_MOST_WAITS])))
+    factors, repeats = np.unique(np.gcd(waits[1:], waits[:-1]), return_counts=True)
+    repeats[factors <= _RATIOS[-1]] = 0
+    common = [int(factors[repeats.argmax()])] if (repeats > 2 + _COMMON_SHARE * len(waits)).any() else []
+    return {*_RATIOS, *common, *clocks.whole_ratios(train.track.clock.period_s)}
+
+
 def other_clocks(train: Train, shape: CodeShape, photons_ps: Ints, clocks: Clocks) -> list[tuple[float, Strands]]:
     """The other clocks that the photons do not rule out, each with its log odds, the likeliest first."""
-    # A train that is very many times slower shows as a factor that neighbouring waits often share.
-    waits = np.diff(np.unique(train.track._slots(train.kept_ps[:_PLENTY_NATS])))
-    factors, repeats = np.unique(np.gcd(waits[1:], waits[:-1]), return_counts=True)
-    repeats[factors <= RATIOS[-1]] = 0
-    common = [int(factors[repeats.argmax()])] if (repeats > 2 + len(waits) / 20).any() else []
-    ratios = sorted({*RATIOS, *common, *clocks.whole_ratios(train.track.clock.period_s)})
-    scored = [(strands.other_clock_nats(clocks), strands) for strands in strands_of(train, shape, photons_ps, ratios)]
+    every = strands_of(train, shape, photons_ps, sorted(ratios_to_try(train, clocks)))
+    scored = [(strands.other_clock_nats(clocks), strands) for strands in every]
     return sorted((pair for pair in scored if pair[0] > -TIE_NATS), key=lambda pair: -pair[0])

@@ -10,7 +10,7 @@ from .._result import Beacon, Result
 from ..search._clocks import SAME_WIDTH
 
 _MOST_ORBITS_SHOWN = 3
-_SAME_PERIOD = 150e-6  # A crystal may be 100 ppm off, and Doppler shift adds up to 27.
+_MOST_PPM = 127  # A crystal may be 100 ppm off, and Doppler shift adds up to 27.
 
 
 class Owner(Protocol):
@@ -44,6 +44,13 @@ def _resembled(beacon: Beacon, owners: Owners) -> Owner | None:
     return owners.get(beacon.resembles.id) if beacon.resembles else None
 
 
+def _clock_error(beacon: Beacon, owners: Owners) -> tuple[float, float]:
+    """The nominal period, which is its entry's if the beacon has one, and how many ppm longer the true period is."""
+    owner, track = _owner(beacon, owners) or _resembled(beacon, owners), beacon.track
+    nominal_s = getattr(owner, "period_s", None) or track.clock.period_s
+    return nominal_s, 1e6 * (track.period_s / nominal_s - 1)
+
+
 def _resembles_json(beacon: Beacon, owners: Owners) -> dict[str, object] | None:
     if beacon.resembles is None:
         return None
@@ -58,7 +65,7 @@ def warnings(result: Result, owners: Owners) -> list[str]:
         owner, track = _owner(beacon, owners) or _resembled(beacon, owners), beacon.track
         period_s, pulse_s = getattr(owner, "period_s", None), getattr(owner, "pulse_s", None)
         source = "its entry has" if pulse_s else "the search was for"
-        if period_s and abs(track.period_s / period_s - 1) > _SAME_PERIOD:
+        if period_s and abs(_clock_error(beacon, owners)[1]) > _MOST_PPM:
             measured = format_duration(float(f"{track.period_s:.6g}"))
             notes.append(f"The beacon's period is {measured}, but its entry has {format_duration(period_s)}.")
         # Only a width that the photons showed clearly was taken for the track.
@@ -89,7 +96,7 @@ def _beacon_json(beacon: Beacon, result: Result, owners: Owners) -> dict[str, ob
         "shift": beacon.shift,
         "period_s": track.period_s,
         "pulse_s": track.clock.pulse_s,
-        "clock_ppm": track.clock_ppm,
+        "clock_ppm": _clock_error(beacon, owners)[1],
         "photons_kept": beacon.photons_kept,
         "signal_rate_hz": beacon.signal_rate_hz,
         "background_rate_hz": beacon.background_rate_hz,
@@ -164,7 +171,8 @@ def facts(result: Result, owners: Owners) -> list[tuple[str, str]]:
             lines.append(("Confidence", f"false-match probability at most {beacon.false_match_probability:.1e}"))
         else:
             lines.append(("Verdict", beacon.message))
-        clock = f"{format_duration(track.clock.period_s)} {track.clock_ppm:+.3f} ppm, phase {track.phase:.3f}"
+        nominal_s, ppm = _clock_error(beacon, owners)
+        clock = f"{format_duration(nominal_s)} {ppm:+.3f} ppm, phase {track.phase:.3f}"
         if beacon.measured_pulse_s:
             clock += f", pulse {format_duration(float(f'{beacon.measured_pulse_s:.2g}'))}"
         lines.append(("Clock", clock))

@@ -46,7 +46,7 @@ class Clocks:
         return is_in_range or self.nearest(period_s, period_s) is not None
 
     def may_fly(self, period_s: float, pulse_s: float) -> bool:
-        """Whether a beacon on this clock is to be reckoned with: its period is searched, or it is one of the paper's."""
+        """Whether a beacon may have this clock, because its period is searched or it is one of the paper's."""
         return self.searches(period_s) or Clocks(PAPER_CLOCKS).expects(period_s, pulse_s)
 
     def whole_ratios(self, period_s: float) -> set[int]:

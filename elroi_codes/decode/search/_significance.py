@@ -62,8 +62,8 @@ def _dispersion(phases: Phases, pulses: float) -> float:
 def _bunching(phases: Phases, pulses: float) -> float:
     """The variance of the background's count in a window over Poisson's, which is 1 unless its photons come in bunches.
 
-    That ratio is 1, plus the number of other photons that share a window with each, beyond those that chance puts there.
-    The chance number is measured half a period away, so that a sky whose brightness changes slowly does not show.
+    That ratio is 1, plus the number of other photons that share a window with each, beyond those that chance puts
+    there. The chance number is measured half a period away, so that slow changes of the sky do not show.
     """
     some = slice(max(0, len(phases) - _MOST_PHOTONS) // 2, (len(phases) + _MOST_PHOTONS) // 2)
     sky_ps = phases.times_ps[some][np.abs(phases.cycles[some]) > pulses * phases.clock._duty]

@@ -18,6 +18,7 @@ from ..curves._track import Track
 _SKIRT_SIGMAS = 2.5
 _WIDEST_SKIRT_PULSES = 30
 _WIDEST_SKIRT_CYCLES = 1 / 8
+_CROWDED_REACH_PULSES = 0.7
 
 _SKY_SAMPLES = 16_000  # Enough to measure the exposure of each bit to a tenth.
 _REPEAT_SIGMAS = 3  # Fewer repeated counts than this, beyond chance, sway no verdict.
@@ -125,9 +126,12 @@ def fold(slots: ArrayLike, n: int = 128) -> Ints:
     return np.bincount(np.asarray(slots, np.int64) % n, minlength=n)
 
 
-def set_aside(phases: Phases) -> Ints:
-    """The photons that are left without this train's, whose skirts may reach well past the pulse."""
-    reach_pulses = _skirt_reach(phases)
+def set_aside(phases: Phases, *, is_crowded: bool) -> Ints:
+    """The photons that are left without this train's, whose skirts may reach well past the pulse.
+
+    In a crowded field, the light beside a pulse is more likely a neighbour's, so it is left.
+    """
+    reach_pulses = _CROWDED_REACH_PULSES if is_crowded else _skirt_reach(phases)
     return phases.times_ps[phases.distances() >= reach_pulses]
 
 
