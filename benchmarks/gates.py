@@ -1,6 +1,6 @@
 """How often a beacon is named through a gate, such as a chopper or a camera's frames, and whether ever wrongly.
 
-Usage: gates.py [CAPTURES], by default 200 for each row. With a second word, each capture that is missed is listed.
+Usage: gates.py [CAPTURES] [list]. CAPTURES is 200 for each row by default. With `list`, each miss is printed too.
 """
 
 import sys

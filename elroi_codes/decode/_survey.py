@@ -109,7 +109,8 @@ class Survey:
     def _verdicts(self, sighting: Sighting) -> list[Verdict]:
         """The verdict on one train; or on each of the beacons that share it, if that gives more names."""
         verdict, (whole,) = self.judge.verdict(sighting), sighting.trains
-        is_enough = verdict.is_withheld or (verdict.id and not self.wants_all)
+        is_read = verdict.status == "unregistered" and not verdict.pooled.has_leak
+        is_enough = verdict.is_withheld or is_read or (verdict.id and not self.wants_all)
         if self.judge.rule.adapts and not (is_enough or whole.is_one_word or whole.is_uncoded):
             each = [self.judge.verdict(Sighting((one,))) for one in separated(whole, self.judge.codebook)]
             if len({one.id for one in each} - {None}) > bool(verdict.id):

@@ -79,8 +79,8 @@ def against_relatives(
         ones = np.roll(bits, -int(stretch.by_shift(beacon).argmax()))
         for strands in strands_of(stretch.train, stretch.shape, photons[stretch.train.track._grid], ratios):
             key = strands.ratio, strands.is_faster
-            faster_ones = ones[orders[key]] if strands.is_faster else ones
-            tables[key].append((strands, strands.rest_nats(faster_ones)))
+            if is_registered[key] or len(stretches) > 1 or not strands.is_plain:
+                tables[key].append((strands, strands.rest_nats(ones[orders[key]] if strands.is_faster else ones)))
 
     doubts, warnings = [], []
     for key, table in tables.items():

@@ -24,6 +24,7 @@ from ._reading import Reading, choose_threshold, copies_of, decide_bits, runner_
 
 # An unregistered ID may be as near as dmin to a registered one, so a match must also beat such words by these odds.
 _NEAR_MISS_NATS = math.log(100)
+_HOPELESS_NATS = -20  # An ID that is so much less likely than an average word was not sent.
 _ROUNDING = 1e-6
 # Counting words is credited with at most this gain, so that IDs which Markov's bound puts far behind need no scoring.
 _MOST_GAIN_NATS = 3.5
@@ -47,7 +48,10 @@ def match_soft(evidence: Evidence, codebook: Codebook) -> Reading:
     nearest_score = int(_scan.best_scores(codebook._words[nearest : nearest + 1], units, shape.w)[0])
     least_score = min(nearest_score, (log_average + log_choices - _MOST_GAIN_NATS) / unit_nats)
     ceilings = _score_ceilings(units, counts >= threshold, shape.w)
-    scored = np.flatnonzero(distances <= np.flatnonzero(ceilings >= least_score - _ROUNDING).max())
+    reach = np.flatnonzero(ceilings >= least_score - _ROUNDING).max()
+    if unit_nats * ceilings[distances[nearest] :].max() - log_average < _HOPELESS_NATS:
+        reach = distances[nearest]  # Every ID is ruled out, so it does not matter which is the least bad.
+    scored = np.flatnonzero(distances <= reach)
     scores = _scan.best_scores(codebook._words[scored], units, shape.w)
 
     index, score = int(scored[scores.argmax()]), int(scores.max())

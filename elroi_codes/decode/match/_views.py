@@ -31,6 +31,8 @@ _OWN_LEVELS_NATS = 3  # The charge for one word that is brighter in some strands
 _LIT_NATS = 12  # The evidence for its pulses that makes a strand a train.
 _PLENTY_NATS = 2000  # A brighter train is compared on a sample of its photons.
 
+_FAINT_SHARE, _PLAIN_SIGMAS = 0.1, 1.5  # Smaller values of these only cost time.
+
 _MOST_CONTRAST = 20  # The ratio of a 1 to a 0 is held below this, so that a stray photon decides nothing.
 BRIGHTNESSES = np.array([0, 0.1, 0.25, 0.5, 1])  # Those that a word may have in one strand, over that in its best.
 
@@ -80,6 +82,18 @@ class Strands:
     def _bits(self) -> Ints:
         """For each count, the bit that a beacon on the faster clock sends there."""
         return (self.ratio * np.arange(self.shape.n) + np.arange(self.ratio)[:, None]) % self.shape.n
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the strands look just as the train's own clock makes them, so that a closer look would waste time."""
+        totals = self.counts.sum(axis=1)
+        if self.is_faster:
+            own, *others = totals - self.sky * self.shape.n
+            return bool(max(others) < _FAINT_SHARE * own)
+        means = np.bincount(self._bits.ravel(), self.counts.ravel())[self._bits] / self.ratio
+        freedom = np.count_nonzero(means) * (1 - 1 / self.ratio)
+        chi_square = ((self.counts - means) ** 2 / np.maximum(means, 1e-9)).sum()
+        return bool(chi_square < freedom + _PLAIN_SIGMAS * math.sqrt(2 * freedom) and 2 * totals.min() > totals.max())
 
     def other_clock_nats(self, clocks: Clocks) -> float:
         """The log odds of the other clock against the train's own, if the words that are sent are unknown."""
@@ -163,8 +177,13 @@ def ratios_to_try(train: Train, clocks: Clocks) -> set[int]:
     return {*_RATIOS, *common, *clocks.whole_ratios(train.track.clock.period_s)}
 
 
+def _is_in_doubt(strands: Strands, clocks: Clocks) -> bool:
+    """Whether the other clock is worth scoring. Dark strands leave a faster one open, since they may be hidden."""
+    return not strands.is_plain or (strands.is_faster and clocks.searches(strands.other_period_s))
+
+
 def other_clocks(train: Train, shape: CodeShape, photons_ps: Ints, clocks: Clocks) -> list[tuple[float, Strands]]:
     """The other clocks that the photons do not rule out, each with its log odds, the likeliest first."""
     every = strands_of(train, shape, photons_ps, sorted(ratios_to_try(train, clocks)))
-    scored = [(strands.other_clock_nats(clocks), strands) for strands in every]
+    scored = [(strands.other_clock_nats(clocks), strands) for strands in every if _is_in_doubt(strands, clocks)]
     return sorted((pair for pair in scored if pair[0] > -TIE_NATS), key=lambda pair: -pair[0])
