@@ -64,6 +64,15 @@ def test_a_locked_gate_leaves_two_ids_of_a_cyclic_code_and_neither_is_named(cycl
     assert result.status == "inconclusive" and "`period_s`" not in result.message
 
 
+@pytest.mark.parametrize(("sky_hz", "dark_hz"), [(0, 1), (40, 90)])
+def test_dark_counts_do_not_hide_a_locked_gate(cyclic, sky_hz, dark_hz):
+    assert decoded(cyclic, gated(cyclic[4], 1000, sky_hz=sky_hz, dark_hz=dark_hz)).status == "inconclusive"
+
+
+def test_one_strand_of_an_id_is_no_shorter_word(codebook):
+    assert decoded(codebook, gated(codebook[4], 1000, sky_hz=0, dark_hz=90)).status != "unregistered"
+
+
 def test_a_gate_that_is_seldom_shut_is_seen(cyclic):
     capture = gated(cyclic[4], 1000, share=1)
     is_hidden = np.abs(capture.times_ps % 10**9 - 626e6) < 30e6

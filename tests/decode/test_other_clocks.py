@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from elroi_codes import Clock, Codebook, CodeShape
+from elroi_codes import BeaconId, Clock, Codebook, CodeShape
 from elroi_codes.capture import Capture, Scene, Source, simulate
 from elroi_codes.decode import Decoder
 from elroi_codes.design import generate
@@ -64,6 +64,38 @@ def test_a_fast_beacon_with_every_second_pulse_dim_gets_no_wrong_name(cyclic):
     is_dimmed = (capture.times_ps // 500_000_000 % 2 == 1) & (capture.times_ps % 4 > 0)
     result = Decoder(cyclic, clocks=[SLOW], effort="quick").decode(Capture(capture.times_ps[~is_dimmed]))
     assert not names(result) and "500 us" in result.message
+
+
+def test_a_laser_on_the_very_phase_does_not_make_one_strand_seem_the_only_one(cyclic):
+    decoder = Decoder(cyclic, clocks=[FAST], effort="quick")
+    for seed in range(6):
+        capture = simulate(Scene((Source(cyclic[4], 20), Source(None, 100)), 90, 30), seed=seed)
+        assert names(decoder.decode(capture)) == [cyclic[4]]
+
+
+def test_staggered_beacons_are_no_sign_of_a_gate(cyclic):
+    sources = tuple(Source(cyclic[4 + k], 20, phase=0.05 + k / 3, shift=3 * k) for k in range(3))
+    result = Decoder(cyclic, clocks=[FAST], effort="quick", all_beacons=True).decode(
+        simulate(Scene(sources, 90, 30), seed=1)
+    )
+    assert set(names(result)) == {cyclic[4], cyclic[5], cyclic[6]} and not result.notes
+
+
+@pytest.mark.parametrize("signal_hz", [200, 1000, 10_000])
+def test_a_saturated_detector_does_not_make_a_third_id_of_two(cyclic, signal_hz):
+    """The exclusive-or of two words of a linear code is a third word of it."""
+    one = cyclic[1]
+    shift, third = next(
+        (shift, match.id)
+        for shift in range(127)
+        for match in cyclic.nearest(BeaconId(one.bits ^ cyclic[2].rotate(shift).bits, 127))
+        if not match.bit_errors and match.id not in (one, cyclic[2])
+    )
+    sources = (Source(one, signal_hz), Source(cyclic[2], signal_hz, shift=shift))
+    capture = simulate(Scene(sources, 90, 40_000 / signal_hz / 3, dead_time_s=3e-6), seed=1)
+    decoder = Decoder(Codebook([one, cyclic[2], third], cyclic.shape), clocks=[FAST], effort="quick", all_beacons=True)
+    named = set(names(decoder.decode(capture)))
+    assert third not in named and (signal_hz > 200 or named == {one, cyclic[2]})
 
 
 def test_a_faint_beacon_on_its_own_clock_is_still_named(cyclic):

@@ -38,7 +38,7 @@ def diagnosed(verdict: Verdict, judge: Judge) -> Verdict:
     fullest = max(sighting.trains, key=lambda one: one.train.nats)
     trains = (one.train.counted_once(shape.w / shape.n) for one in dict.fromkeys([fullest, sighting.richest]))
     frame = next(filter(None, (other_frame(train, shape) for train in trains)), None)
-    if (frame or verdict.status == "unregistered") and (doubt := _clock_doubt(verdict, judge)):
+    if (frame or verdict.status == "unregistered") and (doubt := _clock_doubt(verdict, frame, judge)):
         return replace(verdict, status="inconclusive", message=doubt, more_seconds=None, frame_slots=None)
     if frame:
         return _with_frame(verdict, frame)
@@ -55,17 +55,26 @@ def _left_out(verdict: Verdict, judge: Judge) -> BeaconId | None:
     return named if named and judge.codebook.distances(named).all() else None
 
 
-def _clock_doubt(verdict: Verdict, judge: Judge) -> str | None:
+def _clock_doubt(verdict: Verdict, frame: int | None, judge: Judge) -> str | None:
     """A message if the richest stretch may be one strand of a faster beacon, or may light only one strand."""
-    train = verdict.sighting.richest.train
-    for _, strands in other_clocks(train, judge.codebook.shape, judge.photons[train.track._grid], judge.clocks):
-        if judge.clocks.searches(strands.other_period_s) if strands.is_faster else len(strands.lit) == 1:
-            return (
-                f"A clock was found, but only one slot in {strands.ratio} is lit at a time, or is seen through a gate, "
-                f"so the true period may be {format_duration(strands.other_period_s)}; watch longer, with no gate in "
-                "step with the beacon, and give `periods_s` a range that holds both periods."
-            )
-    return None
+    train, shape, clocks = verdict.sighting.richest.train, judge.codebook.shape, judge.clocks
+    rivals = [
+        (strands.ratio, strands.other_period_s)
+        for _, strands in other_clocks(train, shape, judge.photons[train.track._grid], clocks)
+        if (clocks.searches(strands.other_period_s) if strands.is_faster else len(strands.lit) == 1)
+    ]
+    # One strand of an ID on a clock q times faster repeats every n / q slots, whatever hid the other strands.
+    if frame and shape.n % frame == 0:
+        period_s = train.track.clock.period_s * frame / shape.n
+        rivals += [(shape.n // frame, period_s)] if clocks.nearest(period_s, train.track.clock.pulse_s) else []
+    if not rivals:
+        return None
+    ratio, period_s = rivals[0]
+    return (
+        f"A clock was found, but only one slot in {ratio} is lit at a time, or is seen through a gate, so the true "
+        f"period may be {format_duration(period_s)}; watch longer, with no gate in step with the beacon, and give "
+        "`periods_s` a range that holds both periods."
+    )
 
 
 def _resembling(verdict: Verdict, judge: Judge) -> Verdict | None:

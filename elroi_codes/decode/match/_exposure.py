@@ -25,8 +25,8 @@ _MOST_PHASE_BINS, _MOST_HARMONICS = 4096, 48  # These limit the time.
 _LINE_POWER, _HARMONIC_POWER = 14, 4  # The power of a gate's strongest Fourier line, and of the rest, over the noise.
 _UNEVEN_SIGMAS = 4
 _HIDDEN_SHARE = 0.6  # A phase with less than this share of the exposure of another may be hidden.
-_FEWEST_SKY_PHOTONS = 30
-_DEEP_LINE = 0.25  # A line whose amplitude is this share of the mean takes the exposure down to a half.
+_FEWEST_SKY_PHOTONS = 200  # With fewer, a gate that is mostly open could not be seen.
+_DEEP_LINE = 0.1  # Of the mean. A gate gives no weaker a line, even if four fifths of the sky are dark counts.
 
 
 def _beside_pulses(train: Train) -> tuple[Ints, Array]:
@@ -95,6 +95,7 @@ def gate_between(train: Train, slots_per_cycle: int, ratio: int) -> Gate:
     chosen = np.outer(harmonics, harmonics)  # A row for each frequency that the gate may have, and its multiples.
     sums = at_phases[:, np.where(chosen < len(lines), chosen, 0)] * (chosen < len(lines))
     exposures = 1 + 2 * sums.cumsum(axis=2) / total
-    least, most = exposures.min(axis=0), exposures.max(axis=0)
+    # If the cycle is one slot long, the first phase is the train's own, which was plainly not hidden.
+    least, most = exposures[int(slots_per_cycle == 1) :].min(axis=0), exposures.max(axis=0)
     is_clear = most - least > _UNEVEN_SIGMAS * np.sqrt(4 * harmonics / total)
-    return "seen" if (is_clear & (least < _HIDDEN_SHARE * most)).any() else "absent"
+    return "seen" if (is_clear & (least < _HIDDEN_SHARE * np.minimum(most, 1))).any() else "absent"

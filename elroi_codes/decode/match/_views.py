@@ -29,11 +29,12 @@ TIE_NATS = 6  # Two views are both kept if their log likelihoods are closer than
 _LOCKED_NATS = 7  # The charge for a second source of pulses that is locked to the first.
 _OWN_LEVELS_NATS = 3  # The charge for one word that is brighter in some strands than in others.
 _LIT_NATS = 12  # The evidence for its pulses that makes a strand a train.
-_PLENTY_NATS = 2000  # A brighter train is compared on a sample of its photons.
+_MOST_PHOTONS = 200_000  # A train with more is compared on a sample of them, to save time and memory.
 
 _FAINT_SHARE, _PLAIN_SIGMAS = 0.1, 1.5  # Smaller values of these only cost time.
 
 _MOST_CONTRAST = 20  # The ratio of a 1 to a 0 is held below this, so that a stray photon decides nothing.
+_LUCKY_SIGMAS = 2
 BRIGHTNESSES = np.array([0, 0.1, 0.25, 0.5, 1])  # Those that a word may have in one strand, over that in its best.
 
 
@@ -131,8 +132,11 @@ class Strands:
         ones, share = ones[self._bits], self.shape.w / self.shape.n
         means = self.counts.mean(axis=1, keepdims=True)
         heights = ((self.counts - means) * ones).mean(axis=1) / (share * (1 - share))
-        best = 0 if self.is_faster else int((heights / np.sqrt(means[:, 0] + self.sky + 1e-9)).argmax())
-        height = BRIGHTNESSES[:, None, None] * max(0.0, heights[best])
+        errors = np.sqrt((means[:, 0] + self.sky + 1e-9) / (self.shape.n * share * (1 - share)))
+        best = 0 if self.is_faster else int((heights / errors).argmax())
+        # The best of several strands is partly so by luck.
+        full = heights[0] if self.is_faster else max(heights.mean(), heights[best] - _LUCKY_SIGMAS * errors[best])
+        height = BRIGHTNESSES[:, None, None] * max(0.0, full)
         zero = np.maximum(means - share * height, np.maximum(height / _MOST_CONTRAST, self.sky + 1e-9))
         channel = Channel(zero, zero + height, share)
         nats = (channel.dark_nats(self.counts) + ones * channel.bit_nats(self.counts)).sum(axis=2)
@@ -146,7 +150,7 @@ def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequenc
     The strands of a faster clock are filled from `photons_ps`, which must hold the train's own photons.
     """
     track, clock, n = train.track, train.track.clock, shape.n
-    stride = 1 + int(train.nats / _PLENTY_NATS)
+    stride = 1 + len(train.kept_ps) // _MOST_PHOTONS
     slots, sky = track._slots(train.kept_ps[::stride]), train.background / stride / n
     times_ps = np.ascontiguousarray(between(photons_ps, *train.span_s)[::stride])
     cycles = track._cycles(times_ps)
