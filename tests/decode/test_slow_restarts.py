@@ -7,7 +7,7 @@ import pytest
 
 from elroi_codes import Clock, CodeShape
 from elroi_codes.capture import read_capture
-from elroi_codes.decode import Decoder
+from elroi_codes.decode import Decoder, _trains
 from elroi_codes.design import generate
 
 AT_2_MS = "--id 0x02d6ee988984b5d32bc852a435f9bed3 --period 2ms --signal 5 --restart 5 --seconds 30 --seed 7"
@@ -31,11 +31,12 @@ def test_stretches_share_neither_time_nor_photons(decoded):
     assert len(np.unique(kept_ps)) == len(kept_ps)
 
 
-def test_one_lit_slot_in_four_is_no_frame(decoded):
-    """The runs of the first capture each show a slower clock. In the second, some are left on the faster one."""
+def test_one_lit_slot_in_four_is_no_frame(decoded, monkeypatch):
     result = decoded(AT_2_MS, [Clock()])
     assert result.status == "no_signal" and 2e-3 in result.pulse_trains
-    (beacon,) = decoded(AT_2_MS.replace("--seed 7", "--seed 10 --force"), [Clock()]).beacons
+    monkeypatch.setattr(_trains, "other_clocks", lambda *_: [])  # The trains are now left on the faster clock.
+    stranger = "--id 0x3aa5c3f0169be2487d31c95e0b6f1a87 --period 2ms --signal 20 --seconds 30 --seed 7 --force"
+    (beacon,) = decoded(stranger, [Clock()]).beacons
     assert (beacon.status, beacon.frame_slots) == ("inconclusive", None) and "lit at a time" in beacon.message
 
 
