@@ -21,14 +21,14 @@ from .ids import _packing
 from .ids._codebook import Codebook
 from .ids._header import Header
 from .ids._idfile import parse_id_file
-from .ids._values import BeaconId, CodeShape, clock_from
+from .ids._values import PERIODS_S, BeaconId, CodeShape
 
 __all__ = [
     "MAX_NORAD",
+    "PERIODS_S",
     "PackedIds",
     "Record",
     "check_possible",
-    "clock_from",
     "is_blank",
     "no_objects",
     "not_a_list",
@@ -115,15 +115,22 @@ class PackedIds:
         launch_words = None if launch is None else launch._words
         return from_stock(self._words, flying._words, self._shape, count, launch=launch_words)
 
-    def make_more(self, count: int, launch: "PackedIds | None") -> "PackedIds":
-        """`count` new IDs that fit among these, and make no image pair.
+    def farthest(self, count: int, launch: "PackedIds") -> list[int]:
+        """The indexes of `count` of these IDs that are far from those of a `launch`, and from each other."""
+        from .design._spread import farthest_first
+
+        return farthest_first(self._words, launch._words, self._shape.n, count)
+
+    def make_more(self, count: int, launch: "PackedIds | None") -> "tuple[PackedIds, int]":
+        """`count` new IDs that fit among these, and how many of them, from the first on, make no image pair.
 
         For a `launch`, they are also far from its IDs and from each other.
         """
         from .design._spread import fresh_words
 
         launch_words = None if launch is None else launch._words
-        return PackedIds(fresh_words(self._words, self._shape, count, launch=launch_words), self._shape)
+        words, clear_count = fresh_words(self._words, self._shape, count, launch=launch_words)
+        return PackedIds(words, self._shape), clear_count
 
 
 def read_stock(text: Text, shape: CodeShape) -> tuple[PackedIds, list[int]]:

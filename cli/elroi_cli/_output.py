@@ -71,9 +71,30 @@ def deliver(text: str, out: Path | None, *, force: bool) -> None:
         sys.stdout.buffer.flush()
 
 
+class _Notices(logging.Handler):
+    """Prints what the library logs, and keeps the warnings for the JSON."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.warnings: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self.warnings.append(as_flags(record.getMessage()))
+            warn([record.getMessage()])
+        else:
+            note(record.getMessage())
+
+
+def logged_warnings() -> list[str]:
+    """The warnings that the library has logged during this command."""
+    handlers = logging.getLogger("elroi_codes").handlers
+    return [warning for handler in handlers if isinstance(handler, _Notices) for warning in handler.warnings]
+
+
 @contextmanager
 def show_library_notices() -> Iterator[None]:
-    logger, handler = logging.getLogger("elroi_codes"), logging.StreamHandler(sys.stderr)
+    logger, handler = logging.getLogger("elroi_codes"), _Notices()
     logger.setLevel(logging.INFO)
     if not logger.handlers:  # The demo runs commands inside a command.
         logger.addHandler(handler)

@@ -8,7 +8,7 @@ from ._shell import quote
 # Arguments whose flag is their own name, with dashes.
 _SAME = """another aperture channel_column combine count date_order dmin drift_nm edge effort encoding false_match
 family filter_nm force generator hours ignore_columns intervals jobs join launch line_nm method record registry_size
-scheduler site skip_bytes sort start time_column time_unit tolerance_ppm wrap xy_columns"""
+scheduler sign site skip_bytes sort start time_column time_unit tolerance_ppm trust wrap xy_columns"""
 FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME.split()} | {
     "channels": "--channel",
     "columns": "--column",

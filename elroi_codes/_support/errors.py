@@ -1,4 +1,6 @@
-"""The exceptions that stand for bad input."""
+"""The exceptions that stand for bad input, and warnings."""
+
+import logging
 
 
 class InputError(ValueError):
@@ -16,6 +18,12 @@ class NotFoundError(InputError):
     Args:
         *args: The message, which names the registry and the key.
     """
+
+
+def warn(*messages: str) -> None:
+    """Give warnings through `logging`, from a function whose result has no place for them."""
+    for message in messages:
+        logging.getLogger("elroi_codes").warning("%s", message)
 
 
 def quoted(text: str, limit: int = 60) -> str:

@@ -2,7 +2,7 @@
 
 The satellites of one launch are the ones most easily taken for each other, and they are few, so their IDs can be much
 farther apart than dmin. New IDs are sought at the widest distance that is quick to reach, then at narrower ones. IDs
-from stock are picked by farthest-first traversal. No ID is ever chosen that makes an image pair with one that may fly.
+from stock are picked by farthest-first traversal. An ID that makes an image pair with one that may fly comes last.
 """
 
 from dataclasses import replace
@@ -96,8 +96,8 @@ def _add_far_apart(code: Growth, launch: Words) -> None:
                 break
 
 
-def fresh_words(taken: Words, shape: CodeShape, count: int, *, launch: Words | None = None) -> Words:
-    """`count` new IDs that fit among `taken`, and make no image pair with them or with each other.
+def fresh_words(taken: Words, shape: CodeShape, count: int, *, launch: Words | None = None) -> tuple[Words, int]:
+    """`count` new IDs that fit among `taken`, and how many of them, from the first on, make no image pair.
 
     For a launch, `launch` holds the IDs that it has so far, which may be none. The new IDs are then also far from
     those and from each other.
@@ -109,10 +109,13 @@ def fresh_words(taken: Words, shape: CodeShape, count: int, *, launch: Words | N
     if launch is not None and len(launch) + count > 1:
         _add_far_apart(code, launch)
     RandomFamily().grow(code)
+    clear_count = count - code.wanted
+    if code.wanted:
+        code = Growth(shape, code.words, code.target, rng, Deadline(None))
+        RandomFamily().grow(code)
     if code.wanted:
         raise InputError(
-            f"Only {count - code.wanted:,} of {count:,} new IDs could be found with {shape} that are far from the "
-            "others' reversed and inverted images too; make more with `generate(extend=...)` and `distinct_images`, "
-            "and import them as stock."
+            f"Only {count - code.wanted:,} of {count:,} new IDs could be found with {shape}; make more with "
+            "`generate(extend=...)`, and import them as stock."
         )
-    return code.words[len(taken) :]
+    return code.words[len(taken) :], clear_count

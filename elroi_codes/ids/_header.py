@@ -1,15 +1,15 @@
 """Tell an ID file's header from its other comments.
 
 A header is a comment line that holds only `key=value` settings, the first of which is n, w or dmin. A line that starts
-so and goes on in words, such as `# dmin=4 was too weak`, is a remark, and never sets the shape.
+so and goes on in words, such as `# dmin=4 was too weak`, is a remark, and never sets the shape. But one that gives all
+three values may end in words, and is the header unless another line gives all three without any.
 """
 
-import logging
 import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from .._support.errors import InputError
+from .._support.errors import InputError, warn
 from .._support.text import Text, printable, unix_lines
 from ._values import BeaconId, CodeShape
 
@@ -19,7 +19,6 @@ _SHAPE_COMMENT = re.compile(r"^[ \t\"']*#[ \t]*((?:n|w|dmin)[ \t]*=.*)$", re.IGN
 _SETTING = re.compile(r"([\w.-]+)\s*=\s*([^\s,;\"']*)[\s,;\"']*")
 _WHOLE_NUMBER = re.compile("[0-9]{1,6}")
 _ID_LINE = re.compile(r"^[^#\n0-9a-fA-F]*[0-9a-fA-F]", re.MULTILINE)
-_NOTE_MARKS = ("#", "(", "[", "-", "–", "—")  # These set a note off from a whole header before it.
 
 
 class _Comment(NamedTuple):
@@ -60,10 +59,6 @@ def _shape_comments(text: Text) -> Iterator[_Comment]:
         line += below.count("\n")
 
 
-def _warn(message: str) -> None:
-    logging.getLogger("elroi_codes").warning("Warning: %s", printable(message))
-
-
 class Header:
     """What the comments of an ID file say of its shape."""
 
@@ -71,7 +66,7 @@ class Header:
         self._name = text.name
         self._comments = list(_shape_comments(text))
         bare = [comment for comment in self._comments if not comment.rest]
-        with_a_note = [one for one in self._comments if one.is_whole and one.rest.startswith(_NOTE_MARKS)]
+        with_a_note = [one for one in self._comments if one.is_whole and one.rest]
         self._headers = bare if any(comment.is_whole for comment in bare) else bare + with_a_note
 
     def value(self, key: str) -> int | None:
@@ -93,7 +88,7 @@ class Header:
         are_joined = all(header.is_whole and header.heads_ids for header in self._headers)
         if not are_joined or least < CodeShape().dmin:
             raise InputError(f"{self._name} has two headers that differ in dmin, {values}; delete one, or pass `dmin`.")
-        _warn(f"{self._name} joins codes that differ in dmin, {values}; it is read with dmin={least}.")
+        warn(f"{printable(self._name)} joins codes that differ in dmin, {values}; it is read with dmin={least}.")
         return least
 
     def check_remarks(self, shape: CodeShape, stated: Collection[str], first_id: BeaconId) -> None:
@@ -121,4 +116,5 @@ class Header:
                 )
             passed_over.append(f"line {comment.line}: {settings}")
         if passed_over:
-            _warn(f"{self._name}, {passed_over[0]} is part of a remark, not a header; the file is read with {shape}.")
+            place = f"{printable(self._name)}, {passed_over[0]}"
+            warn(f"{place} is part of a remark, not a header; the file is read with {shape}.")

@@ -3,7 +3,6 @@
 import operator
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 from .._support.errors import InputError, quoted
 from .._support.units import check_range, format_duration
@@ -232,10 +231,3 @@ class Clock:
 
     def __str__(self) -> str:
         return f"{format_duration(self.period_s)} period, {format_duration(self.pulse_s)} pulse"
-
-
-@lru_cache(maxsize=64)
-def clock_from(period_s: float | None, pulse_s: float | None) -> Clock:
-    """A clock with defaults for what is not given."""
-    usual = Clock()
-    return Clock(usual.period_s if period_s is None else period_s, usual.pulse_s if pulse_s is None else pulse_s)

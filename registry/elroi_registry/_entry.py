@@ -11,7 +11,7 @@ from elroi_codes import BeaconId, Clock, InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.units import check_range, format_duration
 from elroi_codes.catalogue import parse_cospar
-from elroi_codes.for_registry import MAX_NORAD, clock_from
+from elroi_codes.for_registry import MAX_NORAD, PERIODS_S
 
 State: TypeAlias = Literal["stock", "assigned", "retired", "void"]
 
@@ -39,12 +39,26 @@ _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 # Catalogue numbers that stand in until an object is identified: analysts' two ranges, and those given at a launch.
 _TEMPORARY = (range(70_000, 100_000), range(270_000, 340_000), range(700_000_000, 1_000_000_000))
 
-_clock = lru_cache(maxsize=256)(clock_from)  # A million rows have few clocks between them.
+_MADE_UP = re.compile(r"([0-9])\1{3,}|12345|123456")
+_PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")  # But for that between digits: 1-1 is not 11.
+_SEPARATOR = re.compile(r"[\W_]+")
+
+_clock = lru_cache(maxsize=256)(Clock)  # A million rows have few clocks between them.
 
 
 def is_final(norad: int | None) -> bool:
     """Whether there is a catalogue number, and one that its object will keep."""
     return norad is not None and not any(norad in span for span in _TEMPORARY)
+
+
+def is_made_up(norad: int | None) -> bool:
+    """Whether a number is one that people type when they have none, such as 99999."""
+    return _MADE_UP.fullmatch(str(norad)) is not None
+
+
+def plain_label(label: str) -> str:
+    """A name, an operator or a launch without its case, spaces and dashes."""
+    return _SEPARATOR.sub("-", _PUNCTUATION.sub("", label.casefold())) or label
 
 
 def shown(column: str, value: Any) -> str:
@@ -120,8 +134,8 @@ class Request:
         cospar: Its international designator. The short form, `98067A`, is stored as the long, `1998-067A`.
         operator: Who flies it.
         launch: Any name for its launch. Objects that share one get IDs that are far apart.
-        period_s: The beacon's nominal time from one bit to the next, in seconds; by default 500 us.
-        pulse_s: The length of its flash, in seconds; by default 2 us.
+        period_s: The beacon's nominal time from one bit to the next, in seconds; by default the registry's.
+        pulse_s: The length of its flash, in seconds; by default the registry's.
         id: The ID that it already flies, or one in stock to give it; by default the registry chooses.
     """
 
@@ -143,16 +157,25 @@ class Request:
         if self.norad is not None:
             object.__setattr__(self, "norad", operator.index(self.norad))
             check_range("A catalogue number", self.norad, 1, MAX_NORAD)
-        _clock(self.period_s, self.pulse_s)  # Refuses an impossible clock.
+        if self.period_s is not None:
+            check_range("The period, in seconds,", self.period_s, *PERIODS_S)
+            if self.pulse_s is not None:
+                _clock(self.period_s, self.pulse_s)  # Refuses a pulse that does not suit the period.
 
-    def _designator(self) -> str | None:
-        """The designator, unless it is a placeholder such as `2026-XXX`."""
-        return parse_cospar(self.cospar) if self.cospar else None
 
-    def _details(self) -> tuple[object, ...]:
-        """The values of the `DETAILS` columns."""
-        clock = _clock(self.period_s, self.pulse_s)
-        return self.name, self.norad, self.cospar, self.operator, self.launch, clock.period_s, clock.pulse_s
+def details_of(request: Request, usual: Clock) -> tuple[object, ...]:
+    """The values of the `DETAILS` columns. Whatever the request leaves unsaid of its clock is the `usual` one's."""
+    period_s = usual.period_s if request.period_s is None else request.period_s
+    pulse_s = usual.pulse_s if request.pulse_s is None else request.pulse_s
+    _clock(period_s, pulse_s)
+    return request.name, request.norad, request.cospar, request.operator, request.launch, period_s, pulse_s
+
+
+def values_of(request: Request) -> dict[str, Any]:
+    """The fields that a request fills. A placeholder such as `2026-XXX` is no designator."""
+    values = {column: getattr(request, column) for column in ("id", *DETAILS)}
+    values["cospar"] = parse_cospar(request.cospar or "")
+    return {column: value for column, value in values.items() if value is not None}
 
 
 def stated_details(entry: Entry) -> dict[str, Any]:

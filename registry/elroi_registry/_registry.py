@@ -1,6 +1,7 @@
 """The registry's public face. Each method is one transaction."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from types import TracebackType
 from typing import Any, Self
@@ -19,15 +20,16 @@ from .lists._source import read_source
 from .operations import _amend, _assign, _check, _import, _search, _select, _update_from
 from .operations._repeats import split_repeats
 from .site import _publish, _pull
-from .storage import _store
+from .storage import _settings, _store
 
 
 class Registry:
     """An open registry file. Anything refused raises `InputError` and changes nothing.
 
     Use it in a `with` block, or call `close`. A `key` is a name, an ID in any rotation, or a NORAD or COSPAR number.
-    If no entry has it, it may be a former name. A method that needs one entry raises `NotFoundError` if none has the
-    key, and `InputError` if several do; void entries count only if no other has it.
+    Only `history` also takes a former name. A method that needs one entry raises `NotFoundError` if none has the key,
+    and `InputError` if several do; void entries count only if no other has it. A method that gives no `Outcome` sends
+    its warnings to the logger `elroi_codes`.
 
     Args:
         path: The file, which must exist; `Registry.create` makes one.
@@ -37,19 +39,20 @@ class Registry:
         self._store = _store.Store(path)
 
     @classmethod
-    def create(cls, path: PathLike, shape: CodeShape | None = None) -> Self:
+    def create(cls, path: PathLike, shape: CodeShape | None = None, *, clock: Clock | None = None) -> Self:
         """Make a new, empty registry.
 
         Args:
             path: The file to make. An existing file is never replaced.
             shape: The n, w and dmin of its IDs, which never change; by default 128, 64 and 24.
+            clock: The period and pulse of the entries that state none; by default 500 us and 2 us.
 
         Returns:
             The registry, open.
         """
         shape = shape or CodeShape()
         check_possible(shape)
-        _store.create(path, shape)
+        _store.create(path, shape, clock or Clock())
         return cls(path)
 
     def close(self) -> None:
@@ -68,6 +71,11 @@ class Registry:
     def shape(self) -> CodeShape:
         """The n, w and dmin that every ID here keeps to."""
         return self._store.shape
+
+    @property
+    def clock(self) -> Clock:
+        """The period and pulse of the entries that state none."""
+        return self._store.clock
 
     @property
     def has_saved(self) -> bool:
@@ -127,9 +135,12 @@ class Registry:
         Returns:
             The outcome, with the new entries, and the rows that were unusable or already registered.
         """
-        listing = read_manifest(read_source(path, encoding), self.shape.n, defaults or Request(None), columns)
+        source = read_source(path, encoding)
+        listing = read_manifest(source, self.shape.n, self.clock, defaults or Request(None), columns)
         with self._store.writing(dry_run=dry_run, reason=reason, by=by):
-            rows, repeats, known, notes = split_repeats(self._store, listing.rows, another=another)
+            rows, repeats, known, notes = split_repeats(
+                self._store, listing.rows, is_catalogue=listing.is_catalogue, another=another
+            )
             requests = [row.request for row in rows]
             outcome = _assign.assign(
                 self._store, requests, lambda index: f"{listing.name}, line {rows[index].line}", another=another
@@ -186,7 +197,7 @@ class Registry:
             reason: Why, for the history.
             by: Who, for the history.
             **changes: New values for any of `name`, `norad`, `cospar`, `operator`, `launch`, `period_s` and
-                `pulse_s`, as in `Request`. `None` clears one, or for the clock restores its default.
+                `pulse_s`, as in `Request`. `None` clears one, or for the clock restores the registry's.
 
         Returns:
             The entry as it now stands.
@@ -209,8 +220,8 @@ class Registry:
     ) -> Outcome:
         """Correct many entries from a list, all or none. A blank cell clears nothing.
 
-        A row finds its object by ID, else by designator, else by number, else by a name that only one object has or
-        had. A published catalogue changes only numbers and designators, and any field that `columns` names.
+        A row finds its object by ID, else by designator, else by number, else by a name that only one object has.
+        A published catalogue changes only numbers and designators, and any field that `columns` names.
 
         Args:
             path: A table, workbook or catalogue, as for `assign_from`.
@@ -332,7 +343,7 @@ class Registry:
         """List what has been changed, by this toolkit or any other tool.
 
         Args:
-            key: Only the changes to this entry, and to any void ones that have the key.
+            key: Only the changes to this entry, and to any void ones that have the key. It may be a former name.
 
         Returns:
             The changes, oldest first.
@@ -408,25 +419,57 @@ class Registry:
     def backup(self, path: PathLike, *, force: bool = False) -> None:
         """Copy the registry as it stands at one moment, even while others write to it.
 
+        The copy is marked as a backup, and so makes new IDs and issues none of its stock until `resume` is called.
+
         Args:
             path: The copy to make.
             force: Whether to replace a file at `path`. Even so, no database is replaced but an earlier copy of this.
         """
         self._store.backup(path, force=force)
 
-    def publish(self, folder: PathLike, *, force: bool = False, progress: Progress = silent) -> _publish.Published:
+    def resume(self) -> bool:
+        """Let a restored backup issue its stock again. Every ID that was issued after the backup must be here by now.
+
+        Returns:
+            Whether the file was marked as a backup. If it was not, nothing changes.
+        """
+        with self._store.reading():
+            if self._store.backed_up_at is None:
+                return False
+        with self._store.writing():
+            _settings.write(self._store.db.conn, "backed_up_at", None)
+        return True
+
+    def publish(
+        self,
+        folder: PathLike,
+        *,
+        force: bool = False,
+        sign: PathLike | Sequence[PathLike] = (),
+        registrar: str | None = None,
+        passphrase: Callable[[str], str] | None = None,
+        progress: Progress = silent,
+    ) -> _publish.Published:
         """Write a static site for observers. Stock is left out; the history is not, nor its `reason` and `by`.
 
         Args:
             folder: Where to put the site, which appears whole or not at all.
             force: Whether to use a folder that is not empty. Even so, no file is replaced but an earlier site's,
                 and no site that has an ID which this registry lacks or gives to another object.
+            sign: The file of an OpenSSH Ed25519 private key to sign with. Two of them, the old key and then the new
+                one, hand the observers' trust over.
+            registrar: Who keeps the registry and how to reach them, for the page.
+            passphrase: Called with the path of a key that is guarded by a passphrase, to get that.
             progress: Called now and then with (done, total) while distances are checked.
 
         Returns:
             What was written, and any warnings.
         """
-        return _publish.publish(self._store, folder, force=force, progress=progress)
+        from .site._signing import read_private_key  # The cryptography takes a while to load.
+
+        paths = [sign] if isinstance(sign, str | os.PathLike) else sign
+        keys = [read_private_key(path, passphrase) for path in paths]
+        return _publish.publish(self._store, folder, keys, registrar, force=force, progress=progress)
 
     @classmethod
     def pull(
@@ -434,6 +477,7 @@ class Registry:
         source: PathLike,
         path: PathLike,
         *,
+        trust: PathLike | None = None,
         max_bytes: int | None = None,
         timeout_s: float | None = None,
         progress: Progress = silent,
@@ -443,6 +487,8 @@ class Registry:
         Args:
             source: The site's http or https address, or its folder.
             path: The copy. A file there is replaced only if it is such a copy, and the site's history extends its own.
+            trust: The file of an OpenSSH public key, by which the publication must be signed. By default a copy trusts
+                the key of its first signed pull.
             max_bytes: The size of the largest database to fetch; by default 10^9.
             timeout_s: The most time for the whole transfer, in seconds; by default 600.
             progress: Called now and then with (done, total) while bytes arrive, and again while distances are checked.
@@ -450,4 +496,4 @@ class Registry:
         Returns:
             What the copy holds, and what is new in it.
         """
-        return _pull.pull(source, path, max_bytes=max_bytes, timeout_s=timeout_s, progress=progress)
+        return _pull.pull(source, path, trust, max_bytes=max_bytes, timeout_s=timeout_s, progress=progress)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from elroi_codes import BeaconId, Clock, InputError
-from elroi_codes._support.errors import quoted
+from elroi_codes._support.errors import NotFoundError, quoted
 from elroi_codes._support.figures import check_figure_path, save_figure
 from elroi_codes._support.units import format_duration
 
@@ -45,11 +45,11 @@ def _carrier(source: "Source", own_id: str | None, name: str | None, n: int | No
         return replace(source, id=beacon)
     if name is not None:
         with flags.open_registry(registry) as book:
-            found = book.find(name)
-        found = [entry for entry in found if entry.state != "void"] or found
-        if len(found) != 1:
-            raise InputError(f"{quoted(name)} fits {len(found)} entries in {registry}; name one, or give --id.")
-        return replace(source, id=found[0].id, clock=Clock(found[0].period_s, found[0].pulse_s))
+            try:
+                entry = book.find_one(name)
+            except NotFoundError as error:  # Here that is bad input, and not the command's answer.
+                raise InputError(f"{error} Name an entry, or give --id.") from None
+        return replace(source, id=entry.id, clock=Clock(entry.period_s, entry.pulse_s))
     return source
 
 

@@ -21,9 +21,9 @@ def _commands(best: "Variant", count: int, pulse_s: float) -> list[str]:
     period, pulse = (format_duration(seconds).replace(" ", "") for seconds in (best.period_s, pulse_s))
     return [
         f"elroi-codes generate {shape} --count {count} --out ids.txt",
-        f"elroi-codes registry init {shape}",
+        f"elroi-codes registry init {shape} --period {period} --pulse {pulse}",
         "elroi-codes registry import ids.txt",
-        f"elroi-codes registry assign NAME --period {period} --pulse {pulse}",
+        "elroi-codes registry assign NAME",
     ]
 
 

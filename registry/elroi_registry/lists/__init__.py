@@ -4,6 +4,6 @@ Takes a manifest, a catalogue, a workbook or an exported table, and gives rows o
 text of an export. It knows nothing of the database.
 
 A list is read in four steps. `_source` makes rows of cells from any layout, `_tables` finds the one table of objects
-among them, `_columns` says which column holds which field, and `_objects` tells objects from totals and notes. An ID is
-for ever, so a step that is in doubt refuses, and names the `columns` that would settle it.
+among them, `_columns` says which column holds which field, and `_objects` tells objects from totals and notes. They
+follow the rules in docs/lists.md. A step that is in doubt refuses, and names the `columns` that would settle it.
 """

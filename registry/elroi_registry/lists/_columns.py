@@ -1,4 +1,4 @@
-"""Say which column holds which field, from its heading and its cells. Where two readings are likely, refuse."""
+"""Say which column holds which field: the one with the best heading, if its cells can be that field's at all."""
 
 import re
 from collections.abc import Collection
@@ -8,31 +8,28 @@ from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
 
-from ._clocks import check_unit, is_orbital_period, is_rate, suspected_clock
-from ._headings import CLOCK_FIELDS, Rank, heading_key, heading_unit, is_bare_name, is_of_a_person, meaning
-from ._table import EMAIL, Given, Table
+from ._clocks import holds_a_clock
+from ._headings import CLOCK_FIELDS, Rank, heading_key, heading_unit, is_of_a_person, is_of_contacts, rank, ranks
+from ._table import Given, Table
 
 _MOST_ROWS_COUNTED = 1000  # A manifest's row counter stays below this; such catalogue numbers date from before 1965.
-_LEAST_RECENT_NUMBER = 10_000  # Catalogue numbers have had five digits since 1977.
-_PERSON_COLUMNS = 2  # How far to the right of a person's name their address or role is looked for.
-_NEAR_MISS = re.compile("norad(?!follow)|cospar|designator|elroi|beacon")  # SatNOGS has a `norad_follow_id`.
 _FIRST_YEAR_PAST_COUNTING = 1965
-_PERSON = re.compile(r"[A-Z][a-z.]+( [A-Z][a-z.]+)+")
+_LEAST_RECENT_NUMBER = 10_000  # Catalogue numbers have had five digits since 1977.
+_NEAR_MISS = re.compile("norad(?!follow)|cospar|elroi|^(beacon|laser)?(clock|pulse|periode?)(?!ing|ic|of)|^beacon.")
+_PERSON = re.compile(r"[^\W\d_a-z][^\d\s]*[^\W\d_A-Z.]\S*( [^\d\s]+)+|[A-Z]\. ?[^\d]+")  # Front Desk, or F. Desk.
 _MOST_CHOICES = 4  # That a message offers.
+# A name's heading, and the lesser ones that put it in doubt if they stand to its left and differ on every row.
+_DOUBTED_AFTER = {Rank.BARE_NAME: (Rank.VAGUE, Rank.WEAK), Rank.WEAK: (Rank.WEAKEST, Rank.PROJECT)}
 
 
 @dataclass
 class Layout:
-    """The column of each field, the unit of a clock's bare numbers, and what people should know of the choice.
-
-    `declined` holds the fields of which the caller said that no column has them.
-    """
+    """The column of each field, the unit of a clock's bare numbers, and what people should know of the choice."""
 
     table: Table
     columns: dict[str, int] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    declined: set[str] = field(default_factory=set)
 
     @property
     def unused(self) -> list[int]:
@@ -53,26 +50,29 @@ class Layout:
         by_heading = " or ".join(headed.choice("name", column) for column in likely)
         return f"{by_heading} if line {first.number} is a header, and {choices} if it is an object"
 
+    def note_unused(self, column: int, why: str) -> None:
+        self.notes.append(f"{self.table.name}: {quoted(self.table.label(column))} was not used{why}.")
+
 
 def choose_columns(table: Table, given: Given, fields: Collection[str], n: int) -> Layout:
     """The columns of these `fields`, in a list for a registry of `n`-bit IDs."""
     layout = Layout(table)
     for name, wanted in given.columns.items():
         if name not in fields:
-            raise InputError(f"`columns` gives {name}, which is read only from a registry's export; leave it out.")
+            raise InputError(
+                f"`columns` gives {name}, which this command does not read from such a list; leave it out."
+            )
         if wanted is not None:
             layout.columns[name] = _given_column(table, name, wanted)
-        else:
-            layout.declined.add(name)
     for name in fields:
         if name not in given.columns and (column := _best_column(layout, name, n)) is not None:
             layout.columns[name] = column
-            if name in CLOCK_FIELDS:
-                check_unit(table, name, column)
-    for name in CLOCK_FIELDS:
-        if name in layout.columns:
-            layout.units[name] = given.units.get(name) or heading_unit(table.headings[layout.columns[name]])
-    _account_for_unused(layout, given, n)
+    for name in layout.columns.keys() & CLOCK_FIELDS:
+        layout.units[name] = given.units.get(name) or heading_unit(table.headings[layout.columns[name]])
+    for column in layout.unused:
+        heading = table.headings[column]
+        if not ranks(heading) and _NEAR_MISS.search(heading_key(heading)) and table.sample(column):
+            layout.note_unused(column, "; to use it, name it in `columns`")
     layout.columns = dict(sorted(layout.columns.items(), key=lambda item: item[1]))
     return layout
 
@@ -90,56 +90,50 @@ def _given_column(table: Table, name: str, wanted: str | int) -> int:
 
 def _best_column(layout: Layout, name: str, n: int) -> int | None:
     table = layout.table
-    ranks = {}
-    for column, heading in enumerate(table.headings):
-        found = meaning(heading)
-        is_free = column not in layout.columns.values()
-        if found and found.field == name and is_free and _cells_suit(layout, name, column, found.rank, n):
-            ranks[column] = found.rank
-    ranks = {column: rank for column, rank in ranks.items() if table.sample(column)} or ranks
-    if name == "name":
-        ranks = _without_people(layout, ranks)
-    if not ranks:
+    headed = {column: rank(heading, name) for column, heading in enumerate(table.headings) if rank(heading, name)}
+    free = {column: its_rank for column, its_rank in headed.items() if column not in layout.columns.values()}
+    filled = {column: its_rank for column, its_rank in free.items() if table.sample(column)}
+    candidates = {column: its_rank for column, its_rank in filled.items() if _cells_suit(layout, name, column, n)}
+    candidates = candidates or {column: its_rank for column, its_rank in free.items() if column not in filled}
+    best_rank = max(candidates.values(), default=Rank.NONE)
+    if best_rank <= Rank.PROJECT:
         return None
-    first, *others = [column for column, rank in ranks.items() if rank == max(ranks.values())]
-    if name == "norad":
-        return _checked_number(layout, _sole(table, name, first, others), ranks[first])
-    return _sole(table, name, first, others)
+    first, *equals = [column for column, its_rank in candidates.items() if its_rank == best_rank]
+    if rivals := [other for other in equals if any(row.cells[other] != row.cells[first] for row in table.rows)]:
+        raise _which(table, name, [first, *rivals])
+    if name == "name":
+        return _checked_name(layout, first, candidates)
+    return _checked_number(layout, first) if name == "norad" and best_rank < Rank.PLAIN and filled else first
 
 
-def _sole(table: Table, name: str, first: int, others: list[int]) -> int:
-    """The `first` column, if the `others` only repeat it."""
-    rivals = [other for other in others if any(row.cells[other] != row.cells[first] for row in table.rows)]
-    if rivals:
-        columns = [first, *rivals][:_MOST_CHOICES]
-        raise InputError(
-            f"{table.name} has two columns or more that could be the {name.removesuffix('_s')}: "
-            f"{' and '.join(quoted(table.label(column)) for column in columns)}. "
-            f"Pass {' or '.join(table.choice(name, column) for column in columns)}."
-        )
-    return first
+def _which(table: Table, name: str, columns: list[int]) -> InputError:
+    columns = sorted(columns)[:_MOST_CHOICES]
+    return InputError(
+        f"{table.name} has two columns or more that could be the {name.removesuffix('_s')}: "
+        f"{' and '.join(quoted(table.label(column)) for column in columns)}. "
+        f"Pass {' or '.join(table.choice(name, column) for column in columns)}."
+    )
 
 
-def _cells_suit(layout: Layout, name: str, column: int, rank: Rank, n: int) -> bool:
-    """Whether a column's cells bear its heading out."""
+def _cells_suit(layout: Layout, name: str, column: int, n: int) -> bool:
+    """Whether a column's cells can be those of the field. Many headings are used for other things too."""
     table = layout.table
-    cells = table.sample(column)
-    if not cells:
-        return True
-    if name == "name" and rank < Rank.PLAIN and not is_bare_name(table.headings[column]):
-        is_the_launch = rank == Rank.FALLBACK and len(cells) > 1 and len(set(cells)) == 1
-        return not is_the_launch and not all(cell.isdigit() for cell in cells)
-    if name == "norad" and rank == Rank.FALLBACK:
-        return any(cell[0].isdigit() for cell in cells)
-    if name == "cospar" and rank < Rank.PLAIN:
+    cells, its_rank = table.sample(column), rank(table.headings[column], name)
+    if name == "name" and its_rank < Rank.BARE_NAME:  # It may count the satellites, or name their launch.
+        names_the_launch = its_rank <= Rank.WEAKEST and len(cells) > 1 and len(set(cells)) == 1
+        return not names_the_launch and not all(cell.isdigit() for cell in cells)
+    if name == "quantity" or (name == "norad" and its_rank == Rank.WEAK):
+        return any(re.match(r"[x×]? ?[0-9]", cell) for cell in cells)
+    if name == "cospar" and its_rank < Rank.PLAIN:
         return any(parse_cospar(cell) for cell in cells)
     if name == "launch":  # Space-Track's LAUNCH is a date.
         return not any(heading_key(heading) == "intldes" for heading in table.headings)
     if name == "id":  # Lists often keep their own keys under `id`.
-        return _any_id(table, column, n)
-    if name == "period_s" and is_orbital_period(table, column):
-        layout.notes.append(
-            f"{table.name}: {quoted(table.label(column))} was not used, since it holds the period of an orbit."
+        pattern = _beacon_id_pattern(n)
+        return any(pattern.fullmatch(row.cells[column]) for row in table.rows)
+    if name in CLOCK_FIELDS and not holds_a_clock(table, name, column):
+        layout.note_unused(
+            column, ", since it holds no time of a second or less, as a beacon's would be and an orbit's is not"
         )
         return False
     return True
@@ -152,60 +146,37 @@ def _beacon_id_pattern(n: int) -> re.Pattern[str]:
     return re.compile(f"{prefixed}|{bare}|{from_spreadsheet}", re.IGNORECASE)
 
 
-def whole_id_pattern(n: int) -> str:
-    """An ID of `n` bits with all its digits. Without `0x`, a short one could be any number."""
-    digits = -(-n // 4)
-    return f"0x[0-9a-f]{{{digits}}}|[0-9a-f]{{{max(16, digits)}}}"
-
-
-def _any_id(table: Table, column: int, n: int) -> bool:
-    pattern = _beacon_id_pattern(n)
-    return any(pattern.fullmatch(row.cells[column]) for row in table.rows)
-
-
-def _without_people(layout: Layout, ranks: dict[int, Rank]) -> dict[int, Rank]:
-    """The columns that could be the name, less a bare `Name` that is a contact's."""
+def _checked_name(layout: Layout, best: int, candidates: dict[int, Rank]) -> int:
+    """The column of names. A vague heading may be a contact's or an instrument's, so beside another one this asks."""
     table = layout.table
-    for column in [column for column in ranks if is_bare_name(table.headings[column])]:
-        others = {other: rank for other, rank in ranks.items() if other != column}
-        leads_a_manifest = column == 0 and not others and sum(bool(meaning(one)) for one in table.headings) > 1
-        if _is_personal(table, column) and not leads_a_manifest:
-            if not others:
-                raise InputError(
-                    f"{table.name}: {quoted(table.label(column))} may be a contact's name, and not the object's. "
-                    f"Pass {layout.name_choices()}."
-                )
-            if any(_variety(table, other) >= _variety(table, column) for other in others):
-                return others
-        for other in others:  # A `Mission` that tells the rows apart better than `Name` is its equal.
-            if other < column and _variety(table, other) > _variety(table, column):
-                ranks = ranks | {other: max(ranks[other], ranks[column])}
-    return ranks
-
-
-def _is_personal(table: Table, column: int) -> bool:
-    """Whether the columns around a `Name` suggest that it is a person's."""
-    beside = range(len(table.headings))[column + 1 : column + 1 + _PERSON_COLUMNS]
-    if any(is_of_a_person(table.headings[right]) for right in beside):
-        return True
-    # The other signs are as usual beside an object's name, so they count only after a column that could hold that.
-    before = [left for left in range(column) if not meaning(table.headings[left]) and _is_worded(table, left)]
-    if not before:
-        return False
-    if any(is_of_a_person(heading_key(table.headings[right]).removeprefix("contact")) for right in beside):
-        return True
-    if not all(_PERSON.fullmatch(cell) for cell in table.sample(column)):
-        return False
-    has_addresses = any(EMAIL.fullmatch(cell) for right in beside for cell in table.sample(right))
-    return has_addresses or any(_variety(table, left) > _variety(table, column) for left in before)
+    others = [column for column in candidates if table.sample(column) != table.sample(best)]
+    if candidates[best] == Rank.BARE_NAME:
+        beside = table.headings[best + 1 : best + 3]
+        has_an_address = any(is_of_a_person(heading) or is_of_contacts(heading) for heading in beside)
+        reads_as_people = all(_PERSON.fullmatch(cell) for cell in table.sample(best))
+        of_craft = [column for column in others if candidates[column] >= Rank.WEAK]
+        if of_craft and has_an_address and (reads_as_people or is_of_a_person(beside[0])):
+            return max(of_craft, key=candidates.__getitem__)
+        if reads_as_people and others:
+            raise _which(table, "name", [best, *others])
+        if reads_as_people and has_an_address and best > 0:
+            raise InputError(
+                f"{table.name}: {quoted(table.label(best))} may be a contact's name, and not the object's. "
+                f"Pass {layout.name_choices()}."
+            )
+    for column in others:
+        cells = table.sample(column)
+        if (
+            column < best
+            and candidates[column] in _DOUBTED_AFTER.get(candidates[best], ())
+            and len(set(cells)) == len(cells)
+        ):
+            raise _which(table, "name", [column, best])
+    return best
 
 
 def _is_worded(table: Table, column: int) -> bool:
     return any(re.search(r"[^\W\d]", cell) for cell in table.sample(column))
-
-
-def _variety(table: Table, column: int) -> int:
-    return len(set(table.sample(column)))
 
 
 def is_counter(table: Table, column: int) -> bool:
@@ -217,66 +188,28 @@ def is_counter(table: Table, column: int) -> bool:
     return is_consecutive and (numbers[0] <= 1 or len(numbers) > 1)
 
 
-def _checked_number(layout: Layout, column: int, rank: Rank) -> int | None:
+def _checked_number(layout: Layout, column: int) -> int | None:
     """The column, unless it holds the list's own numbering. `Sat No.` and `Cat. No.` can head either."""
     table = layout.table
-    label, cells = quoted(table.label(column)), table.sample(column)
-    if rank == Rank.PLAIN or not cells:
-        return column
-    if rank == Rank.VAGUE and (not is_counter(table, column) or _has_early_objects(table)):
-        return column
-    if rank == Rank.FALLBACK and is_counter(table, column):
-        layout.notes.append(
-            f"{table.name}: {label} was not used, since it counts the rows; "
-            f"if it holds catalogue numbers, pass {table.choice('norad', column)}."
-        )
+    counts_rows = is_counter(table, column)
+    if rank(table.headings[column], "norad") == Rank.VAGUE:
+        if not counts_rows or _has_early_objects(table):
+            return column
+    elif counts_rows:
+        advice = f"if it holds catalogue numbers, pass {table.choice('norad', column)}"
+        layout.note_unused(column, f", since it counts the rows; {advice}")
         return None
-    numbers = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,9}", cell)]
+    numbers = [int(cell) for cell in table.sample(column) if re.fullmatch("[0-9]{1,9}", cell)]
     if numbers and min(numbers) >= _LEAST_RECENT_NUMBER:
         return column
     raise InputError(
-        f"{table.name}: {label} could hold catalogue numbers, or the list's own numbering. "
+        f"{table.name}: {quoted(table.label(column))} could hold catalogue numbers, or the list's own numbering. "
         f"Pass {table.choice('norad', column)} for the first, or {table.choice('norad', None)} for the second."
     )
 
 
 def _has_early_objects(table: Table) -> bool:
     """Whether a designator is so old that its object's catalogue number is as small as a row's."""
-    columns = [
-        column for column, one in enumerate(table.headings) if (found := meaning(one)) and found.field == "cospar"
-    ]
+    columns = [column for column, heading in enumerate(table.headings) if rank(heading, "cospar")]
     designators = filter(None, (parse_cospar(cell) for column in columns for cell in table.sample(column)))
     return any(int(designator[:4]) < _FIRST_YEAR_PAST_COUNTING for designator in designators)
-
-
-def _account_for_unused(layout: Layout, given: Given, n: int) -> None:
-    """Refuse to drop a clock or an ID, since a wrong one would be issued in its place; remark on other near misses."""
-    table = layout.table
-    settled = layout.columns.keys() | given.columns.keys()
-    whole_id = re.compile(whole_id_pattern(n), re.IGNORECASE)
-    for column in layout.unused:
-        heading, cells = table.headings[column], table.sample(column)
-        if not cells or meaning(heading):
-            continue
-        suspect = suspected_clock(table, column) if layout.columns else None
-        if all(whole_id.fullmatch(cell) for cell in cells):
-            suspect = "id"
-        if suspect and suspect not in settled:
-            what = suspect.removesuffix("_s")
-            if suspect == "period_s" and is_rate(table, column):
-                raise InputError(
-                    f"{table.name}: {quoted(table.label(column))} may give the beacon's clock as a rate, which is not "
-                    "read. If it does, add a column `period` with values like 500us; if it does not, pass "
-                    f"{table.choice(what, None)}."
-                )
-            raise InputError(
-                f"{table.name}: {quoted(table.label(column))} may give the beacon's {what}. "
-                f"Pass {table.choice(what, column)} if it does, or {table.choice(what, None)} if it does not."
-            )
-        if "cospar" not in settled and all(parse_cospar(cell) for cell in cells):
-            layout.notes.append(
-                f"{table.name}: {quoted(table.label(column))} was not used; "
-                f"if it holds the objects' designators, pass {table.choice('cospar', column)}."
-            )
-        elif _NEAR_MISS.search(heading_key(heading)):
-            layout.notes.append(f"{table.name}: {quoted(heading)} was not used; to use it, name it in `columns`.")

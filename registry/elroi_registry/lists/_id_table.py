@@ -1,5 +1,6 @@
 """Read a table of IDs with their details, as `export` writes it. It is taken to the letter, or refused whole."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -9,9 +10,9 @@ from elroi_codes._support.errors import quoted
 from .._entry import DETAILS, STATES, Request, Row, State, Stated
 from ._cells import unguarded
 from ._columns import Layout, choose_columns, is_counter
-from ._headings import CLOCK_FIELDS, FIELDS
+from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS
 from ._placeholders import drop_placeholders
-from ._read import Listing, check_no_clock_is_lost, is_export, row_values, start_listing, text_reader
+from ._read import Listing, is_export, row_values, start_listing, text_reader
 from ._source import Source, read_table
 from ._table import Columns, Line, parse_columns
 
@@ -20,18 +21,17 @@ _USUAL_CLOCK = Clock()
 
 
 def read_id_table(source: Source, n: int, columns: Columns | None = None) -> Listing:
-    """The rows of a table that has an ID in each. Only a row that holds nothing else is stock."""
+    """The rows of a table that has an ID in each. Only a row that says nothing else of itself is stock."""
     given = parse_columns(columns)
     table = read_table(source, given)
     if table.headings == [""]:
         given.columns.setdefault("id", 1)
-    layout = choose_columns(table, given, FIELDS, n)
+    layout = choose_columns(table, given, (*EXPORTED_FIELDS, "label"), n)
     if "id" not in layout.columns:
         raise InputError(
             f"{table.name} has no column of IDs. Name one in `columns`; or, to issue new IDs, use `assign_from`."
         )
     listing = start_listing(source, layout)
-    check_no_clock_is_lost(layout, listing)
     stated: Iterable[Stated] = _named_or_bare(layout, listing.notes)
     if not is_export(table) and layout.columns.keys() & {"norad", "cospar"}:
         stated = list(stated)
@@ -52,7 +52,10 @@ def _named_or_bare(layout: Layout, notes: list[str]) -> Iterator[Stated]:
     exported, read_text = is_export(table), text_reader(table)
     if not exported and not table.structured:  # Columns that were cut from an export are still guarded.
         read_text = _unguarding(read_text)
-    spare = [column for column in layout.unused if not is_counter(table, column)]
+    unknown = [column for column in layout.unused if not is_counter(table, column)]
+    # A value that an unknown column repeats on several rows, such as a batch, is only a label.
+    uses = {column: Counter(row.cells[column] for row in table.rows) for column in unknown}
+    labels: dict[int, str] = {}
     renamed = []
     for row in table.rows:
         try:
@@ -61,16 +64,26 @@ def _named_or_bare(layout: Layout, notes: list[str]) -> Iterator[Stated]:
                 raise InputError("The row has no `id`; to issue new IDs, use `assign_from`.")
             if "name" not in values and "norad" in values:
                 values["name"] = f"NORAD {values['norad']}"
-            if "name" not in values and (detail := _detail(layout, row, values, spare)):
-                is_as_exported = exported and not any(_says_something(row.cells[column]) for column in spare)
-                if not (is_as_exported and values.get("state") == "stock"):
-                    raise _needs_a_name(layout, detail)
+            could_be_stock = "name" not in values and values.get("state", "stock").lower() == "stock"
+            for column in unknown if could_be_stock else ():
+                if _says_something(cell := row.cells[column]):
+                    if uses[column][cell] == 1:
+                        raise _needs_a_name(layout, cell, column)
+                    labels.setdefault(column, cell)
+            if could_be_stock and (detail := _detail(layout, row, values)):
+                if not (exported and values.get("state") == "stock"):
+                    raise _needs_a_name(layout, detail, None)
                 # An export must restore, and a registry of format 1 may hold such a row.
                 values |= {"name": values.get("cospar", _UNNAMED), "state": "assigned"}
                 renamed.append(row.number)
         except InputError as error:
             raise InputError(f"{table.name}, line {row.number}: {error}") from None
         yield Stated(row.number, values)
+    for column, cell in labels.items():
+        notes.append(
+            f"{table.name}: {quoted(table.label(column))} has {quoted(cell)} on several rows, so it is taken for a "
+            "label, and those IDs are stock. If an object carries one, assign it now, with `id`."
+        )
     if renamed:
         notes.append(
             f"{table.name}: stock with details may be flying, so it is assigned, under its designator or as "
@@ -82,16 +95,13 @@ def _unguarding(read_text: Callable[[str, str], str | None]) -> Callable[[str, s
     return lambda name, cell: unguarded(cell) if cell.startswith("'") else read_text(name, cell)
 
 
-def _detail(layout: Layout, row: Line, values: dict[str, Any], spare: list[int]) -> str | None:
+def _detail(layout: Layout, row: Line, values: dict[str, Any]) -> str | None:
     """A cell that shows a row with no name to be about an object. An export gives its stock the default clock."""
-    state = values.get("state", "").lower()
-    if state not in ("", "stock"):  # A void row needs no name, and any other is refused for its state.
-        return None
     for name, column in layout.columns.items():
-        is_usual = state == "stock" and name in CLOCK_FIELDS and values.get(name) == getattr(_USUAL_CLOCK, name)
+        is_usual = "state" in values and name in CLOCK_FIELDS and values.get(name) == getattr(_USUAL_CLOCK, name)
         if name in DETAILS and not is_usual and _says_something(row.cells[column]):
             return row.cells[column]
-    return next((row.cells[column] for column in spare if _says_something(row.cells[column])), None)
+    return None
 
 
 def _says_something(cell: str) -> bool:
@@ -99,13 +109,18 @@ def _says_something(cell: str) -> bool:
     return cell.lower() not in ("", "-", "null", "none", "nan", "n/a")
 
 
-def _needs_a_name(layout: Layout, detail: str) -> InputError:
+def _needs_a_name(layout: Layout, detail: str, unknown_column: int | None) -> InputError:
     advice = "Give it a name"
     if layout.unused and "name" not in layout.columns:
         advice = f"If a column holds names, pass {layout.name_choices()}"
+    otherwise = (
+        "leave nothing else in the row"
+        if unknown_column is None
+        else f"pass {layout.table.choice('label', unknown_column)}"
+    )
     return InputError(
         f"The row has no name, but holds {quoted(detail)}, so its ID may be flying and cannot become stock. "
-        f"{advice}; if the ID is unused, leave nothing else in the row."
+        f"{advice}; if the ID is unused, {otherwise}."
     )
 
 

@@ -1,29 +1,32 @@
 """Read manifests, catalogues and exported tables as rows of requests."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from elroi_codes import BeaconId, InputError
+from elroi_codes import BeaconId, Clock, InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.text import SPREADSHEET_ERROR, Text
 from elroi_codes.catalogue import parse_cospar, parse_norad
 from elroi_codes.for_registry import is_blank
 
-from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated
+from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated, details_of, is_final
 from ._cells import unguarded
-from ._clocks import seconds, stated_clocks
+from ._clocks import seconds
 from ._columns import Layout, choose_columns
-from ._headings import CLOCK_FIELDS, FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue
-from ._objects import drop_list_marks, rows_of_layout, take_as_names
+from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue
+from ._names import keep_to_the_items, take_as_names
+from ._objects import Rows, check_one_each
 from ._placeholders import drop_placeholders
-from ._remarks import check_no_id_is_lost, check_remarks_on_clocks
 from ._source import Source, read_table
-from ._table import Columns, Line, Table, parse_columns
+from ._table import Columns, Given, Line, Table, parse_columns
 from ._workbook import UNCOMPUTED
 
 _NO_NAME = re.compile(r"\W*|#?n/a|tb[acd]", re.IGNORECASE)
+_IN_BRACKETS = re.compile(r"\[(.*)\]|\((.*)\)")
+_OWN_CLOCK_HEADING = re.compile(r"(period|pulse)(_\w+)?|elroi.*", re.IGNORECASE | re.DOTALL)
+_NOT_STORED = ("quantity", "label")
 _LOST_CELL = re.compile(SPREADSHEET_ERROR)
 
 
@@ -61,12 +64,14 @@ class Listing:
 def start_listing(source: Source, layout: Layout) -> Listing:
     """A listing with no rows yet, that tells how the columns were taken."""
     table = layout.table
+    stored = {name: column for name, column in layout.columns.items() if name not in _NOT_STORED}
+    unused = sorted({*layout.unused, *layout.columns.values()} - set(stored.values()))
     return Listing(
         table.name,
         skipped=list(table.left_out),
         notes=[*table.notes, *layout.notes, *_encoding_notes(source, layout)],
-        columns={name: table.label(column) for name, column in layout.columns.items()},
-        unused_columns=(*(table.label(column) for column in layout.unused), *table.unused_keys),
+        columns={name: table.label(column) for name, column in stored.items()},
+        unused_columns=(*(table.label(column) for column in unused), *table.unused_keys),
         is_catalogue=_is_catalogue(layout),
     )
 
@@ -99,10 +104,13 @@ def row_values(layout: Layout, row: Line, read_text: Callable[[str, str], str | 
         raise InputError(row.problem)
     values: dict[str, Any] = {}
     for name, column in layout.columns.items():
-        if not (cell := row.cells[column]):
+        if not (cell := row.cells[column]) or name in _NOT_STORED:
             continue
         if cell == UNCOMPUTED:
             raise InputError("A formula has no saved result; open the workbook in a spreadsheet, and save it again.")
+        # The United Nations' register puts brackets around the details that are not official.
+        if (found := _IN_BRACKETS.fullmatch(cell)) and "nameofspaceobject" in map(heading_key, layout.table.headings):
+            cell = found[1] or found[2] or cell
         value: object
         if name == "id" and cell.startswith("0x"):
             value = cell
@@ -149,9 +157,14 @@ def text_reader(table: Table) -> Callable[[str, str], str | None]:
 
 def _read_stated(source: Source, layout: Layout, n: int, *, refuse_doubtful: bool) -> Listing:
     """What each row states. One that cannot be used is skipped; a mangled ID refuses the file."""
-    table, listing = layout.table, start_listing(source, layout)
-    exported = is_export(table)
-    not_objects = {} if exported else rows_of_layout(layout, refuse_doubtful=refuse_doubtful)
+    table = layout.table
+    exported, not_objects = is_export(table), {}
+    if "name" in layout.columns and not (exported or table.structured):
+        rows = Rows(layout)
+        not_objects = rows.not_objects()
+        if refuse_doubtful:
+            rows.check_doubtful(not_objects)
+    listing = start_listing(source, layout)
     read_text, not_designators = text_reader(table), []
     for index, row in enumerate(table.rows):
         name = row.cells[layout.columns["name"]] or None if "name" in layout.columns else None
@@ -197,17 +210,17 @@ def _has_values(layout: Layout, fields: Iterable[str]) -> bool:
     return any(name in layout.columns and layout.table.sample(layout.columns[name]) for name in fields)
 
 
-def read_manifest(source: Source, n: int, defaults: Request, columns: Columns | None = None) -> Listing:
-    """Objects that need IDs."""
+def read_manifest(source: Source, n: int, clock: Clock, defaults: Request, columns: Columns | None) -> Listing:
+    """Objects that need IDs, for a registry of `n`-bit IDs that has this `clock`."""
     given = parse_columns(columns)
     table = read_table(source, given)
     if is_export(table):
         raise InputError(f"{table.name} is a registry's export; read it with `registry import`.")
-    layout = choose_columns(table, given, ("id", *DETAILS), n)
+    layout = choose_columns(table, given, ("id", *DETAILS, "quantity"), n)
     if table.headings == [""] and not given.wanted:
         take_as_names(layout)
     elif len(table.headings) == 1 and not table.structured:
-        drop_list_marks(table, all_are_names="name" in given.columns)
+        keep_to_the_items(table, all_are_names="name" in given.columns)
     # Numbers alone will do only where no column could be the name.
     is_nameless = "name" in given.columns or not layout.unused or "TLE_LINE1" in table.headings
     if "name" not in layout.columns and not (is_nameless and "norad" in layout.columns) and table.headings:
@@ -217,41 +230,46 @@ def read_manifest(source: Source, n: int, defaults: Request, columns: Columns | 
     listing = _read_stated(source, layout, n, refuse_doubtful="name" not in given.columns)
     if not table.line and not table.structured and len(table.headings) > 1:
         listing.notes.append(f"{table.name} has no header, so its first row is read as an object.")
-    check_no_clock_is_lost(layout, listing, defaults)
-    if not listing.is_catalogue:
-        check_no_id_is_lost(layout, n, _outside_the_table(layout, listing))
+    if not listing.is_catalogue and given.columns.get("quantity", "not declined"):
+        uncatalogued = {line for line, values in listing.stated if not is_final(values.get("norad"))}
+        check_one_each(layout, [row for row in table.rows if row.number in uncatalogued])
+    listing.notes += _clock_notes(layout, given, listing.stated, clock)
     usual = {name: getattr(defaults, name) for name in ("operator", "launch", *CLOCK_FIELDS)}
     for line, values in listing.stated:
         name = values.get("name") or (f"NORAD {values['norad']}" if "norad" in values else None)
         try:
             if name is None:
                 raise InputError("The row has no name.")
-            listing.rows.append(Row(line, Request(**{**usual, **values, "name": name})))
+            request = Request(**{**usual, **values, "name": name})
+            details_of(request, clock)  # Refuses half a clock that does not suit the registry's other half.
+            listing.rows.append(Row(line, request))
         except InputError as error:
             listing.skipped.append(Skipped(line, name, None, str(error)))
     return listing
 
 
-def _outside_the_table(layout: Layout, listing: Listing) -> list[str]:
-    return [*layout.table.title, *(row.name or "" for row in listing.skipped)]
-
-
-def check_no_clock_is_lost(layout: Layout, listing: Listing, defaults: Request | None = None) -> None:
-    """Refuse to give the usual clock to the objects of a list whose title or notes state one."""
-    for text in _outside_the_table(layout, listing):
-        for name, words in stated_clocks(text).items():
-            if getattr(defaults, name, None) is None and not _has_values(layout, [name]):
-                advice = f"give it a column, or pass it as `{name}`" if defaults else "give it a column"
-                raise InputError(f"{listing.name} says {quoted(words)} outside its table; {advice}.")
-    if not listing.is_catalogue:
-        check_remarks_on_clocks(layout, [name for name in CLOCK_FIELDS if getattr(defaults, name, None) is None])
+def _clock_notes(layout: Layout, given: Given, rows: list[Stated], usual: Clock) -> Iterator[str]:
+    """Name any column that changes the clock, unless its heading is surely ours. A radar has pulses too."""
+    table = layout.table
+    for name, column in layout.columns.items():
+        if (
+            name in CLOCK_FIELDS
+            and name not in given.columns
+            and not _OWN_CLOCK_HEADING.fullmatch(table.headings[column])
+        ):
+            if any(values.get(name) not in (None, getattr(usual, name)) for _, values in rows):
+                stem = name.removesuffix("_s")
+                yield (
+                    f"{table.name}: {quoted(table.label(column))} was taken as the beacon's {stem}, which is not the "
+                    f"registry's. If the column is about something else, pass {table.choice(stem, None)}."
+                )
 
 
 def read_changes(source: Source, n: int, columns: Columns | None = None) -> Listing:
     """What a list states of objects that may be registered."""
     given = parse_columns(columns)
     table = read_table(source, given)
-    layout = choose_columns(table, given, FIELDS if is_export(table) else ("id", *DETAILS), n)
+    layout = choose_columns(table, given, EXPORTED_FIELDS if is_export(table) else ("id", *DETAILS), n)
     changeable: tuple[str, ...] = DETAILS
     if _is_catalogue(layout):  # Its names and owners are the cataloguer's own, such as `OBJECT B` and `US`.
         changeable = ("norad", "cospar", *given.columns)

@@ -52,7 +52,7 @@ def read_table(source: Source, given: Given) -> Table:
         return choose_table(source.name, [table for tables in sheets for table in tables], given)
     if records := read_structured(source, str.strip):
         table = _from_records(source.name, records)
-        add_wrapper(table, source.content)
+        add_wrapper(table, source.content, is_name_given="name" in given.columns)
         return table
     lines = split_lines(source.content)
     if header := best_header(lines, lambda cells: header_score(cells, given)):
@@ -65,9 +65,7 @@ def read_table(source: Source, given: Given) -> Table:
     else:
         start, (separator, headings) = 0, _commonest_separator(lines)
     rows = split_rows(source.name, lines, start, separator, len(headings))
-    table = choose_table(source.name, split_tables(source.name, rows, given), given)
-    table.title += lines[: header[0] if header else 0]
-    return table
+    return choose_table(source.name, split_tables(source.name, rows, given), given)
 
 
 def _first_header(lines: Sequence[str], separator: str, given: Given) -> int:

@@ -17,7 +17,6 @@ from ._headings import FIELDS
 Columns: TypeAlias = Mapping[str, str | int | None]
 """For a field, the heading of its column, or that column's number from 1, or `None` if no column holds it."""
 
-EMAIL = re.compile(r"[^\s@]+@[^\s@]+\.\w+")
 MAX_COLUMNS = 1000  # The widest real catalogue has 68.
 _MAX_CELLS = 100_000_000  # Empty ones count, since each row is given the full width. That is about 1 GiB.
 _SAMPLE_CELLS = 1000  # Enough of a column to tell what it holds.
@@ -43,8 +42,7 @@ class Table:
     """Rows that each have a cell under every heading. A table with no header has blank headings.
 
     `structured` is set for JSON, TLE and the like, in which every row is an object. `left_out` holds the rows of the
-    file that are no part of the table, and `title` the lines above its header. `unused_keys` are those of a JSON
-    wrapper that give no field.
+    file that are no part of the table. `unused_keys` are those of a JSON wrapper that give no field.
     """
 
     name: str
@@ -54,7 +52,6 @@ class Table:
     sheet: str | None = None
     structured: bool = False
     left_out: list[Skipped] = field(default_factory=list)
-    title: list[str] = field(default_factory=list)
     unused_keys: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _samples: dict[int, list[str]] = field(default_factory=dict)

@@ -11,15 +11,15 @@ from elroi_codes.for_registry import is_blank, no_objects
 
 from .._entry import Skipped
 from ._headings import (
+    IDENTIFYING_FIELDS,
     Rank,
     identifies,
     is_also_a_value,
-    is_bare_name,
     is_heading,
-    is_of_a_kind,
     is_of_a_person,
     is_of_contacts,
-    meaning,
+    rank,
+    ranks,
 )
 from ._table import MAX_COLUMNS, Given, Line, Table, check_size
 
@@ -58,7 +58,7 @@ def _is_given(cell: str, given: Given) -> bool:
 
 def _heads_contacts(cells: Sequence[str]) -> bool:
     """Whether these headings are about people, and about no object."""
-    of_objects = any(identifies(cell) and not is_bare_name(cell) for cell in cells)
+    of_objects = any(identifies(cell) and rank(cell, "name") != Rank.BARE_NAME for cell in cells)
     return not of_objects and any(is_of_a_person(cell) for cell in cells)
 
 
@@ -104,37 +104,31 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _is_header(row: Line, following: Line | None, current: Table, given: Given) -> bool:
+    """Whether a row starts a table: the first that has a known heading does, and after it any that reads like one."""
     if not current.headings and header_score(row.cells, given):
         return not _continues_names(row, current, given)
     if _VALUE.search("\n".join(row.cells)):
         return row.cells == current.headings
-    if any(
-        is_also_a_value(cell) and is_of_a_kind(above) for cell, above in zip(row.cells, current.headings, strict=False)
-    ):
-        return False
     cells = [cell for cell in row.cells if cell]
     if len(row.cells) == 1 and row.after_gap:  # Below a single column, a wider table's cells were never split.
         cells = [cell.strip() for cell in re.split(r"[,;\t|]", cells[0])]
-    known = sum(is_heading(cell) or _is_given(cell, given) for cell in cells)
-    if len(cells) == 1:
-        # In a wider table, one word such as `Payloads` only heads a section.
+    if len(cells) == 1:  # In a wider table, one word such as `Payloads` only heads a section.
         is_narrow = sum(map(bool, current.headings)) <= 1
         heads_names = is_narrow and header_score(cells, given) > 0 and not _continues_names(row, current, given)
-        return known == 1 and (is_of_contacts(cells[0]) or heads_names)
+        return heads_names or is_of_contacts(cells[0])
     if not current.headings:
         return False
-    score = header_score(cells, given) if known else 0
-    if known >= 2 and score > header_score(current.headings, given) and score > _VAGUE_SCORE:
+    known = [cell for cell in cells if is_heading(cell) or _is_given(cell, given)]
+    score = header_score(cells, given)
+    if len(known) >= 2 and score > max(header_score(current.headings, given), _VAGUE_SCORE):
+        return True  # What seemed to be the header was only a title.
+    # An object's other cells may be words such as `Payload`, but its name is not.
+    names = [cell for cell, heading in zip(row.cells, current.headings, strict=False) if cell and identifies(heading)]
+    has_no_name = not names or names[0] in known
+    is_of_a_list = score > 0 or any(map(is_of_a_person, cells))
+    if has_no_name and sum([len(known) >= 2, is_of_a_list, row.after_gap]) >= 2:
         return True
-    if is_heading(cells[0]) or _is_given(cells[0], given):
-        is_about_people = any(is_of_a_person(cell) for cell in cells)
-        if (known >= 2 and (score or is_about_people or row.after_gap)) or (score and row.after_gap):
-            return True
-        if score > header_score(current.headings, given):
-            return True
-    if row.after_gap and known and (score > _VAGUE_SCORE or any(is_of_a_person(cell) for cell in cells)):
-        return True
-    return row.cells == current.headings or (row.after_gap and _heads_numbers(row, following))
+    return row.after_gap and (score > _VAGUE_SCORE or _heads_numbers(row, following))
 
 
 def _continues_names(row: Line, current: Table, given: Given) -> bool:
@@ -169,11 +163,7 @@ def choose_table(name: str, tables: list[Table], given: Given) -> Table:
         )
     chosen = candidates[0]
     for other in tables:
-        if other is chosen or other.sheet != chosen.sheet:
-            continue
-        if _is_title(other, chosen):
-            chosen.title += [" ".join(cells) for cells in (other.headings, *(row.cells for row in other.rows))]
-        else:
+        if other is not chosen and other.sheet == chosen.sheet and not _is_title(other, chosen):
             reason = f"The row is no part of the table that is headed on line {chosen.line}."
             chosen.left_out += [Skipped(row.number, next(filter(None, row.cells)), None, reason) for row in other.rows]
     if others := dict.fromkeys(quoted(table.sheet or "") for table in tables if table.sheet != chosen.sheet):
@@ -192,7 +182,7 @@ def _candidates(tables: list[Table], given: Given) -> list[Table]:
         lambda table: header_score(table.headings, given) > _CONTACTS_SCORE and not _is_form(table),
         lambda table: not table.headings or header_score(table.headings, given) > 0,
         lambda table: bool(table.headings),
-        lambda table: any((found := meaning(one)) and found.rank > Rank.FALLBACK for one in table.headings),
+        lambda table: any(max(ranks(heading).values(), default=0) > Rank.WEAKEST for heading in table.headings),
     )
     for passes in tests:
         tables = [table for table in tables if passes(table)] or tables
@@ -216,12 +206,10 @@ def _is_title(other: Table, chosen: Table) -> bool:
 
 def _choice_of(table: Table, *, with_sheet: bool) -> str:
     """The argument that picks a table out, by its first column that tells objects apart."""
-    for column, heading in enumerate(table.headings):
-        if (found := meaning(heading)) and identifies(heading) and found.field == "name":
-            return table.choice("name", column, with_sheet=with_sheet)
-    for column, heading in enumerate(table.headings):
-        if (found := meaning(heading)) and identifies(heading):
-            return table.choice(found.field, column, with_sheet=with_sheet)
+    for field in IDENTIFYING_FIELDS:
+        for column, heading in enumerate(table.headings):
+            if rank(heading, field):
+                return table.choice(field, column, with_sheet=with_sheet)
     table.headings = table.headings or [""]
     return table.choice("name", 0, with_sheet=with_sheet)
 

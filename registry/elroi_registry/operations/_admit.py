@@ -1,6 +1,6 @@
 """The rules that every entry must meet, however it arrives, and the one way to add entries."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TypeAlias
 
 from elroi_codes import BeaconId, InputError
@@ -8,7 +8,7 @@ from elroi_codes._support.progress import Progress, silent
 from elroi_codes.catalogue import parse_cospar
 from elroi_codes.for_registry import PackedIds
 
-from .._entry import IN_FORCE, Entry, Request, State, is_final, shown, stated_details
+from .._entry import IN_FORCE, Entry, Request, State, details_of, plain_label, shown, stated_details
 from ..storage._store import Store
 
 Place: TypeAlias = Callable[[int], str]
@@ -99,30 +99,22 @@ def same_object(
     return store.select(f"(norad = ? OR cospar = ?) AND +state IN ({marks})", [norad, designator, *states])
 
 
-def are_different_objects(requests: Sequence[Request]) -> bool:
-    """Whether rows of one list that share a designator are different objects all the same.
-
-    Published catalogues misprint designators: UCS gives 2018-054A to both XJS-A and BRO-1. A list shows that only by
-    giving each row a final catalogue number and a name of its own.
-    """
-    final_numbers = {one.norad for one in requests if is_final(one.norad)}
-    names = {(one.name or "").casefold() for one in requests}
-    return len(final_numbers) == len(names) == len(requests)
-
-
-def check_object_free(store: Store, request: Request, *, another: bool, owner: Entry | None = None) -> None:
+def check_object_free(store: Store, request: Request, *, another: bool, fellows: Collection[BeaconId] = ()) -> None:
     """Refuse to give an object a second ID, unless `another` allows it.
 
-    For a change to an entry, `owner` is that entry as it stands. The object's other beacons are then no obstacle.
+    An entry with the same number is the same object, and so is one with the same designator and name. Under another
+    name, the request may be for a hosted payload.
+
+    The entries whose IDs are among `fellows` are known to be on the same object already, and are no obstacle.
     """
     norad, cospar = request.norad, request.cospar
-    own: set[BeaconId] = set()
-    if owner:
-        own = {owner.id, *(entry.id for entry in same_object(store, owner.norad, owner.cospar))}
     for entry in same_object(store, norad, cospar):
-        if entry.id in own:
+        has_its_number = norad is not None and entry.norad == norad
+        if entry.id in fellows or not (
+            has_its_number or plain_label(entry.name or "") == plain_label(request.name or "")
+        ):
             continue
-        what = f"NORAD {norad}" if norad and entry.norad == norad else f"The designator {cospar}"
+        what = f"NORAD {norad}" if has_its_number else f"The designator {cospar}"
         if not another:
             raise InputError(
                 f"{what} already belongs to {entry}; update, retire or void that entry, "
@@ -131,6 +123,13 @@ def check_object_free(store: Store, request: Request, *, another: bool, owner: E
         designators = {parse_cospar(text or "") for text in (cospar, entry.cospar)} - {None}
         if len(designators) > 1:
             raise InputError(f"{what} belongs to {entry}, which is {entry.cospar} and not {cospar}; correct one.")
+
+
+def add_assigned(store: Store, ids: PackedIds, requests: Sequence[Request]) -> list[Entry]:
+    """Add new IDs, each for one of the requests."""
+    last_serial = store.value("SELECT coalesce(max(serial), 0) FROM entries")
+    insert_ids(store, ids, [("assigned", *details_of(request, store.clock)) for request in requests])
+    return store.select("serial > ?", [last_serial])
 
 
 def insert_ids(store: Store, ids: PackedIds, contents: Sequence[tuple[object, ...]]) -> None:

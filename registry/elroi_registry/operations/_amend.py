@@ -1,15 +1,15 @@
 """Change an entry: correct its details, retire it, void it, or undo either of those."""
 
-import logging
 from collections.abc import Mapping
 from typing import Any
 
 from elroi_codes import InputError
+from elroi_codes._support.errors import warn
 
-from .._entry import DETAILS, Entry, Request, State
+from .._entry import DETAILS, Entry, Request, State, details_of
 from ..storage._store import Store
-from ._admit import check_object_free, check_return
-from ._doubts import launch_notes
+from ._admit import check_object_free, check_return, same_object
+from ._doubts import flown_notes, launch_notes, renumbered_notes, shared_designator_notes
 
 
 def _details(entry: Entry) -> dict[str, Any]:
@@ -31,10 +31,14 @@ def update(store: Store, entry: Entry, changes: Mapping[str, Any], *, another: b
     if entry.name and not request.name:
         raise InputError("An object needs a name that is not blank.")
     if entry.state == "assigned":
-        check_object_free(store, request, another=another, owner=entry)
-    for note in launch_notes(store, [request.launch] if request.launch else []):
-        logging.getLogger("elroi_codes").warning(note)
-    return store.rewrite(entry, entry.state, request._details())
+        fellows = {entry.id, *(other.id for other in same_object(store, entry.norad, entry.cospar))}
+        check_object_free(store, request, another=another, fellows=fellows)
+        if request.cospar != entry.cospar and not another:
+            warn(*shared_designator_notes(store, [request], fellows))
+    warn(*launch_notes(store, [request.launch] if request.launch else []))
+    changed = store.rewrite(entry, entry.state, details_of(request, store.clock))
+    warn(*renumbered_notes(entry, changed))
+    return changed
 
 
 def retire(store: Store, entry: Entry) -> Entry:
@@ -46,6 +50,9 @@ def retire(store: Store, entry: Entry) -> Entry:
 
 
 def void(store: Store, entry: Entry) -> Entry:
+    if entry.state != "void":
+        advice = "If only its mission has ended, use `registry reinstate` and then `registry retire`."
+        warn(*flown_notes(entry, f"observers can no longer name it. {advice}"))
     return _move(store, entry, "void")
 
 

@@ -1,22 +1,22 @@
 """Warn of what is likely a slip in a request, but may be meant."""
 
+import math
 import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
+from elroi_codes import BeaconId, Codebook
 from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
 from elroi_codes.for_registry import PackedIds
 
-from .._entry import FLYING, Request, some_of
-from ..lists._columns import whole_id_pattern
+from .._entry import FLYING, Entry, Request, is_final, plain_label, shown, some_of
 from ..storage._store import Store
 from ._admit import about_doubtful_stock, same_object
 
-_PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")  # But for that between digits: 1-1 is not 11.
-_SEPARATOR = re.compile(r"[\W_]+")
 _STEM = re.compile(r"[a-z]{1,3}|[0-9]{1,3}")  # How the spellings of a name all start.
+_FEWEST_BARE_DIGITS = 16  # Without `0x`, anything shorter could be a name or a number.
 _MOST_LETTERS_MATCHED = 30  # In SQL, whose patterns are slow if they are long.
 _MOST_CHECKED_FOR_IMAGES = 1000  # More IDs than this are a whole code, whose image pairs `validate` counts.
 
@@ -32,7 +32,8 @@ def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
             elif entry.id != request.id:
                 notes.append(f"{start} {about_doubtful_stock(entry)} To claim it, void the new entry first.")
     names = [request.name for request in requests if request.name]
-    an_id = re.compile(whole_id_pattern(store.shape.n), re.IGNORECASE)
+    digits = math.ceil(store.shape.n / 4)
+    an_id = re.compile(f"0x[0-9a-f]{{{digits}}}|[0-9a-f]{{{max(digits, _FEWEST_BARE_DIGITS)}}}", re.IGNORECASE)
     if like_ids := [quoted(name) for name in names if an_id.fullmatch(name)]:
         notes.append(
             f"A name looks like an ID: {some_of(like_ids)}. If that ID flies, withdraw this entry with "
@@ -45,33 +46,59 @@ def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
             f"A name is already in use by another entry: {some_of(shared)}. If that is the same object, it has "
             "two IDs; withdraw one with `registry void`."
         )
-    if misprinted := list(by_designator(requests)):
-        notes.append(
-            f"Objects with different numbers and names share a designator: {some_of(misprinted)}. Each has an ID; "
-            "correct the designators with `registry update`."
-        )
+    return notes + shared_designator_notes(store, requests)
+
+
+def shared_designator_notes(store: Store, requests: Sequence[Request], fellows: Collection[BeaconId] = ()) -> list[str]:
+    """A warning if a request has the designator of an entry whose ID is not among its `fellows`."""
+    uses = Counter(parse_cospar(request.cospar or "") for request in requests)
+    shared = [
+        designator
+        for designator, count in uses.items()
+        if designator and (count > 1 or any(entry.id not in fellows for entry in same_object(store, None, designator)))
+    ]
+    if not shared:
+        return []
+    return [
+        f"Objects with different names share a designator: {some_of(shared)}. That is right for a hosted payload, and "
+        "each has its own ID. If one is misprinted, use `registry update`; if they are one object, `registry void`."
+    ]
+
+
+def flown_notes(entry: Entry, change: str) -> list[str]:
+    """A warning, which ends in `change`, if the entry has a final catalogue number and so has surely flown."""
+    if not is_final(entry.norad):
+        return []
+    return [f"{entry} has a final catalogue number, so it has surely flown, and {change}"]
+
+
+def renumbered_notes(old: Entry, new: Entry) -> list[str]:
+    """A warning if a change takes a final catalogue number from an entry."""
+    if new.norad == old.norad:
+        return []
+    return flown_notes(old, f"its number is now {shown('norad', new.norad)}. Check that this is the entry you meant.")
+
+
+def flown_id_notes(store: Store, requests: Sequence[Request]) -> list[str]:
+    """A warning for each void entry that has flown, and whose ID or one too near it now goes to another object."""
+    own = [(request.id, request) for request in requests if request.id]
+    flown = [entry for entry in store.select("state = 'void'") if is_final(entry.norad)] if own else []
+    if not flown:
+        return []
+    brought, notes = Codebook([word for word, _ in own], store.shape), []
+    for entry in flown:
+        for match in brought.nearest(entry.id):
+            _, request = own[match.index]
+            if match.bit_errors < store.shape.dmin and request.norad != entry.norad:
+                notes += flown_notes(entry, f"its beacon may now be taken for {quoted(request.name or '')}.")
     return notes
-
-
-def by_designator(requests: Sequence[Request]) -> dict[str, list[Request]]:
-    """The groups of requests that share a designator."""
-    groups = defaultdict(list)
-    for request in requests:
-        if designator := parse_cospar(request.cospar or ""):
-            groups[designator].append(request)
-    return {designator: group for designator, group in groups.items() if len(group) > 1}
-
-
-def _plain(label: str) -> str:
-    """A name or a launch without its case, spaces and dashes."""
-    return _SEPARATOR.sub("-", _PUNCTUATION.sub("", label.casefold())) or label
 
 
 def _names_in_use(store: Store, names: Sequence[str]) -> list[str]:
     """The names, quoted, that are given twice or that an entry has, however they are punctuated."""
-    keys = [_plain(name) for name in names]
+    keys = [plain_label(name) for name in names]
     uses, spellings = Counter(keys), dict(zip(keys, names, strict=True))
-    registered = {_plain(name): name for name in _similar_names(store, spellings)}
+    registered = {plain_label(name): name for name in _similar_names(store, spellings)}
     shared = []
     for key, name in spellings.items():
         if registered.get(key, name).casefold() != name.casefold():
@@ -108,10 +135,10 @@ def launches_like(store: Store, launches: Collection[str]) -> dict[str, str]:
     if not new:
         return {}
     registered = store.db.execute("SELECT DISTINCT launch FROM entries WHERE launch IS NOT NULL")
-    first = {_plain(launch): launch for (launch,) in registered}
+    first = {plain_label(launch): launch for (launch,) in registered}
     for launch in new:
-        first.setdefault(_plain(launch), launch)
-    return {launch: first[_plain(launch)] for launch in new if first[_plain(launch)] != launch}
+        first.setdefault(plain_label(launch), launch)
+    return {launch: first[plain_label(launch)] for launch in new if first[plain_label(launch)] != launch}
 
 
 def launch_notes(store: Store, launches: Collection[str]) -> list[str]:

@@ -3,21 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from elroi_codes import InputError
+from elroi_codes import Clock, InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.progress import Progress
 from elroi_codes._support.text import Text
 from elroi_codes.for_registry import PackedIds, read_stock
 
-from .._entry import Entry, Outcome, Request, Row, Skipped, is_doubtful_stock, with_details_of
+from .._entry import Entry, Outcome, Request, Row, Skipped, details_of, is_doubtful_stock, values_of, with_details_of
 from ..lists._id_table import read_id_table
 from ..lists._marks import comments, is_from_a_registry, mark
 from ..lists._read import Listing
 from ..lists._source import Source, is_id_file
 from ..lists._table import Columns
 from ..storage._store import Store
-from ._admit import check_fit, check_object_free, insert_ids, same_object
-from ._doubts import doubts, image_notes
+from ._admit import check_fit, check_object_free, insert_ids
+from ._doubts import doubts, flown_id_notes, image_notes
+from ._identify import identify
 from ._repeats import differences, repeated_rows
 
 ONE_ISSUER = (
@@ -60,7 +61,7 @@ def _import_stock(store: Store, text: Text, progress: Progress) -> Outcome:
             new.append(index)
     new_ids = ids.select(new)
     check_fit(store, new_ids, ["stock"] * len(new), lambda index: f"{text.name}, line {lines[new[index]]}", progress)
-    insert_ids(store, new_ids, [("stock", *Request(None)._details())] * len(new))
+    insert_ids(store, new_ids, [("stock", *details_of(Request(None), Clock()))] * len(new))
     notes = [ONE_ISSUER.format(file=text.name)] if new and is_from_a_registry(text) else []
     if remarked := [lines[index] for index in new if lines[index] in remarks]:
         notes.append(
@@ -77,8 +78,11 @@ def _import_table(store: Store, listing: Listing, progress: Progress, *, another
     is_known = ids.are_among(store.packed_ids()).tolist()
     new, skipped = [], []
     from_stock: dict[Entry, Row] = {}
+    # There may be a million rows, so only those whose ID is here are looked up one by one.
+    known = [index for index in range(len(ids)) if is_known[index]]
+    entries = dict(zip(known, _entries_of(store, [listing.rows[index] for index in known]), strict=True))
     for index, row in enumerate(listing.rows):
-        entry = _entry_of(store, row) if is_known[index] else None
+        entry = entries.get(index)
         if entry is None:
             new.append(index)
         elif entry.state == "stock" and row.state != "stock":
@@ -92,30 +96,34 @@ def _import_table(store: Store, listing: Listing, progress: Progress, *, another
     assigned = [row.request for row in (*from_stock.values(), *rows) if row.state == "assigned"]
     notes = [] if another or "canonical" in listing.columns else doubts(store, assigned)
     if "canonical" not in listing.columns:
-        notes += image_notes(store, assigned)
+        notes += [*image_notes(store, assigned), *flown_id_notes(store, assigned)]
     for entry, row in from_stock.items():
-        store.rewrite(entry, row.state, row.request._details())
+        store.rewrite(entry, row.state, _details(store, file, row))
     states = [row.state for row in rows]
     check_fit(store, new_ids, states, lambda index: f"{file}, line {rows[index].line}", progress)
-    insert_ids(store, new_ids, [(row.state, *row.request._details()) for row in rows])
+    insert_ids(store, new_ids, [(row.state, *_details(store, file, row)) for row in rows])
     if "state" in listing.columns and "stock" in states:
         notes.append(ONE_ISSUER.format(file=file))
     return Outcome(len(ids) - len(skipped), skipped=tuple(skipped), notes=tuple(notes), known=len(skipped))
 
 
-def _entry_of(store: Store, row: Row) -> Entry | None:
-    """The entry that a row stands for, given that its ID is here. A void entry frees its ID for another object."""
-    if row.request.id is None:
-        return None
-    holder = store.holder(row.request.id)
-    if holder and holder.name == row.request.name and row.state != "void":
-        return holder
-    for entry in store.voided(row.request.id):
-        if entry.name == row.request.name or row.state == "stock":
-            return entry
-    if row.state == "void" and holder and holder.name not in (None, row.request.name):
-        return None
-    return holder
+def _entries_of(store: Store, rows: Sequence[Row]) -> list[Entry | None]:
+    """The entry that has the ID of each row, or `None` where only another object's void entry has it."""
+    identities = identify(store, [{**values_of(row.request), "state": row.state} for row in rows])
+    entries = []
+    for row, identity in zip(rows, identities, strict=True):
+        holder = store.holder(row.request.id) if row.request.id and identity.key != "id" else None
+        is_another_objects = holder is not None and holder.name is not None and row.state == "void"
+        entries.append(identity.entries[0] if identity.key == "id" else None if is_another_objects else holder)
+    return entries
+
+
+def _details(store: Store, file: str, row: Row) -> tuple[object, ...]:
+    """A row's `DETAILS`. An ID takes the registry's clock only when it goes to an object."""
+    try:
+        return details_of(row.request, store.clock if row.request.name else Clock())
+    except InputError as error:
+        raise InputError(f"{file}, line {row.line}: {error}") from None
 
 
 def _check_canonical_forms(file: str, rows: Sequence[Row], ids: PackedIds, n: int) -> None:
@@ -160,12 +168,9 @@ def _check_objects(store: Store, listing: Listing, rows: Sequence[Row], *, anoth
             )
     if not rows or not store.value("SELECT EXISTS (SELECT 1 FROM entries WHERE state = 'assigned')"):
         return  # This spares a restoration a query for each row.
-    exported = {row.request.id for row in listing.rows} if is_export else set()
+    exported = {row.request.id for row in listing.rows if row.request.id} if is_export else set()
     for row in rows:
-        request = row.request
-        if all(entry.id in exported for entry in same_object(store, request.norad, request.cospar)):
-            continue
         try:
-            check_object_free(store, request, another=another)
+            check_object_free(store, row.request, another=another, fellows=exported)
         except InputError as error:
             raise InputError(f"{listing.name}, line {row.line}: {error}") from None

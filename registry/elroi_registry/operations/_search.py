@@ -1,6 +1,5 @@
 """Find entries by key, by damaged ID, and by what a decoder needs of them."""
 
-import logging
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 
@@ -9,7 +8,7 @@ from elroi_codes._support.errors import NotFoundError, quoted
 from elroi_codes._support.text import printable
 from elroi_codes.catalogue import parse_cospar, parse_norad
 
-from .._entry import COLUMNS, FLYING, IN_FORCE, STATES, Change, Entry, Found, State
+from .._entry import COLUMNS, FLYING, IN_FORCE, STATES, Change, Entry, Found, State, some_of
 from ..storage._store import Store
 
 _MAX_LISTED = 20  # Entries in the message for an ambiguous key: about a screenful.
@@ -27,8 +26,8 @@ def entries(store: Store, key: str | None, state: str | None, launch: str | None
 
 
 def find(store: Store, key: str) -> list[Entry]:
-    """The entries that have `key` as their name, designator, number or ID; or if none has, as a former name."""
-    key = key.strip().encode(errors="replace").decode()  # SQLite refuses lone surrogates.
+    """The entries that have `key` as their name, designator, number or ID. A former name is none of those."""
+    key = _as_stored(key)
     found = _exactly_named(store.named(key), key)
     found += store.select("cospar = ?", [parse_cospar(key) or key])
     with suppress(InputError):
@@ -39,9 +38,21 @@ def find(store: Store, key: str) -> list[Entry]:
         if holders and key.lower().startswith("0x"):  # An ID must stay a way to single out any entry.
             return holders
         found += holders
-    if not found and (found := store.once_named(key)):
-        logging.getLogger("elroi_codes").info("No entry is called %s now; it is a former name.", quoted(key))
     return list(dict.fromkeys(found))
+
+
+def _as_stored(key: str) -> str:
+    return key.strip().encode(errors="replace").decode()  # SQLite refuses lone surrogates.
+
+
+def former_name_hint(store: Store, key: str) -> str:
+    """A sentence, after a space, on the entries that once had a name; or nothing if none had.
+
+    A former name is only ever a hint, since the next satellite may be built under the same working name.
+    """
+    name = _as_stored(key)
+    renamed = [entry for entry in store.once_named(name) if (entry.name or "").casefold() != name.casefold()]
+    return f" It is a former name of {some_of([quoted(entry.name or '') for entry in renamed])}." if renamed else ""
 
 
 def _exactly_named(namesakes: list[Entry], name: str) -> list[Entry]:
@@ -59,7 +70,8 @@ def only(store: Store, key: str, found: Sequence[Entry], preferred: Collection[S
     """The one entry that `key` means among those `found`. Others count only if none is in a `preferred` state."""
     found = [entry for entry in found if entry.state in preferred] or found
     if not found:
-        raise NotFoundError(f"{store.path} has no entry with the name, ID or number {quoted(key)}.")
+        hint = former_name_hint(store, key)
+        raise NotFoundError(f"{store.path} has no entry with the name, ID or number {quoted(key)}.{hint}")
     if len({entry.canonical for entry in found}) > 1:
         listed = "".join(f"\n  {printable(str(entry))}" for entry in found[:_MAX_LISTED])
         more = "\n  ... (`registry show` lists them all)" if len(found) > _MAX_LISTED else ""
@@ -69,13 +81,13 @@ def only(store: Store, key: str, found: Sequence[Entry], preferred: Collection[S
 
 
 def history(store: Store, key: str | None) -> list[Change]:
-    """The changes to every entry, or to the one that `key` means and to any void ones that it fits."""
+    """The changes to every entry, or to the one that `key` means or once meant, and to any void ones that it fits."""
     # The canonical form never changes, so the history does not repeat it.
     columns = ", ".join("e.canonical" if column == "canonical" else f"h.{column}" for column in COLUMNS)
     changes = f"(SELECT {store.history_columns} FROM history)"
     sql = f"SELECT at, action, origin, reason, author, {columns} FROM {changes} h JOIN entries e USING (serial)"
     if key is not None:
-        found = find(store, key)
+        found = find(store, key) or store.once_named(_as_stored(key))
         meant = [entry for entry in found if entry.state == "void"]
         if len(meant) < len(found) or not found:
             meant.append(only(store, key, found))

@@ -7,11 +7,33 @@ from typing import Any, NamedTuple
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 
-from .._entry import DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, Skipped, Stated, is_final, shown, some_of
+from .._entry import (
+    DETAILS,
+    OF_THE_OBJECT,
+    Entry,
+    Outcome,
+    Request,
+    Skipped,
+    Stated,
+    details_of,
+    is_final,
+    shown,
+    some_of,
+)
 from ..lists._read import Listing
 from ..storage._store import Store
-from ._admit import same_object
-from ._match import Match, is_stand_in, match_row
+from ._admit import check_object_free
+from ._doubts import renumbered_notes, shared_designator_notes
+from ._identify import Key, beacons_with, identify, is_stand_in
+from ._search import former_name_hint
+
+
+class Match(NamedTuple):
+    """What a row was matched by, the entries that it singles out, and all the beacons of their object."""
+
+    key: Key | None
+    entries: list[Entry]
+    beacons: list[Entry]
 
 
 class _Claim(NamedTuple):
@@ -43,15 +65,17 @@ def update_from(store: Store, listing: Listing, *, another: bool) -> Outcome:
             lines[entry] = next(iter(differing.values())).row.line
             changed[entry] = _rewrite(store, entry, differing, f"{listing.name}, line {lines[entry]}")
             changes.append({name: (getattr(entry, name), claim.value) for name, claim in differing.items()})
+    notes = [*_notes(listing, matched, changed), *_state_notes(store, listing, matched)]
+    notes += [note for old, new in changed.items() for note in renumbered_notes(old, new)]
     if not another:  # Only now, so that two entries can swap their numbers.
         beacons = {entry: match.beacons for _, match in matched for entry in match.beacons}
         for old, new in changed.items():
-            _check_alone(store, old, new, beacons[old], f"{listing.name}, line {lines[old]}")
+            notes += _check_alone(store, old, new, beacons[old], f"{listing.name}, line {lines[old]}")
     return Outcome(
         len(changed),
         tuple(changed.values()),
         skipped=(*skipped, *faults),
-        notes=(*_notes(listing, matched, changed), *_state_notes(store, listing, matched)),
+        notes=tuple(notes),
         known=sum(not any(entry in changed for entry in match.beacons) for _, match in matched),
         changes=tuple(changes),
     )
@@ -63,17 +87,25 @@ def _skipped(row: Stated, reason: str) -> Skipped:
 
 def _match_rows(store: Store, listing: Listing) -> tuple[list[tuple[Stated, Match]], list[Skipped], list[Skipped]]:
     """The rows that match an object, those that match none, and those that are ambiguous."""
+    # An export's void row may have the ID of an entry in force.
+    rows = [row for row in listing.stated if row.values.get("state") not in ("stock", "void")]
+    identities = identify(store, [row.values for row in rows], are_changes=True, is_catalogue=listing.is_catalogue)
     matched, unmatched, faults = [], [], []
-    for row in listing.stated:
-        if row.values.get("state") in ("stock", "void"):  # An export's void row may have the ID of an entry in force.
-            continue
-        try:
-            if match := match_row(store, row.values, is_catalogue=listing.is_catalogue):
-                matched.append((row, match))
-            else:
-                unmatched.append(_skipped(row, "It matches no entry."))
-        except InputError as error:
-            faults.append(_skipped(row, str(error)))
+    for row, identity in zip(rows, identities, strict=True):
+        is_stock = any(entry.state == "stock" for entry in identity.entries)
+        if identity.verdict == "conflict":
+            faults.append(_skipped(row, f"{identity.reason}; to change that entry, give the row its `id`."))
+        elif identity.verdict == "new" or (is_stock and "canonical" in row.values):  # An export may be of a later day.
+            hint = (
+                former_name_hint(store, row.values["name"]) if "name" in row.values and not listing.is_catalogue else ""
+            )
+            unmatched.append(_skipped(row, f"It matches no entry.{hint}"))
+        elif is_stock:
+            faults.append(
+                _skipped(row, f"{row.values['id']} was never issued; give it to an object with `assign_from`.")
+            )
+        else:
+            matched.append((row, Match(identity.key, identity.entries, beacons_with(store, identity.entries[0]))))
     return matched, unmatched, faults
 
 
@@ -90,6 +122,8 @@ def _claims(
             for entry in match.beacons if name in OF_THE_OBJECT else match.entries:
                 own_row = own_rows.get(entry, row)
                 speaks_for_itself = entry not in match.entries and own_row is not row and name in own_row.values
+                # A hosted payload shares its host's numbers, but may have its own operator.
+                speaks_for_itself |= name == "operator" and all(entry.operator != one.operator for one in match.entries)
                 if not speaks_for_itself and _may_change(store, listing, match, entry, name, row.values[name]):
                     claims[entry][name].append(_Claim(row, row.values[name]))
     for details in claims.values():
@@ -102,8 +136,8 @@ def _may_change(store: Store, listing: Listing, match: Match, entry: Entry, name
     if match.key == "id":
         return True
     if name == "name":
-        # An old name, or one in other case, served to find the entry. A stand-in never replaces a name.
-        if is_stand_in(value) or entry in store.once_named(value):
+        # An old list must not undo a renaming, and a stand-in never replaces a name.
+        if is_stand_in(value) or value.casefold() in store.names_of(entry):
             return False
         return name in listing.changeable or is_stand_in(entry.name)
     if name == "norad" and listing.is_catalogue and is_final(entry.norad) and not is_final(value):
@@ -127,25 +161,26 @@ def _clashes(claims: dict[Entry, dict[str, list[_Claim]]]) -> Iterator[tuple[int
 def _rewrite(store: Store, entry: Entry, claims: dict[str, _Claim], place: str) -> Entry:
     details = {name: claims[name].value if name in claims else getattr(entry, name) for name in DETAILS}
     try:
-        return store.rewrite(entry, entry.state, Request(**details)._details())
+        return store.rewrite(entry, entry.state, details_of(Request(**details), store.clock))
     except InputError as error:
         raise InputError(f"{place}: {error} Nothing was changed.") from None
 
 
-def _check_alone(store: Store, old: Entry, new: Entry, beacons: Sequence[Entry], place: str) -> None:
-    """Refuse a new number or designator that another object has too."""
+def _check_alone(store: Store, old: Entry, new: Entry, beacons: Sequence[Entry], place: str) -> list[str]:
+    """Refuse a new number that another object has too, and give a warning if a new designator is shared."""
     if new.state != "assigned":
-        return
-    norad = new.norad if new.norad != old.norad else None
-    cospar = new.cospar if new.cospar != old.cospar else None
-    own = {entry.id for entry in beacons}
-    for other in same_object(store, norad, cospar):
-        if other.id not in own:
-            what = f"NORAD {norad}" if norad and other.norad == norad else f"the designator {cospar}"
-            raise InputError(
-                f"{place}: {old} would share {what} with {other}; correct one, or pass `another` if they are "
-                "beacons on one object. Nothing was changed."
-            )
+        return []
+    gained = Request(
+        new.name,
+        norad=new.norad if new.norad != old.norad else None,
+        cospar=new.cospar if new.cospar != old.cospar else None,
+    )
+    fellows = {entry.id for entry in beacons}
+    try:
+        check_object_free(store, gained, another=False, fellows=fellows)
+    except InputError as error:
+        raise InputError(f"{place}: {error} Nothing was changed.") from None
+    return shared_designator_notes(store, [gained], fellows)
 
 
 def _notes(listing: Listing, matched: Sequence[tuple[Stated, Match]], changed: dict[Entry, Entry]) -> Iterator[str]:

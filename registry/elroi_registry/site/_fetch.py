@@ -1,5 +1,6 @@
 """Read the files of a site, from a folder or over HTTP, within a limit of time for all of them together."""
 
+import gzip
 import http.client
 import os
 import queue
@@ -9,6 +10,7 @@ import time
 import urllib.error
 import urllib.parse
 import urllib.request
+import zlib
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from email.message import Message
@@ -27,7 +29,7 @@ _PIECE_BYTES = 1 << 18  # Large enough that handing a piece from one thread to a
 _SILENCE_S = 30  # A server that sends nothing for this long is taken for dead, however much time is left.
 _URL_PUNCTUATION = "/%:@!$&'()*+,;="  # What RFC 3986 lets stand in a path, and the mark of what is already escaped.
 # A cache on the way must ask the server, or it may pair a new manifest with an old database.
-_HEADERS = {"Cache-Control": "no-cache", "User-Agent": "elroi-codes"}
+_HEADERS = {"Cache-Control": "no-cache", "Accept-Encoding": "gzip", "User-Agent": "elroi-codes"}
 
 
 class Site:
@@ -120,7 +122,10 @@ def _download(url: str) -> Generator[bytes, None, None]:
     try:
         request = urllib.request.Request(url, headers=_HEADERS)
         with urllib.request.build_opener(_WebRedirects).open(request, timeout=_SILENCE_S) as reply:
-            while piece := reply.read1(_PIECE_BYTES):
+            # Each piece is unpacked only when it is asked for, so the caller's limit holds for the unpacked size too.
+            is_packed = reply.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
+            stream = gzip.GzipFile(fileobj=reply) if is_packed else reply
+            while piece := stream.read1(_PIECE_BYTES):
                 yield piece
             if reply.length:  # What is still missing of the length that the server announced.
                 raise http.client.IncompleteRead(b"")
@@ -129,7 +134,9 @@ def _download(url: str) -> Generator[bytes, None, None]:
     except urllib.error.HTTPError as error:
         error.close()
         raise InputError(f"{url} {_refusal(error)}.") from None
-    except (http.client.IncompleteRead, ConnectionResetError):
+    except (gzip.BadGzipFile, zlib.error):
+        raise InputError(f"{url} arrived damaged, and cannot be unpacked; try again.") from None
+    except (http.client.IncompleteRead, ConnectionResetError, EOFError):
         raise InputError(f"{url} was cut short; try again.") from None
     except (OSError, ValueError, http.client.HTTPException) as error:
         cause = getattr(error, "reason", error)

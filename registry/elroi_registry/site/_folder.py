@@ -12,7 +12,7 @@ from elroi_codes import InputError
 from elroi_codes._support.files import check_output
 
 from . import _copy
-from ._manifest import FILES, is_site
+from ._manifest import FILES, SIGNATURES, manifest_in
 
 _NEW_FOLDER, _NEW_FILES = ".elroi-site-", ".elroi-files-"
 """How the names of scratch folders start: beside a folder that is yet to appear, and inside one that exists."""
@@ -78,7 +78,7 @@ def _new_folder(path: Path) -> Path:
 
 def _check_replaceable(folder: Path, registry: Path, *, force: bool) -> None:
     """Refuse a folder in which the site would replace anything but an earlier site."""
-    has_site = is_site(folder)
+    has_site = manifest_in(folder) is not None
     for path in (folder / name for name in FILES):
         if not os.path.lexists(path):
             continue
@@ -97,8 +97,8 @@ def _check_replaceable(folder: Path, registry: Path, *, force: bool) -> None:
 
 
 def _flush(site: Path) -> None:
-    for name in FILES:
-        with open(site / name, "rb+") as stream:
+    for path in site.iterdir():
+        with open(path, "rb+") as stream:
             os.fsync(stream.fileno())
 
 
@@ -111,11 +111,14 @@ def _move_files(site: Path, folder: Path, spares: Path) -> None:
             os.link(folder / name, spares / name)
         except OSError:  # Some file systems have no links.
             shutil.copy2(folder / name, spares / name)
+    new = [name for name in FILES if (site / name).exists()]
     try:
-        for name in FILES:
+        for name in new:
             os.replace(site / name, folder / name)
+        if SIGNATURES not in new:
+            (folder / SIGNATURES).unlink(missing_ok=True)
     except BaseException:
-        moved = [name for name in FILES if not (site / name).exists()]
+        moved = [name for name in new if not (site / name).exists()]
         for name in reversed(moved):
             if name in earlier:
                 os.replace(spares / name, folder / name)

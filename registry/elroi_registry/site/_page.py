@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from collections import Counter
+from collections.abc import Sequence
 from importlib import resources
 from itertools import groupby
 from operator import itemgetter
@@ -10,6 +11,7 @@ from typing import Any
 
 import jinja2
 
+from elroi_codes._support.text import printable
 from elroi_codes._support.units import format_duration
 
 from ..storage._store import Store
@@ -20,8 +22,8 @@ _HISTORY = """SELECT serial, id, at, action, reason, author, period_s, pulse_s,
     state, name, norad, cospar, operator, launch FROM history ORDER BY serial, number"""
 
 
-def render(copy: Store, published_at: str) -> str:
-    """The page for a published copy."""
+def render(copy: Store, published_at: str, registrar: str | None, fingerprints: Sequence[str]) -> str:
+    """The page for a published copy. `fingerprints` are of the keys that sign it, the old one first."""
     style = _template("page.css")
     script = "\n".join(_template(name) for name in _SCRIPTS)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, keep_trailing_newline=True)
@@ -29,6 +31,8 @@ def render(copy: Store, published_at: str) -> str:
     return environment.from_string(_template("index.html")).render(
         shape=copy.shape,
         published_at=published_at,
+        registrar=registrar and printable(registrar),
+        fingerprints=fingerprints,
         states=Counter(dict(copy.db.execute("SELECT state, count(*) FROM entries GROUP BY state").fetchall())),
         files=_manifest,
         data=_data(copy),

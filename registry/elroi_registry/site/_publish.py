@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 
 from elroi_codes import BeaconId, InputError
@@ -13,9 +12,11 @@ from elroi_codes._support.errors import quoted
 from elroi_codes._support.files import PathLike
 from elroi_codes._support.progress import Progress
 
+from .._entry import clean_text
 from ..lists import _export
-from ..storage._store import Store
+from ..storage._store import Store, time_now
 from . import _copy, _folder, _manifest
+from ._signing import PrivateKey, PublicKey
 
 
 @dataclass(frozen=True)
@@ -27,24 +28,38 @@ class Published:
         count: The number of entries on the site.
         files: The names of the site's files.
         notes: Warnings to heed before the folder goes on the web, a sentence each.
+        keys: The fingerprints of the keys that signed it. Observers will trust the last one from now on.
     """
 
     published_at: str
     count: int
     files: tuple[str, ...]
     notes: tuple[str, ...]
+    keys: tuple[str, ...] = ()
 
 
-def publish(store: Store, folder: PathLike, *, force: bool, progress: Progress) -> Published:
+def publish(
+    store: Store,
+    folder: PathLike,
+    keys: Sequence[PrivateKey],
+    registrar: str | None,
+    *,
+    force: bool,
+    progress: Progress,
+) -> Published:
     """Everything on the site is made from the copy, which has no stock to give away."""
     from . import _page  # Jinja2 takes a while to load.
 
     if str(folder) == "-":
         raise InputError("A site is several files, so it cannot go to standard output; name a folder.")
-    target = Path(folder)
+    target, registrar = Path(folder), clean_text("registrar", registrar)
     with _folder.whole_site(target, store.path, force=force) as site:
+        earlier = _manifest.manifest_in(target)
+        earlier_keys = earlier.keys if earlier else ()
+        keys = _old_then_new(keys, earlier_keys)
+        fingerprints = tuple(key.public.fingerprint for key in keys)
         with store.reading():
-            published_at = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+            published_at = time_now()
             _copy.build(store, site / _manifest.DATABASE, published_at)
         if problem := _copy.first_problem(site / _manifest.DATABASE, progress):
             raise InputError(f"{store.path} is not sound, so nothing was published; run `registry check`. {problem}")
@@ -53,15 +68,41 @@ def publish(store: Store, folder: PathLike, *, force: bool, progress: Progress) 
             entries = copy.select()
             for kind, name in _manifest.TABLES.items():
                 (site / name).write_bytes(_export.FORMATS[kind](entries, copy.shape).encode())
-            (site / _manifest.PAGE).write_bytes(_page.render(copy, published_at).encode())
-            notes = (*_folder_notes(store, target), *conflicts, *_quoted_stock(store, copy))
-        _manifest.write_lists(site, store.shape, published_at=published_at, count=len(entries))
-    return Published(published_at, len(entries), tuple(sorted(_manifest.FILES)), notes)
+            (site / _manifest.PAGE).write_bytes(_page.render(copy, published_at, registrar, fingerprints).encode())
+            notes = (
+                *_folder_notes(store, keys, target),
+                *_trust_notes(keys, earlier_keys),
+                *conflicts,
+                *_quoted_stock(store, copy),
+            )
+        _manifest.write_lists(
+            site, store.shape, keys, published_at=published_at, count=len(entries), registrar=registrar
+        )
+        files = tuple(sorted(path.name for path in site.iterdir()))
+    return Published(published_at, len(entries), files, notes, fingerprints)
 
 
-def _folder_notes(store: Store, folder: Path) -> Iterator[str]:
-    if store.path.resolve().is_relative_to(folder.resolve()):
-        yield f"{folder} also holds the registry itself, with any stock; keep {store.path.name} off the web."
+def _old_then_new(keys: Sequence[PrivateKey], earlier: Sequence[PublicKey]) -> list[PrivateKey]:
+    """The keys in the order in which trust passes. One that signed the earlier site is older than one that did not."""
+    distinct = {key.public: key for key in keys}
+    if len(distinct) > 2:
+        raise InputError("A site is signed with one key, or with the old key and a new one; give no more than two.")
+    return [distinct[public] for public in dict.fromkeys([*earlier, *distinct]) if public in distinct]
+
+
+def _trust_notes(keys: Sequence[PrivateKey], earlier: Sequence[PublicKey]) -> Iterator[str]:
+    if earlier and all(key.public != earlier[-1] for key in keys):
+        yield (
+            f"Observers who pulled the earlier site trust the key {earlier[-1].fingerprint}, and will refuse this one. "
+            "Publish again with that key as `sign`, or send them the new public key to pass as `trust`."
+        )
+
+
+def _folder_notes(store: Store, keys: Sequence[PrivateKey], folder: Path) -> Iterator[str]:
+    secrets = {store.path: "the registry itself, with any stock"} | {key.path: "a private key" for key in keys}
+    for path, what in secrets.items():
+        if path.resolve().is_relative_to(folder.resolve()):
+            yield f"{folder} also holds {what}; keep {path.name} off the web."
 
 
 def _compare_with_earlier(copy: Store, folder: Path) -> list[str]:

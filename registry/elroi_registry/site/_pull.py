@@ -1,10 +1,12 @@
 """Make or update a read-only copy of a published registry."""
 
 import os
+import sqlite3
 import stat
 import sys
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,9 +17,12 @@ from elroi_codes._support.units import check_range
 
 from .._entry import Change
 from ..operations import _search
+from ..storage import _settings
+from ..storage._sqlite import explained
 from ..storage._store import Store, refuse_stale_journal
 from . import _copy, _folder, _manifest
-from ._manifest import DATABASE, MANIFEST, MAX_MANIFEST_BYTES, Fingerprint
+from ._manifest import DATABASE, MANIFEST, MAX_MANIFEST_BYTES, SIGNATURES, Fingerprint, Manifest
+from ._signing import PublicKey, has_signed, read_public_key
 
 if TYPE_CHECKING:
     from ._fetch import Site
@@ -37,6 +42,8 @@ class Pulled:
         count: The number of entries in the copy.
         new_entries: How many of them the earlier copy lacked.
         changes: The history since the earlier copy, oldest first. A first pull lists none.
+        key: The fingerprint of the key that the copy now trusts; `None` if it has never seen a signature.
+        notes: Warnings, a sentence each.
     """
 
     status: str
@@ -44,10 +51,26 @@ class Pulled:
     count: int
     new_entries: int
     changes: tuple[Change, ...]
+    key: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def age_s(self) -> float | None:
+        """The seconds since the copy was published. A host that goes on serving an old site shows only in this."""
+        try:
+            return (datetime.now(UTC) - datetime.fromisoformat(self.published_at)).total_seconds()
+        except (TypeError, ValueError):
+            return None
 
 
 def pull(
-    source: PathLike, path: PathLike, *, max_bytes: int | None, timeout_s: float | None, progress: Progress
+    source: PathLike,
+    path: PathLike,
+    trust: PathLike | None,
+    *,
+    max_bytes: int | None,
+    timeout_s: float | None,
+    progress: Progress,
 ) -> Pulled:
     from ._fetch import Site  # HTTP and TLS take a while to load.
 
@@ -59,21 +82,26 @@ def pull(
     check_range("`timeout_s`", timeout_s, 0)
     target = Path(path)
     _check_replaceable(target)
+    given_key = None if trust is None else read_public_key(trust)
     site = Site(source, timeout_s)
-    promised = _read_manifest(site)
+    manifest = _read_manifest(site)
     folder = target.resolve().parent
     try:
         with _folder.turn_in(folder):
-            if target.exists() and Fingerprint.of(target) == promised:
+            notes = _check_trust(manifest, given_key, target, site)
+            if target.exists() and _is_up_to_date(target, manifest):
                 _make_read_only(target)
-                return _describe(target, target)
+                return replace(_describe(target, target), notes=notes)
         with _folder.scratch_in(folder, ".elroi-pull-") as scratch:
             fetched = scratch / DATABASE
-            _download(site, promised, fetched, max_bytes, progress)
+            _download(site, manifest.database, fetched, max_bytes, progress)
             if problem := _copy.first_problem(fetched, progress):
                 raise InputError(f"{site.address(DATABASE)} is not a sound published registry. {problem}")
-            with _folder.turn_in(folder):  # Another pull may have brought a newer copy meanwhile.
-                return _install(fetched, target, site)
+            _remember_key(fetched, manifest)
+            with _folder.turn_in(folder):  # Another pull may have brought a newer copy, or a newer key, meanwhile.
+                _check_replaceable(target)
+                notes = _check_trust(manifest, given_key, target, site)
+                return replace(_install(fetched, target, site), notes=notes)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
 
@@ -84,16 +112,83 @@ def _check_replaceable(target: Path) -> None:
     check_output(target, force=True, over_database=True)
     if target.exists() and not _copy.is_copy(target):
         raise InputError(
-            f"{target} is not a copy of a published registry, or is a damaged one, so it is never replaced; "
-            "give another `path`, or move it away."
+            f"{target} is not a copy of a published registry, or is a damaged one. It may be a registrar's own file, so "
+            "it is never replaced; give another `path` for the copy."
         )
     refuse_stale_journal(target)
 
 
-def _read_manifest(site: "Site") -> Fingerprint:
-    """What the site says of its database. A manifest past its limit is cut there, and so is found to be none."""
-    manifest = b"".join(site.read(MANIFEST, MAX_MANIFEST_BYTES))
-    return _manifest.promised_database(manifest, site.address(MANIFEST))
+def _read_manifest(site: "Site") -> Manifest:
+    """The site's manifest, once every key that it lists is seen to have signed it.
+
+    The list is itself part of what is signed, so nobody can add a key of their own and have trust handed to it.
+    """
+    content = b"".join(site.read(MANIFEST, MAX_MANIFEST_BYTES))  # One past its limit is cut, and so found to be none.
+    manifest = _manifest.parse(content, site.address(MANIFEST))
+    if not manifest.keys:
+        return manifest
+    try:
+        signatures = b"".join(site.read(SIGNATURES, MAX_MANIFEST_BYTES))
+    except InputError as error:
+        raise InputError(f"The site says that it is signed, but its signature is missing. {error}") from None
+    if not all(has_signed(key, content, signatures) for key in manifest.keys):
+        raise InputError(
+            f"The signature of {site.address(MANIFEST)} is wrong or damaged. The site has been altered, or is being "
+            "updated; try again later, or tell its registrar."
+        )
+    return manifest
+
+
+def _check_trust(manifest: Manifest, given: PublicKey | None, target: Path, site: "Site") -> tuple[str, ...]:
+    """Refuse a site that the `given` key, or else the one that the copy trusts, has not signed. Give any warnings."""
+    trusted = given or (_trusted_key(target) if target.exists() else None)
+    if trusted is None and not manifest.keys:
+        return ("The site is not signed, so nothing shows that it comes from its registrar.",)
+    if trusted is None or manifest.keys[-1:] == (trusted,):
+        return ()
+    if trusted in manifest.keys:
+        advice = " Get the new public key from the registrar, since `trust` will soon need it." if given else ""
+        return (
+            f"The registrar has handed trust from the key {trusted.fingerprint} to {manifest.keys[-1].fingerprint}.{advice}",
+        )
+    found = f"has the signature of the key {manifest.keys[-1].fingerprint}" if manifest.keys else "has no signature"
+    whose = "the key that was given" if given else f"the key that {target} trusts"
+    raise InputError(
+        f"{site.address(MANIFEST)} {found}, but must be signed by {trusted.fingerprint}, {whose}. Nothing was changed. "
+        "If the registrar confirms that they have a new key, pass its public file as `trust`."
+    )
+
+
+def _settings_of(path: Path) -> dict[_settings.Setting, str]:
+    with _copy.opened(path) as copy:
+        return _settings.read(copy.db.conn)
+
+
+def _trusted_key(path: Path) -> PublicKey | None:
+    text = _settings_of(path).get("trusted_key")
+    key = None if text is None else PublicKey.parse(str(text))
+    if text is not None and key is None:
+        raise InputError(f"The key that {path} trusts is damaged; give another `path` for the copy.")
+    return key
+
+
+def _remember_key(fetched: Path, manifest: Manifest) -> None:
+    """Keep the key inside the copy, so that the two are replaced in one step and can never be parted.
+
+    A site cannot bring such a setting itself, since a database with any table of its own is not sound.
+    """
+    if manifest.keys:
+        with explained(fetched), closing(sqlite3.connect(fetched)) as copy, copy:
+            _settings.write(copy, "trusted_key", str(manifest.keys[-1]))
+            _settings.write(copy, "pulled_sha256", manifest.database.sha256)
+
+
+def _is_up_to_date(target: Path, manifest: Manifest) -> bool:
+    """Whether the copy was made from this very publication. One that remembers a key has another checksum."""
+    if not manifest.keys:
+        return Fingerprint.of(target) == manifest.database
+    has_its_key = _trusted_key(target) == manifest.keys[-1]
+    return has_its_key and _settings_of(target).get("pulled_sha256") == manifest.database.sha256
 
 
 def _download(site: "Site", promised: Fingerprint, path: Path, max_bytes: int, progress: Progress) -> None:
@@ -118,7 +213,6 @@ def _download(site: "Site", promised: Fingerprint, path: Path, max_bytes: int, p
 
 def _install(fetched: Path, target: Path, site: "Site") -> Pulled:
     """Put a sound copy in place of the one at `target`, if it follows from that."""
-    _check_replaceable(target)
     has_copy = target.exists()
     if has_copy:
         with _copy.opened(target) as earlier, _copy.opened(fetched) as later:
@@ -146,12 +240,13 @@ def _describe(later_path: Path, earlier_path: Path | None) -> Pulled:
     """What one copy holds, and what it adds to an earlier one, if there is one."""
     with _copy.opened(later_path) as later:
         published_at, count = later.value("SELECT at FROM published"), _copy.entry_count(later)
+        fingerprint = key.fingerprint if (key := _trusted_key(later_path)) else None
         if earlier_path is None:
-            return Pulled("created", published_at, count, count, ())
+            return Pulled("created", published_at, count, count, (), fingerprint)
         with _copy.opened(earlier_path) as earlier:
             changes = _changes_since(earlier, later)
             new_entries = count - _copy.entry_count(earlier)
-    return Pulled("updated" if changes else "up_to_date", published_at, count, new_entries, changes)
+    return Pulled("updated" if changes else "up_to_date", published_at, count, new_entries, changes, fingerprint)
 
 
 def _changes_since(earlier: Store, later: Store) -> tuple[Change, ...]:

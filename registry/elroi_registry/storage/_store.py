@@ -3,18 +3,19 @@
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from sqlite_utils import Database
 
-from elroi_codes import BeaconId, CodeShape, InputError
+from elroi_codes import BeaconId, Clock, CodeShape, InputError
 from elroi_codes._support.files import PathLike, whole_file
 from elroi_codes.for_registry import PackedIds
 
 from .._entry import COLUMNS, DETAILS, STATES, Entry, State, clean_text
-from . import _packed, _schema, _versions
+from . import _packed, _schema, _settings, _versions
 from ._sqlite import DAMAGED, connect, explained, when_free
 
 _ROWS_PER_INSERT = 2000  # Empirical: more gains no speed.
@@ -39,7 +40,12 @@ def refuse_stale_journal(path: PathLike) -> None:
             )
 
 
-def create(path: PathLike, shape: CodeShape) -> None:
+def time_now() -> str:
+    """The present second, as the history writes it."""
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def create(path: PathLike, shape: CodeShape, clock: Clock) -> None:
     if Path(path).exists():
         raise InputError(f"{path} already exists, and a registry is never replaced; choose another path.")
     refuse_stale_journal(path)
@@ -54,6 +60,9 @@ def create(path: PathLike, shape: CodeShape) -> None:
             for statement in _schema.STATEMENTS:
                 db.execute(statement)
             db.table("code").insert({"n": shape.n, "w": shape.w, "dmin": shape.dmin})
+            if clock != Clock():
+                _settings.write(db.conn, "period_s", clock.period_s)
+                _settings.write(db.conn, "pulse_s", clock.pulse_s)
 
 
 class Store:
@@ -62,6 +71,7 @@ class Store:
     Attributes:
         path: The file.
         shape: The n, w and dmin of its IDs.
+        clock: The clock of the entries that state none.
         version: Its format version, as the present transaction sees it.
         altered: The parts of its schema that are not as that version defines them.
         has_saved: Whether a change was committed through this connection.
@@ -81,6 +91,7 @@ class Store:
                 when_free(lambda: self.db.execute("PRAGMA temp_store = MEMORY"), path)
             with self.reading():
                 self.shape = self._sound_shape()
+                self.clock = self._stated_clock()
         except BaseException:
             self.db.close()
             raise
@@ -113,6 +124,13 @@ class Store:
         if not intact or len(code) != 1 or not all(isinstance(value, int) for value in code[0]):
             raise InputError(f"{self.path} {DAMAGED}.")
         return CodeShape(*code[0])
+
+    def _stated_clock(self) -> Clock:
+        settings, usual = _settings.read(self.db.conn), Clock()
+        try:
+            return Clock(settings.get("period_s", usual.period_s), settings.get("pulse_s", usual.pulse_s))
+        except (InputError, TypeError):
+            raise InputError(f"{self.path} {DAMAGED}.") from None
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -179,6 +197,11 @@ class Store:
         return self.version > 1 and bool(self.value("SELECT count(*) FROM published"))
 
     @property
+    def backed_up_at(self) -> str | None:
+        """When the file was made as a backup, unless its registrar has since said that it has caught up."""
+        return _settings.read(self.db.conn).get("backed_up_at")
+
+    @property
     def history_columns(self) -> str:
         """SQL for all the columns of `history`, in order, with nulls for those that an older file lacks."""
         if self.version == 1:
@@ -215,6 +238,11 @@ class Store:
         return self.select(
             f"serial IN (SELECT serial FROM history WHERE name IS NOT NULL AND {_ANY_CASE})", _cases(name)
         )
+
+    def names_of(self, entry: Entry) -> set[str]:
+        """The names that an entry in force has or had, in lower case."""
+        sql = "SELECT name FROM history WHERE serial = ? AND +name IS NOT NULL"
+        return {name.casefold() for (name,) in self.db.execute(sql, [self.serials_of(entry)[-1]])}
 
     def holder(self, word: BeaconId) -> Entry | None:
         """The entry, not void, of which `word` is a rotation: one probe of the canonical index."""
@@ -268,6 +296,9 @@ class Store:
             self.db.conn.backup(copy)  # Under one read lock, so no write shows in part.
             if copy.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
                 raise InputError(f"{self.path} is damaged, so no backup was made; run `registry check`.")
+            if not self.is_published:
+                _settings.write(copy, "backed_up_at", self.backed_up_at or time_now())
+                copy.commit()
 
     def _descends_from(self, path: PathLike) -> bool:
         """Whether `path` is an earlier copy of this registry, and so holds nothing that this does not."""

@@ -22,6 +22,7 @@ for _command in (
     _files.check,
     _files.export,
     _files.backup,
+    _files.resume,
     _site.publish,
     _site.pull,
 ):

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import astuple
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from elroi_codes import Clock
 from elroi_codes._support.units import format_duration
 
 from ... import _options as flags
 from ..._options import open_registry
-from ..._output import note, print_json, print_table
+from ..._output import logged_warnings, note, print_json, print_table
 
 if TYPE_CHECKING:
     from elroi_registry import Entry, Registry
@@ -29,7 +31,9 @@ HEADINGS = ("id", "state", "name", "norad", "cospar", "operator", "launch", "per
 
 
 def cells(entry: "Entry") -> list[object]:
-    timing = map(format_duration, (entry.period_s, entry.pulse_s))
+    clock = (entry.period_s, entry.pulse_s)
+    has_no_clock_yet = entry.state == "stock" and clock == astuple(Clock())
+    timing = [None if has_no_clock_yet else format_duration(seconds) for seconds in clock]
     return [*(getattr(entry, heading) for heading in HEADINGS[:-2]), *timing]
 
 
@@ -38,6 +42,10 @@ def print_entries(entries: Sequence["Entry"], as_json: bool, **more: object) -> 
         print_json({"entries": [entry.to_dict() for entry in entries], **more})
     elif entries:
         print_table(HEADINGS, map(cells, entries))
+
+
+def print_changed(entry: "Entry", as_json: bool) -> None:
+    print_entries([entry], as_json, warnings=logged_warnings())
 
 
 @contextmanager

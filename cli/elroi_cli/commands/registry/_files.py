@@ -2,11 +2,11 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from elroi_codes import CodeShape
+from elroi_codes import Clock, CodeShape
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath, open_registry
@@ -14,31 +14,36 @@ from ..._output import deliver, print_json, progress_of, say, warn
 from ..._spelling import as_flags
 from ._common import AnyKey, Launch, State
 
-if TYPE_CHECKING:
-    pass
-
 
 def init(
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
+    period: Annotated[
+        float | None, flags.duration("--period", "The period of entries that state none (usually 500us).")
+    ] = None,
+    pulse: Annotated[
+        float | None, flags.duration("--pulse", "The pulse width of entries that state none (usually 2us).")
+    ] = None,
     registry: RegistryPath = DEFAULT_REGISTRY,
     as_json: flags.Json = False,
 ) -> None:
     """Create an empty registry.
 
-    Its n, w and dmin never change.
+    Its n, w, dmin and clock never change. An entry may still have a clock of its own.
 
     Example: elroi-codes registry init --registry new.db --dmin 24
     """
     from elroi_registry import Registry
 
     flags.note_even(dmin, shape := CodeShape.with_defaults(n, w, dmin))
-    Registry.create(registry, shape).close()
+    usual = Clock()
+    clock = Clock(usual.period_s if period is None else period, usual.pulse_s if pulse is None else pulse)
+    Registry.create(registry, shape, clock=clock).close()
     if as_json:
-        print_json({"registry": str(registry), **asdict(shape)})
+        print_json({"registry": str(registry), **asdict(shape), **asdict(clock), "warnings": []})
     else:
-        say(f"Created {registry} with {shape}.")
+        say(f"Created {registry} with {shape}{'' if clock == usual else f', for beacons with a {clock}'}.")
 
 
 def check(registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False) -> None:
@@ -94,13 +99,30 @@ def backup(
 ) -> None:
     """Copy the registry as it stands at one moment.
 
-    Others may write to it meanwhile.
+    Others may write to it meanwhile. The copy issues none of its stock until `registry resume` is run on it.
 
     Example: elroi-codes registry backup copy.db
     """
     with open_registry(registry) as book:
         book.backup(path, force=force)
     if as_json:
-        print_json({"backup": str(path)})
+        print_json({"backup": str(path), "warnings": []})
     else:
         say(f"Copied {registry} to {path}.")
+
+
+def resume(registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False) -> None:
+    """Let a restored backup issue its stock again.
+
+    First register every ID that was issued after the backup was made, or it may go to a second satellite.
+
+    Example: elroi-codes registry resume --registry copy.db
+    """
+    with open_registry(registry) as book:
+        was_a_backup = book.resume()
+    if as_json:
+        print_json({"registry": str(registry), "resumed": was_a_backup, "warnings": []})
+    elif was_a_backup:
+        say(f"{registry} is no longer marked as a backup, and issues its stock again.")
+    else:
+        say(f"{registry} is not marked as a backup, so nothing was changed.")

@@ -15,9 +15,9 @@ from elroi_codes.catalogue import parse_cospar, parse_norad
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath
-from ..._output import note, print_json, print_table, progress_of, say, warn
+from ..._output import logged_warnings, note, print_json, print_table, progress_of, say, warn
 from ..._spelling import as_flags
-from ._common import Another, AnyKey, By, Launch, Reason, changing, print_entries
+from ._common import Another, AnyKey, By, Launch, Reason, changing, print_changed, print_entries
 
 if TYPE_CHECKING:
     from elroi_registry import Outcome
@@ -103,7 +103,7 @@ def _report(outcome: "Outcome", done: str, dry_run: bool, as_json: bool) -> dict
         "skipped": [asdict(row) | {"reason": as_flags(row.reason)} for row in outcome.skipped],
         "columns": outcome.columns,
         "unused_columns": outcome.unused_columns,
-        "warnings": [as_flags(warning) for warning in outcome.notes],
+        "warnings": [*logged_warnings(), *map(as_flags, outcome.notes)],
         "dry_run": dry_run,
     }
 
@@ -135,7 +135,7 @@ def assign(
 ) -> None:
     """Give objects IDs.
 
-    They come from stock first, and are then newly made. Those of one launch are chosen far apart.
+    They are drawn at random from any stock, and are then newly made. Those of one launch are chosen far apart.
 
     Example: elroi-codes registry assign DELTA ECHO --launch RIDESHARE-2
     """
@@ -196,7 +196,8 @@ def import_file(
 ) -> None:
     """Add IDs from a file, all or none.
 
-    An ID alone becomes stock. One with a name is assigned, and one with other details alone is refused.
+    An ID alone becomes stock, and one with a name is assigned. One with other details but no name is refused, since it
+    may be flying.
 
     Example: elroi-codes registry import ids.txt --registry new.db --dry-run
     """
@@ -239,7 +240,8 @@ def update(
 ) -> None:
     """Change an entry's details, or many from a list.
 
-    An empty value clears one, but a blank cell does not; no flags confirm another tool's edit.
+    --norad "" clears a field, and so do the others. Blank cells in a file are ignored. Run it with no options to accept
+    an edit that was made by another program.
 
     Example: elroi-codes registry update BOREAS --norad 25544
     """
@@ -251,9 +253,7 @@ def update(
         changes["norad"] = parse_norad(norad)
     if key is not None and not (source or columns or encoding):
         with changing(registry) as book:
-            print_entries(
-                [book.update(key, dry_run=dry_run, another=another, reason=reason, by=by, **changes)], as_json
-            )
+            print_changed(book.update(key, dry_run=dry_run, another=another, reason=reason, by=by, **changes), as_json)
         if dry_run:
             note("A dry run, so nothing was changed.")
         return

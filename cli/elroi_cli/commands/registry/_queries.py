@@ -1,6 +1,6 @@
 """The commands that read entries."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,9 +11,6 @@ from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath, open_registry
 from ..._output import note, print_json, print_table, say
 from ._common import HEADINGS, AnyKey, Key, Launch, State, cells, print_entries
-
-if TYPE_CHECKING:
-    pass
 
 
 def list_entries(
@@ -46,7 +43,9 @@ def show(
     """
     with open_registry(registry) as book:
         entries = book.entries(key=key, state=state, launch=launch)
-    print_entries(entries, as_json)
+        print_entries(entries, as_json)
+        if not book.find(key):
+            book.find_one(key)  # It says that there is no such entry, and whose former name that is.
     if len(entries) != 1:
         note(f"{quoted(key)} fits {len(entries) or 'no'} entries in {registry}.")
     raise typer.Exit(int(not entries))

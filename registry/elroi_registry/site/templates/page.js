@@ -90,6 +90,9 @@ function answerAsId(text) {
   const doubt = (message) => ({ matches: [], message, isDoubtful: true });
   if (digits === null) return isMarked ? doubt("An ID has only the digits 0 to 9 and a to f.") : null;
 
+  if (/^[01]+$/.test(digits) && digits.length > fullLength && !isMarked) {
+    return doubt(`That has ${digits.length} bits, and an ID has ${registry.n}.`);
+  }
   const isMeant = isMarked || digits.length >= fullLength;
   const word = BigInt(`0x${digits}`);
   if (word >> BigInt(registry.n)) return isMeant ? doubt(`That has more than the ${registry.n} bits of an ID.`) : null;
@@ -120,7 +123,7 @@ function answer(text) {
     const message = matches.length ? `${counted(matches.length, "entry", "entries")}, the newest first.` : "No entries yet.";
     return { matches, message, isDoubtful: false };
   }
-  const byId = answerAsId(text);
+  const byId = answerAsId(asHexadecimal(text, registry.n));
   const matched = new Set(byId?.matches.map((match) => match.entry));
   const byText = find(registry, text).filter((match) => !matched.has(match.entry));
   if (byId === null || (byId.matches.length === 0 && byText.length > 0)) {

@@ -42,6 +42,20 @@ function hexDigits(text) {
 }
 
 /**
+ * An ID of `n` bits in hexadecimal, if the text gives it as bits or as the bytes of a C header; else the text itself.
+ * A header's bytes are in sending order, so the last one is padded at its end.
+ */
+function asHexadecimal(text, n) {
+  const hexadecimal = (word) => `0x${word.toString(16).padStart(Math.ceil(n / 4), "0")}`;
+  const bits = text.replace(/^0b|[\s_,[\]]/g, "");
+  if (bits.length === n && /^[01]+$/.test(bits)) return hexadecimal(BigInt(`0b${bits}`));
+  const bytes = text.match(/\b0x[0-9a-f]{2}\b/gi) ?? [];
+  if (bytes.length !== Math.ceil(n / 8)) return text;
+  const padded = BigInt(`0x${bytes.map((byte) => byte.slice("0x".length)).join("")}`);
+  return hexadecimal(padded >> BigInt(8 * bytes.length - n));
+}
+
+/**
  * As Registry.lookup: the entry whose ID is nearest to the BigInt `word` at any shift, or all those that tie.
  * Gives [{entry, shift, bitErrors}], which is empty if none is within `maxErrors`.
  */
