@@ -21,13 +21,14 @@ _TOTAL_WORD = (
     r"|totale|totaal|totalt|(gesamt|zwischen)?summe|(ins)?gesamt|somme|suma|итого|всего|[合総总小][計计]|합계)"
 )
 _PLACE = r"(port|deployer|dispenser|section|batch|group|stage|slot|ring|plate|deck|bay|pod|stack|plane|launch|side)"
+_NUMBERED_PLACE = rf"{_PLACE} #?([0-9]+|[a-z][0-9]*)( \(.*\))?"
 _ORDINAL = r"(primary|secondary|hosted|rideshare|main|upper|lower|top|bottom|first|second|third|forward|aft)"
 # These are never a name, so they count even where the other rows have no details either, as in a single column.
 _SURE_LABELS = {
     "a total": rf"\W*{_TOTAL_WORD}(\s*[:=(].*|\W*|\s+[0-9.,]+( .*)?| {_THINGS}\b.*)|[0-9]+ {_THINGS}( total)?\W*",
     "a note": r"([*†‡§¹²³]|//|[-=_~#]{2}|#[^\W\d]|https?://|(last )?updated |as of ).*|\S+@\S+|.*:|notes?:.*|end|\W*",
     "the heading of a section": (
-        rf"{_PLACE} #?([0-9]+|[a-z][0-9]*)( \(.*\))?|{_ORDINAL} ({_PLACE}|payload)|(\S+ )?{_THINGS}|.*manifest|empty|vacant"
+        rf"{_NUMBERED_PLACE}|{_ORDINAL} ({_PLACE}|payload)|(\S+ )?{_THINGS}|.*manifest|empty|vacant"
     ),
 }
 # These could be a name, so they count only on a row that lacks the others' details.
@@ -205,9 +206,8 @@ def check_one_each(layout: Layout, rows: list[Line]) -> None:
 
 def _quantity(layout: Layout, row: Line) -> int:
     counts = [1]
-    if "quantity" in layout.columns and (
-        found := re.match(r"\D{0,9}([0-9]{1,9})", row.cells[layout.columns["quantity"]])
-    ):
+    stated = row.cells[layout.columns["quantity"]] if "quantity" in layout.columns else ""
+    if found := re.match(r"\D{0,9}([0-9]{1,9})", stated):
         counts.append(int(found[1]))
     if "name" in layout.columns:
         matches = (pattern.search(row.cells[layout.columns["name"]]) for pattern in _MULTIPLIERS)

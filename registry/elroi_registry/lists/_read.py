@@ -251,18 +251,16 @@ def read_manifest(source: Source, n: int, clock: Clock, defaults: Request, colum
 def _clock_notes(layout: Layout, given: Given, rows: list[Stated], usual: Clock) -> Iterator[str]:
     """Name any column that changes the clock, unless its heading is surely ours. A radar has pulses too."""
     table = layout.table
-    for name, column in layout.columns.items():
-        if (
-            name in CLOCK_FIELDS
-            and name not in given.columns
-            and not _OWN_CLOCK_HEADING.fullmatch(table.headings[column])
-        ):
-            if any(values.get(name) not in (None, getattr(usual, name)) for _, values in rows):
-                stem = name.removesuffix("_s")
-                yield (
-                    f"{table.name}: {quoted(table.label(column))} was taken as the beacon's {stem}, which is not the "
-                    f"registry's. If the column is about something else, pass {table.choice(stem, None)}."
-                )
+    for name in CLOCK_FIELDS:
+        column = layout.columns.get(name)
+        if column is None or name in given.columns or _OWN_CLOCK_HEADING.fullmatch(table.headings[column]):
+            continue
+        if any(values.get(name) not in (None, getattr(usual, name)) for _, values in rows):
+            stem = name.removesuffix("_s")
+            yield (
+                f"{table.name}: {quoted(table.label(column))} was taken as the beacon's {stem}, which is not the "
+                f"registry's. If the column is about something else, pass {table.choice(stem, None)}."
+            )
 
 
 def read_changes(source: Source, n: int, columns: Columns | None = None) -> Listing:

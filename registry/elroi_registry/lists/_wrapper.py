@@ -24,9 +24,8 @@ def add_wrapper(table: Table, content: str, *, is_name_given: bool) -> None:
         _check_one_list(table, wrapper)
     for key, value in wrapper.items():
         field = next((field for field in _SHARED_FIELDS if rank(key, field)), None)
-        if not (field and isinstance(value, str) and _fill(table, field, key, value.strip())) and not _is_records(
-            value
-        ):
+        is_used = field and isinstance(value, str) and _fill(table, field, key, value.strip())
+        if not is_used and not _is_records(value):
             table.unused_keys.append(key)
 
 
@@ -57,7 +56,7 @@ def _check_one_list(table: Table, wrapper: dict[str, object]) -> None:
     names = [column for column, heading in enumerate(table.headings) if rank(heading, "name")]
     if rivals and names and not are_surely_objects:
         raise InputError(
-            f"{table.name} holds several lists, and the satellites may be those under {quoted(rivals[0])}. If they are, "
+            f"{table.name} holds several lists, and the satellites may be those under {quoted(rivals[0])}. If so, "
             f"save them as one list of their own. If they are {quoted(table.rows[0].cells[names[0]])} and those beside "
             f"it, pass {table.choice('name', names[0])}."
         )

@@ -27,7 +27,8 @@ def split_repeats(store: Store, rows: Sequence[Row], *, is_catalogue: bool, anot
     reasons = {} if another else repeated_rows(rows)
     undecided = [index for index in range(len(rows)) if index not in reasons]
     identities = identify(store, [values_of(rows[index].request) for index in undecided], is_catalogue=is_catalogue)
-    new, notes, conflicts, renamed, known = [], [], [], [], 0
+    notes: list[str] = []
+    new, conflicts, renamed, known = [], [], [], 0
     for index, identity in zip(undecided, identities, strict=True):
         row = rows[index]
         # `assign` itself refuses an ID that another object has, and tells whose it is.
@@ -44,11 +45,9 @@ def split_repeats(store: Store, rows: Sequence[Row], *, is_catalogue: bool, anot
         else:
             known += 1
             reasons[index] = _already_registered(row.request, identity)
-            if (
-                identity.key == "name"
-                and (identity.entries[0].name or "").casefold() != (row.request.name or "").casefold()
-            ):
-                renamed.append(f"{quoted(row.request.name or '')} (now {quoted(identity.entries[0].name or '')})")
+            listed, registered = row.request.name or "", identity.entries[0].name or ""
+            if identity.key == "name" and listed.casefold() != registered.casefold():
+                renamed.append(f"{quoted(listed)} (now {quoted(registered)})")
     if conflicts:
         notes.append(f"These rows are in conflict with an entry, and got no ID: {some_of(conflicts)}.")
     if renamed:
@@ -93,9 +92,9 @@ def repeated_rows(rows: Sequence[Row]) -> dict[int, str]:
 
 
 def _alias(row: Row, first: Row) -> str:
-    return (
-        "" if row.request.name == first.request.name else f", so this is an alias of {quoted(first.request.name or '')}"
-    )
+    if row.request.name == first.request.name:
+        return ""
+    return f", so this is an alias of {quoted(first.request.name or '')}"
 
 
 def _already_registered(request: Request, identity: Identity) -> str:

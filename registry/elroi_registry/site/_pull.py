@@ -112,8 +112,8 @@ def _check_replaceable(target: Path) -> None:
     check_output(target, force=True, over_database=True)
     if target.exists() and not _copy.is_copy(target):
         raise InputError(
-            f"{target} is not a copy of a published registry, or is a damaged one. It may be a registrar's own file, so "
-            "it is never replaced; give another `path` for the copy."
+            f"{target} is not a copy of a published registry, or is a damaged one. It may be a registrar's own file, "
+            "so it is never replaced; give another `path` for the copy."
         )
     refuse_stale_journal(target)
 
@@ -148,9 +148,8 @@ def _check_trust(manifest: Manifest, given: PublicKey | None, target: Path, site
         return ()
     if trusted in manifest.keys:
         advice = " Get the new public key from the registrar, since `trust` will soon need it." if given else ""
-        return (
-            f"The registrar has handed trust from the key {trusted.fingerprint} to {manifest.keys[-1].fingerprint}.{advice}",
-        )
+        old, new = trusted.fingerprint, manifest.keys[-1].fingerprint
+        return (f"The registrar has handed trust from the key {old} to {new}.{advice}",)
     found = f"has the signature of the key {manifest.keys[-1].fingerprint}" if manifest.keys else "has no signature"
     whose = "the key that was given" if given else f"the key that {target} trusts"
     raise InputError(

@@ -1,7 +1,9 @@
 """Sign a site's manifest, and check such a signature. The manifest holds the checksums of the other files.
 
-Keys are OpenSSH's Ed25519 keys, so `ssh-keygen` makes and guards them. A signature is in OpenSSH's own format, which its
-file PROTOCOL.sshsig defines, so `ssh-keygen -Y verify` can check it too.
+Keys are OpenSSH's Ed25519 keys, so `ssh-keygen` makes and guards them. A signature is in OpenSSH's own format, which
+its file PROTOCOL.sshsig defines, so `ssh-keygen -Y verify` can check it too.
+
+`cryptography` is imported where it is used, since every registry command loads this file and few of them sign.
 """
 
 import base64
@@ -12,10 +14,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
-from cryptography.hazmat.primitives import serialization
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from elroi_codes import InputError
 from elroi_codes._support.files import PathLike
@@ -63,14 +61,11 @@ class PublicKey:
 
 @dataclass(frozen=True)
 class PrivateKey:
-    """A key to sign with, and the file that it came from."""
+    """A key to sign with: the file that it came from, its public half, and the function that signs."""
 
     path: Path
-    secret: Ed25519PrivateKey
-
-    @property
-    def public(self) -> PublicKey:
-        return PublicKey(self.secret.public_key().public_bytes_raw())
+    public: PublicKey
+    sign: Callable[[bytes], bytes]
 
 
 def read_public_key(path: PathLike) -> PublicKey:
@@ -86,6 +81,10 @@ def read_public_key(path: PathLike) -> PublicKey:
 
 def read_private_key(path: PathLike, passphrase: Callable[[str], str] | None) -> PrivateKey:
     """Read a key. If a passphrase guards it, `passphrase` is called with its path to get that."""
+    from cryptography.exceptions import UnsupportedAlgorithm
+    from cryptography.hazmat.primitives import serialization
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
     text = read_text(path)
     data, password = unix_lines(text.content).encode(), None
     try:
@@ -103,15 +102,12 @@ def read_private_key(path: PathLike, passphrase: Callable[[str], str] | None) ->
     except (TypeError, UnsupportedAlgorithm, ValueError):
         if password is not None:
             raise InputError(f"That is not the passphrase of {text.name}; try again.") from None
-        what = (
-            "a public key, and signing needs the private one"
-            if PublicKey.parse(text.content)
-            else "no OpenSSH private key"
-        )
+        is_public = PublicKey.parse(text.content) is not None
+        what = "a public key, and signing needs the private one" if is_public else "no OpenSSH private key"
         raise InputError(f"{text.name} is {what}. {_HOW_TO_MAKE_ONE}") from None
     if not isinstance(secret, Ed25519PrivateKey):
         raise InputError(f"{text.name} is not an Ed25519 key. {_HOW_TO_MAKE_ONE}")
-    return PrivateKey(Path(path), secret)
+    return PrivateKey(Path(path), PublicKey(secret.public_key().public_bytes_raw()), secret.sign)
 
 
 def _signed_data(manifest: bytes) -> bytes:
@@ -125,13 +121,16 @@ def _envelope(key: PublicKey, signature: bytes) -> bytes:
 
 def sign(manifest: bytes, keys: Sequence[PrivateKey]) -> bytes:
     """The file of signatures. That of the last key comes first, since `ssh-keygen` reads only one."""
-    envelopes = (_envelope(key.public, key.secret.sign(_signed_data(manifest))) for key in reversed(keys))
+    envelopes = (_envelope(key.public, key.sign(_signed_data(manifest))) for key in reversed(keys))
     lines = (textwrap.fill(base64.b64encode(envelope).decode(), 70) for envelope in envelopes)
     return "".join(map(_ARMOUR.format, lines)).encode()
 
 
 def has_signed(key: PublicKey, manifest: bytes, signatures: bytes) -> bool:
     """Whether a file of signatures holds this key's true signature of the manifest."""
+    from cryptography.exceptions import InvalidSignature
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
     for encoded in _ARMOURED.findall(unix_lines(signatures.decode("ascii", "replace"))):
         with suppress(InvalidSignature, ValueError):
             envelope = base64.b64decode(encoded)
