@@ -25,7 +25,7 @@ def in_words(seconds: float) -> str:
     for unit, unit_s in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * unit_s:
             return f"{float(f'{round(seconds / unit_s):.2g}'):,.0f} {unit}"
-    return f"{seconds:.0f} seconds"
+    return "1 second" if round(seconds) == 1 else f"{seconds:.0f} seconds"
 
 
 def announce(seconds: float, advice: str) -> None:

@@ -97,6 +97,7 @@ def test_every_family_keeps_images_distinct(family, shape, count):
 
 def test_making_room_keeps_images_distinct():
     shape = CodeShape(25, 12, 8)
+    generate(shape, None, family="random", seed=1, seconds=0.5, distinct_images=True)  # This may only compile.
     ids = list(generate(shape, None, family="random", seed=1, seconds=0.5, distinct_images=True).codebook)
     assert len(ids) > 5 and plain.is_valid(ids, shape) and not pairs_of(ids, shape)
 
@@ -136,13 +137,14 @@ def test_the_registry_picks_no_pair_from_stock(tmp_path, launch):
     assert set(ids) <= set(stock) and len(set(ids)) == 55 and not pairs_of(ids, PROJECTIVE)
 
 
-def test_stock_that_is_passed_over_is_mentioned_and_can_be_claimed(tmp_path):
-    write_ids(tmp_path / "stock.txt", Codebook(stock := [plain.GROUND, *images(plain.GROUND)[:2]]))
+def test_stock_that_makes_an_image_pair_is_used_last_and_with_a_warning(tmp_path):
+    paired = [plain.GROUND, *images(plain.GROUND)[:2]]
+    write_ids(tmp_path / "stock.txt", Codebook([*paired, plain.SIMULATED]))
     with Registry.create(tmp_path / "r.db") as book:
         book.import_file(tmp_path / "stock.txt")
-        outcome = book.assign([Request("A"), Request("B")])
-        assert [entry.id in stock for entry in outcome.entries] == [True, False] and "passed over" in outcome.notes[0]
-        assert book.assign([Request("C", id=stock[1])]).entries[0].id == stock[1]
+        clear, rest = book.assign(["A", "B"]), book.assign(["C", "D"])
+        assert plain.SIMULATED in [entry.id for entry in clear.entries] and not clear.notes
+        assert all(entry.id in paired for entry in rest.entries) and "'C'" in rest.notes[0] and "image" in rest.notes[0]
 
 
 @pytest.mark.parametrize("launch", [None, "L"])

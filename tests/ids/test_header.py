@@ -66,12 +66,15 @@ def test_with_no_header_a_remark_leaves_the_defaults_and_is_pointed_out(tmp_path
     assert "line 2" in caplog.text and "remark" in caplog.text
 
 
+def test_a_header_with_all_three_values_may_end_in_words(tmp_path):
+    assert read_ids(saved(tmp_path, "# n=63 w=32 dmin=20 for a test", SHORT)).shape == CodeShape(63, 32, 20)
+
+
 @pytest.mark.parametrize(
     ("lines", "message", "settled_by"),
     [
         (["# dmin=40 for this launch", GROUND], "line 1: dmin=40 may be the header", {"dmin": 40}),
         (["# n=127 for the BCH code", GROUND], "line 1: n=127 may be the header", {"n": 127}),
-        (["# n=63 w=32 dmin=20 for a test", SHORT], "may be the header", {"n": 63, "w": 32, "dmin": 20}),
         ([HEADER, "# dmin=4", GROUND], "4 on line 2 and 30 on line 1", {"dmin": 30}),
         ([HEADER, GROUND, "# dmin=26", SIMULATED], "differ in dmin", {"dmin": 30}),
         (["# n=128 w=64 dmin=26", HEADER, GROUND], "differ in dmin", {"dmin": 30}),

@@ -126,13 +126,15 @@ class RegistryModel(RuleBasedStateMachine):
     def assign_any(self):
         name, flying = self.new_name(), [row.id for row in self.those("assigned", "retired", "void")]
         usable = [row for row in self.those("stock") if not is_near_an_image(row.id, flying)]
-        if not usable and not has_room([row.id for row in self.rows]):
+        stock = {row.id: row for row in usable or self.those("stock")}  # An image pair is the last resort.
+        if not stock and not has_room([row.id for row in self.rows]):
             return  # A search takes seconds to give up.
         with patch("numpy.random.default_rng", return_value=np.random.default_rng(self.changes)):
-            (entry,) = self.book.assign([name]).entries
-        assert usable or self.fits(entry.id, "stock")
-        assert not is_near_an_image(entry.id, flying)
-        row = [*usable, Row(entry.id, "assigned")][0]
+            outcome = self.book.assign([name])
+        (entry,) = outcome.entries
+        assert entry.id in stock if stock else self.fits(entry.id, "stock")
+        assert is_near_an_image(entry.id, flying) == any("image" in note for note in outcome.notes)
+        row = stock.get(entry.id, Row(entry.id, "assigned"))
         self.expect(True, lambda: None, row, state="assigned", name=name)
 
     @precondition(lambda self: self.rows)

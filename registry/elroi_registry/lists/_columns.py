@@ -15,7 +15,7 @@ from ._table import Given, Table
 _MOST_ROWS_COUNTED = 1000  # A manifest's row counter stays below this; such catalogue numbers date from before 1965.
 _FIRST_YEAR_PAST_COUNTING = 1965
 _LEAST_RECENT_NUMBER = 10_000  # Catalogue numbers have had five digits since 1977.
-_NEAR_MISS = re.compile("norad(?!follow)|cospar|elroi|^(beacon|laser)?(clock|pulse|periode?)(?!ing|ic|of)|^beacon.")
+_NEAR_MISS = re.compile("norad(?!follow)|cospar|elroi|^beacon.|^(laser)?(clock|pulse|period)(?!ing|ic|of)|^(t|tau|τ)$")
 _PERSON = re.compile(r"[^\W\d_a-z][^\d\s]*[^\W\d_A-Z.]\S*( [^\d\s]+)+|[A-Z]\. ?[^\d]+")  # Front Desk, or F. Desk.
 _MOST_CHOICES = 4  # That a message offers.
 # A name's heading, and the lesser ones that put it in doubt if they stand to its left and differ on every row.
@@ -70,8 +70,9 @@ def choose_columns(table: Table, given: Given, fields: Collection[str], n: int) 
     for name in layout.columns.keys() & CLOCK_FIELDS:
         layout.units[name] = given.units.get(name) or heading_unit(table.headings[layout.columns[name]])
     for column in layout.unused:
-        heading = table.headings[column]
-        if not ranks(heading) and _NEAR_MISS.search(heading_key(heading)) and table.sample(column):
+        heading, cells = table.headings[column], table.sample(column)
+        has_an_id = any(cell.startswith("0x") and len(cell) - 2 >= n // 4 for cell in cells)
+        if cells and not ranks(heading) and (has_an_id or _NEAR_MISS.search(heading_key(heading))):
             layout.note_unused(column, "; to use it, name it in `columns`")
     layout.columns = dict(sorted(layout.columns.items(), key=lambda item: item[1]))
     return layout
@@ -129,8 +130,7 @@ def _cells_suit(layout: Layout, name: str, column: int, n: int) -> bool:
     if name == "launch":  # Space-Track's LAUNCH is a date.
         return not any(heading_key(heading) == "intldes" for heading in table.headings)
     if name == "id":  # Lists often keep their own keys under `id`.
-        pattern = _beacon_id_pattern(n)
-        return any(pattern.fullmatch(row.cells[column]) for row in table.rows)
+        return holds_ids(table, column, n)
     if name in CLOCK_FIELDS and not holds_a_clock(table, name, column):
         layout.note_unused(
             column, ", since it holds no time of a second or less, as a beacon's would be and an orbit's is not"
@@ -139,11 +139,12 @@ def _cells_suit(layout: Layout, name: str, column: int, n: int) -> bool:
     return True
 
 
-def _beacon_id_pattern(n: int) -> re.Pattern[str]:
-    """An ID of `n` bits, even a mangled one."""
+def holds_ids(table: Table, column: int, n: int) -> bool:
+    """Whether a column holds an ID of `n` bits, even a mangled one."""
     min_digits = max(2, n // 6)  # Two thirds of an ID's n / 4, so that one that lost some is refused and not ignored.
     prefixed, bare, from_spreadsheet = "0x.*", f"[0-9a-f_ ]{{{min_digits},}}", r"[0-9.,]+e\+?[0-9]{2,}"
-    return re.compile(f"{prefixed}|{bare}|{from_spreadsheet}", re.IGNORECASE)
+    pattern = re.compile(f"{prefixed}|{bare}|{from_spreadsheet}", re.IGNORECASE)
+    return any(pattern.fullmatch(row.cells[column]) for row in table.rows)
 
 
 def _checked_name(layout: Layout, best: int, candidates: dict[int, Rank]) -> int:

@@ -46,7 +46,7 @@ _PATTERNS = (
     ("launch", Rank.VAGUE, "launch(name|label)"),
     ("period_s", Rank.PLAIN, f"{_BEACON}(clock|bit|slot|symbol|pulse|flash|blink)(period|interval|spacing)t?{_UNIT}"),
     ("period_s", Rank.PLAIN, f"({_BEACON}bittime|(beacon|elroi)period){_UNIT}"),
-    ("period_s", Rank.VAGUE, f"(nominal)?periodt?{_UNIT}"),
+    ("period_s", Rank.VAGUE, f"(nominal)?period[eot]?{_UNIT}"),
     ("pulse_s", Rank.PLAIN, f"{_BEACON}(pulse(width|length|duration)?|flash(width|length|duration))(tau|τ)?{_UNIT}"),
     ("id", Rank.PLAIN, "(elroi|beacon|elroibeacon)id(hex)?"),
     ("id", Rank.VAGUE, "id(hex)?|hexid"),
@@ -78,7 +78,7 @@ _OF_A_CATALOGUE = re.compile(r"tleline1|meanmotion|jcat|noradcatid|noradfollowid
 
 _MAX_HEADING = 100  # Characters. Longer text is a value.
 _JSON_ENVELOPE = re.compile(r"^(attributes|properties|fields)\.")  # Where some web services put a record's own keys.
-_REMARK = re.compile(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\])")
+_REMARK = re.compile(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\]| if .*)")
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+")  # Also splits `periodMs`.
 _CAPITAL_SECONDS = re.compile(r"(?<![A-Za-z])[muμn]S(ec)?(?![a-z])")  # As in `Period (mS)`.
 _PREFIX_APART = re.compile(r"(milli|micro|nano)[\W_]?(sec)", re.IGNORECASE)  # As in `milli-seconds`.
@@ -87,7 +87,7 @@ _EXAMPLE = re.compile(r"(\b(min|max)\W*)?[0-9][0-9.,]* ?[^\W\d_]*")  # The unit 
 
 @lru_cache(maxsize=4096)
 def heading_key(heading: str) -> str:
-    """A heading without case, accents, punctuation or a remark in brackets: `Catalog # (if known)` is `catalogno`."""
+    """A heading without case, accents, punctuation or a remark: `Catalog # (if known)` is `catalogno`."""
     plain = unicodedata.normalize("NFKD", _REMARK.sub("", _JSON_ENVELOPE.sub("", heading)).lstrip("# "))
     return column_key(plain.replace("#", "no").replace("°", "o"))
 

@@ -9,7 +9,7 @@ from elroi_codes._support.errors import quoted
 
 from .._entry import DETAILS, STATES, Request, Row, State, Stated
 from ._cells import unguarded
-from ._columns import Layout, choose_columns, is_counter
+from ._columns import Layout, choose_columns, holds_ids, is_counter
 from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS
 from ._placeholders import drop_placeholders
 from ._read import Listing, is_export, row_values, start_listing, text_reader
@@ -28,9 +28,9 @@ def read_id_table(source: Source, n: int, columns: Columns | None = None) -> Lis
         given.columns.setdefault("id", 1)
     layout = choose_columns(table, given, (*EXPORTED_FIELDS, "label"), n)
     if "id" not in layout.columns:
-        raise InputError(
-            f"{table.name} has no column of IDs. Name one in `columns`; or, to issue new IDs, use `assign_from`."
-        )
+        likely = (column for column in layout.unused if holds_ids(table, column, n))
+        advice = next((f"Pass {table.choice('id', column)}" for column in likely), "Name one in `columns`")
+        raise InputError(f"{table.name} has no column headed `id`. {advice}; or, to issue new IDs, use `assign_from`.")
     listing = start_listing(source, layout)
     stated: Iterable[Stated] = _named_or_bare(layout, listing.notes)
     if not is_export(table) and layout.columns.keys() & {"norad", "cospar"}:

@@ -7,6 +7,7 @@ from typing import Any
 
 from elroi_codes import BeaconId, Clock, InputError
 from elroi_codes._support.errors import quoted
+from elroi_codes._support.table import SNIFF_CHARACTERS, split_lines
 from elroi_codes._support.text import SPREADSHEET_ERROR, Text
 from elroi_codes.catalogue import parse_cospar, parse_norad
 from elroi_codes.for_registry import is_blank
@@ -15,7 +16,7 @@ from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated, details_of
 from ._cells import unguarded
 from ._clocks import seconds
 from ._columns import Layout, choose_columns
-from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue
+from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue, rank
 from ._names import keep_to_the_items, take_as_names
 from ._objects import Rows, check_one_each
 from ._placeholders import drop_placeholders
@@ -69,7 +70,7 @@ def start_listing(source: Source, layout: Layout) -> Listing:
     return Listing(
         table.name,
         skipped=list(table.left_out),
-        notes=[*table.notes, *layout.notes, *_encoding_notes(source, layout)],
+        notes=[*table.notes, *layout.notes, *_encoding_notes(source, layout), *_title_notes(source, table)],
         columns={name: table.label(column) for name, column in stored.items()},
         unused_columns=(*(table.label(column) for column in unused), *table.unused_keys),
         is_catalogue=_is_catalogue(layout),
@@ -96,6 +97,18 @@ def _encoding_notes(source: Source, layout: Layout) -> list[str]:
                     f"{quoted(row.cells[column])}; if that is wrong, pass `encoding`."
                 ]
     return []
+
+
+def _title_notes(source: Source, table: Table) -> Iterator[str]:
+    """Point out a clock that stands above the header, as in `Clock period: 1 ms`, since only columns are read."""
+    if isinstance(source, Text):
+        lines = split_lines(source.content[:SNIFF_CHARACTERS])[: max(table.line - 1, 0)]
+    else:
+        lines = [",".join(cells) for number, cells in source.sheets[table.sheet or ""] if number < table.line]
+    for line in lines:
+        label = re.split(r"[,;:=\t|]", line.lstrip(',;\t"'))[0]
+        if any(rank(label, name) for name in CLOCK_FIELDS):
+            yield f"{table.name}: {quoted(label)} stands above the table, and was not used; give it a column."
 
 
 def row_values(layout: Layout, row: Line, read_text: Callable[[str, str], str | None]) -> dict[str, Any]:

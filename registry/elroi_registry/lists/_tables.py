@@ -112,6 +112,7 @@ def _is_header(row: Line, following: Line | None, current: Table, given: Given) 
     cells = [cell for cell in row.cells if cell]
     if len(row.cells) == 1 and row.after_gap:  # Below a single column, a wider table's cells were never split.
         cells = [cell.strip() for cell in re.split(r"[,;\t|]", cells[0])]
+        row = row._replace(cells=cells)
     if len(cells) == 1:  # In a wider table, one word such as `Payloads` only heads a section.
         is_narrow = sum(map(bool, current.headings)) <= 1
         heads_names = is_narrow and header_score(cells, given) > 0 and not _continues_names(row, current, given)

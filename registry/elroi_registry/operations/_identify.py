@@ -122,9 +122,14 @@ def _contradictions(row: Values, entry: Values) -> set[str]:
 
 def _conflict(key: Key, entry: Entry, row: Values, fields: Sequence[str]) -> Identity:
     others = " and ".join(
-        f"{name} {shown(name, row[name])}, not {shown(name, getattr(entry, name))}" for name in fields
+        f"the {_word(name)} {shown(name, row[name])} instead of {shown(name, getattr(entry, name))}" for name in fields
     )
-    return Identity("conflict", key, [entry], f"The row has the {key} of {entry}, but the {others}")
+    return Identity("conflict", key, [entry], f"The row has the {_word(key)} of {entry}, but {others}")
+
+
+def _word(name: str) -> str:
+    """What a message calls a field."""
+    return {"id": "ID", "norad": "number", "cospar": "designator"}.get(name, name)
 
 
 def _in_service(entries: Sequence[Entry]) -> list[Entry]:
@@ -202,7 +207,8 @@ class _Finder:
         for rival in named:
             is_a_stranger = _contradictions(row, stated_details(rival)) & {"norad", "cospar"}
             if not is_a_stranger or (self._are_changes and not self._is_catalogue):
-                return Identity("conflict", key, [entry], f"The row has the {key} of {entry}, but the name of {rival}")
+                reason = f"The row has the {_word(key)} of {entry}, but the name of {rival}"
+                return Identity("conflict", key, [entry], reason)
         has_both = all(row.get(name, "") == getattr(entry, name) for name in ("norad", "cospar"))
         if is_renamed and not has_both and not self._is_catalogue and (other := differing & {"operator", "launch"}):
             return _conflict(key, entry, row, ["name", min(other)])  # The number is likely to be mistyped.
@@ -213,7 +219,8 @@ class _Finder:
         if self._are_changes and len(entries) > 1:
             beacons = beacons_with(self._store, entries[0])
             if stranger := next((entry for entry in entries if entry not in beacons), None):
-                return Identity("conflict", key, entries, f"The row's {key} fits both {entries[0]} and {stranger}")
+                reason = f"The row's {_word(key)} fits both {entries[0]} and {stranger}"
+                return Identity("conflict", key, entries, reason)
         return Identity("same", key, entries)
 
     def _compared(self, *fields: str) -> list[str]:

@@ -123,6 +123,6 @@ def test_an_imported_namesake_gets_a_warning(book, cli):
     assert run.code == 0 and "already in use" in run.err
 
 
-def test_a_clock_above_the_ids_is_not_lost(book, cli):
+def test_a_clock_above_the_ids_is_pointed_out(book, cli):
     Path("list").write_text(f"Clock period: 1 ms\nid,name\n{GROUND},KESTREL\n")
-    assert cli("registry import list").refused("1 ms", "give it a column")
+    assert "'Clock period' stands above the table" in cli("registry import list").err

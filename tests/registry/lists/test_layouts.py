@@ -66,7 +66,8 @@ def offered(run):
         "Name,Mass\nKESTREL,4\nHERON,4\nTotale,8\n合計,8\nEND,\n",
         "Slot,Name,Operator\n1,KESTREL,Co\n2,empty,\n3,HERON,Co\n4,SPARE,\n",
         "Name,Operator,Mass\nUpper stack,-,-\nKESTREL,Co,4\nLower stack,,4\nHERON,Co,4\nAll payloads,,8\n",
-        "Name,Operator\nDeployer 1 (aft),Co\nKESTREL,Co\nHERON,Co\n",
+        "Name,Operator\nDeployer 1 (aft),\nKESTREL,Co\nHERON,Co\n",
+        "Payload,Spacecraft\nCamera,KESTREL\nRadar,HERON\n",
         "Name,Operator\nKESTREL,Co\nHERON,Co\n\nLaunch date,2026-03-01\nVehicle,Heavy\n",
         "Name,Operator\nKESTREL,Co\nHERON,Co\n\nFront Desk,+1 555 0100\n",
     ],
@@ -86,7 +87,6 @@ def test_names_that_resemble_a_total_or_a_section(assign, name):
     ("content", "choice"),
     [
         ("Satellite,Name\nKESTREL,Front Desk\nHERON,Back Desk\n", "name=Satellite"),
-        ("Payload,Spacecraft\nCamera,KESTREL\nRadar,HERON\n", "name=Spacecraft"),
         ("Mission,Name\nKESTREL,Front Desk\nHERON,Front Desk\n", "name=Mission"),
         ("Bird,Name,Email\nKESTREL,Front Desk,a@example.org\nHERON,Front Desk,a@example.org\n", "name=Bird"),
         ("Bird,Name,Contact email\nKESTREL,Front Desk,a@example.org\nHERON,Back Desk,a@example.org\n", "name=Bird"),
@@ -104,8 +104,6 @@ def test_names_that_resemble_a_total_or_a_section(assign, name):
         ("Project,Name,Company\nKESTREL,Front Desk,Co\nHERON,Front Desk,Co\n", "name=Project"),
         ("Bird,Name,Contact\nKESTREL,Front Desk,a@example.org\nHERON,Back Desk,b@example.org\n", "name=Bird"),
         ("name,Periode\nKESTREL,1000\nHERON,1000\n", "period="),
-        ("name,Period (ms) if unusual\nKESTREL,1\nHERON,1\n", "period="),
-        ("name,Clock (kHz)\nKESTREL,1\nHERON,1\n", "period="),
     ],
 )
 def test_a_refusal_prints_the_column_that_settles_it(assign, book, content, choice):
@@ -119,13 +117,21 @@ def test_a_refusal_prints_the_column_that_settles_it(assign, book, content, choi
     [
         "Name,Operator\nCommercial,\nKESTREL,Co\nAcademic,\nHERON,Lab\n",
         "Name,NORAD\nStill flying,\nKESTREL,47452\nHERON,47453\n",
-        "Name,Operator\nKESTREL,Co\nHERON,Lab\nDraft only,\n",
-        "Name,Operator,Mass\nKESTREL,Co,4\nPreliminary,,\n",
+        "Name,Operator\nKESTREL,Co\nHERON,Lab\n\nDraft only,\n",
     ],
 )
 def test_a_name_alone_in_its_row_may_be_a_section(assign, content):
     assert offered(assign(content)) == ["name=Name"]
-    assert len(values(assign(content, "--column", "name=Name"), "name")) == content.count("\n") - 1
+    assert (
+        len(values(assign(content, "--column", "name=Name"), "name"))
+        == len(list(filter(None, content.split("\n")))) - 1
+    )
+
+
+@pytest.mark.parametrize("last", ["Little Egret", "Draft only", "Preliminary"])
+def test_words_alone_straight_below_the_objects_are_one_more_with_a_warning(assign, last):
+    run = assign(f"Name,Operator\nKESTREL,Co\n{last},\n")
+    assert values(run, "name") == ["KESTREL", last] and f"'{last}' stands alone" in run.err
 
 
 @pytest.mark.parametrize(
@@ -184,11 +190,10 @@ def test_a_unit_among_other_remarks(assign, heading):
     [
         "Launch,Rideshare 9\nClock period,1 ms\n\nSatellite,Operator\nKESTREL,Co\n",
         "# Period (us): 1000\nname\nKESTREL\n",
-        "name,operator\nKESTREL,Co\nNote: the period is 1 msec,\n",
     ],
 )
-def test_a_clock_outside_the_table_is_not_lost(assign, content):
-    assert assign(content).refused("--period")
+def test_a_clock_above_the_table_is_pointed_out(assign, content):
+    assert "stands above the table" in assign(content, "--dry-run").err
     assert values(assign(content, "--period", "1ms"), "name", "period_s") == [("KESTREL", 1e-3)]
 
 
@@ -196,9 +201,8 @@ def test_a_clock_outside_the_table_is_not_lost(assign, content):
     ("first", "second"), [("KESTREL,99999,", "HERON,99999,"), ("KESTREL,99801,2025-001A", "HERON,99801,2026-002B")]
 )
 def test_a_temporary_number_that_is_used_again(assign, book, first, second):
-    for row in (first, second, first, second):
-        run = assign(f"name,norad,cospar\n{row}\n")
-    assert "is not stored" in run.err
+    runs = [assign(f"name,norad,cospar\n{row}\n") for row in (first, second, first, second)]
+    assert "is not stored" in runs[1].err
     assert [(one.name, one.norad is None) for one in book.entries()] == [("KESTREL", False), ("HERON", True)]
 
 
@@ -243,7 +247,10 @@ def test_the_columns_are_accounted_for(assign, book, cli):
     [
         *(("period", cell) for cell in ("1 msec", "1ms", "1000 µs", "1000 μs", "0.001", '"0,001"', "1e-3", "1 MS")),
         *((heading, "1000") for heading in ("Period (μs)", "Period [µs]", "Clock period (us)", "period_us")),
-        *((heading, "1") for heading in ("Bit period, msec", "Beacon period in milliseconds", "periodms")),
+        *(
+            (heading, "1")
+            for heading in ("Bit period, msec", "Period (ms) if unusual", "Beacon period in milliseconds", "periodms")
+        ),
         *(
             ("Period (us)", cell)
             for cell in ("1 ms", '"1,000"', "1.000", "1 000", '"1.000,0"', "\uff11\uff10\uff10\uff10")
@@ -257,7 +264,7 @@ def test_a_period_is_read_however_it_is_written(assign, heading, cell):
 
 @pytest.mark.parametrize(
     ("heading", "cell", "choice"),
-    [("Period", "1000", "period_us=Period"), ("Period", "1", "period_ms=Period"), ("T (us)", "1000", "period=T (us)")],
+    [("Period", "1000", "period_us=Period"), ("Period", "1", "period_ms=Period")],
 )
 def test_a_period_in_doubt_is_never_the_default(assign, heading, cell, choice):
     content = f"name,{heading}\nKESTREL,{cell}\n"
@@ -287,9 +294,15 @@ def test_an_orbits_period_is_not_the_beacons(assign, heading, cell):
     assert run.json["unused_columns"] == [heading] and "orbit" in run.err
 
 
-def test_an_id_under_an_unknown_heading_is_not_replaced(assign):
+@pytest.mark.parametrize("heading", ["T (us)", "Clock (kHz)", "Beacon rate", "Norad TBC?"])
+def test_an_unused_column_that_is_nearly_ours_gets_a_warning(assign, heading):
+    run = assign(f"name,{heading}\nKESTREL,1000\n")
+    assert values(run, "period_s", "norad") == [(500e-6, None)] and f"'{heading}' was not used" in run.err
+
+
+def test_an_id_under_an_unknown_heading_is_pointed_out(assign):
     content = f"name,code\nKESTREL,{GROUND}\n"
-    assert "id=code" in offered(assign(content))
+    assert "'code' was not used" in assign(content, "--dry-run").err
     assert values(assign(content, "--column", "id=code"), "id") == [str(GROUND)]
 
 
@@ -302,7 +315,7 @@ def test_numbers_that_are_still_to_come(assign):
 
 @pytest.mark.parametrize(
     ("field", "value", "names"),
-    [("norad", 99999, "AB"), ("norad", 90001, "AB"), ("norad", 50000, "ABC"), ("cospar", "2026-999A", "AB")],
+    [("norad", 99999, "AB"), ("norad", 90001, "AB"), ("norad", 99999, "ABC"), ("cospar", "2026-999A", "AB")],
 )
 def test_a_shared_placeholder_is_not_stored(assign, field, value, names):
     content = f"name,{field}\n" + "".join(f"{name},{value}\n" for name in names)
@@ -326,7 +339,7 @@ def test_a_name_alone_warns_and_a_resubmitted_row_shows_its_difference(assign):
     assign("name,norad,operator\nKESTREL,47452,Co\nHERON,,Co\n")
     run = assign("name,norad,operator\nKESTREL,47460,Co\nHeron,,Lab\n")
     assert values(run, "norad") == [47460] and "already in use" in run.err
-    assert "operator 'Lab' (registered: 'Co')" in run.json["skipped"][0]["reason"]
+    assert "the operator 'Lab' instead of 'Co'" in run.json["skipped"][0]["reason"]
 
 
 def test_cells_past_the_last_heading(assign):

@@ -63,43 +63,29 @@ def test_a_wrapper_speaks_for_the_rows_that_do_not(assign):
 
 
 @pytest.mark.parametrize("beside", [{"clock": "1 ms"}, {"defaults": {"period_us": 1000}}, {"id": str(GROUND)}])
-def test_nothing_else_in_a_wrapper_is_lost(assign, book, beside):
-    assert assign(json.dumps({"satellites": [{"name": "A"}], **beside})).code == 2 and not book.entries()
+def test_the_rest_of_a_wrapper_is_listed_as_unused(assign, beside):
+    done = assign(json.dumps({"satellites": [{"name": "A"}], **beside})).json
+    assert done["unused_columns"] == list(beside) and done["entries"][0]["period_s"] == 500e-6
 
 
+@pytest.mark.parametrize("heading", ["Notes", "Bit rate", "Downlink", "Latency (ms)"])
 @pytest.mark.parametrize(
-    ("remark", "field"),
-    [
-        (f"{GROUND} (flying)", "id"),
-        ("beacon runs at 1 ms", "period"),
-        ("1 kHz clock", "period"),
-        ("1us pulses", "pulse"),
-    ],
+    "remark", [f"{GROUND} (flying)", "beacon runs at 1 ms", "1 kHz clock", "beacon on 437.5 MHz", "07/2027", "2"]
 )
-def test_a_remark_that_states_an_id_or_a_clock_is_refused(assign, remark, field):
-    content = f"name,Notes\nA,spare\nB,{remark}\n"
-    assert assign(content).refused("line 3", f"--column {field}=")
-    assert names(assign(content, "--column", f"{field}=")) == ["A", "B"]
-
-
-def test_other_remarks_pass(assign):
-    remarks = ["beacon on 437.5 MHz", "beacon 437500 kHz", "2 ms exposures", "runs 3 US payloads"]
-    remarks += ["ADCS runs at 10 Hz", "beacon 437.5 MHz with 25 kHz channel", "pulsed thruster 2 Hz", "12-bit 5 ms"]
-    rows = [f"S{index},,{remark}" for index, remark in enumerate(remarks)]
-    assert len(names(assign("\n".join(["name,period,Notes", *rows, "T,1ms,beacon runs at 1 ms"])))) == 9
-
-
-@pytest.mark.parametrize("heading", ["Clock (Hz)", "Bit rate", "Beacon rate (kHz)"])
-def test_advice_on_a_rate_can_be_followed(assign, heading):
-    run = assign(f"name,{heading}\nA,1000\n")
-    assert run.refused("add a column") and run.err.count("--column") == 1
-    assert assign(f"name,{heading},period\nA,1000,1ms\n").json["entries"][0]["period_s"] == 0.001
+def test_an_unused_column_neither_refuses_a_list_nor_changes_a_value(assign, heading, remark):
+    run = assign(f"name,{heading}\nA,spare\nB,{remark}\n")
+    assert names(run) == ["A", "B"] and run.json["unused_columns"] == [heading]
+    assert {(one["period_s"], one["pulse_s"], one["id"] == str(GROUND)) for one in run.json["entries"]} == {
+        (500e-6, 2e-6, False)
+    }
 
 
 def test_a_mistyped_number_takes_over_no_entry_in_silence(book, cli):
     (kestrel,) = book.assign([Request("KESTREL", norad=47452, operator="Co")]).entries
     Path("list").write_text("Satellite,NORAD,Operator\nNEWSAT,47452,Other\n")
-    assert cli("registry update --from list").refused("KESTREL", "mistyped") and book.entries() == [kestrel]
+    assert cli("registry update --from list").refused(
+        "KESTREL", "the name 'NEWSAT'", "operator 'Other'"
+    ) and book.entries() == [kestrel]
     Path("list").write_text("Satellite,NORAD\nNEWSAT,47452\n")
     assert "renamed 'KESTREL' to 'NEWSAT'" in cli("registry update --from list").err
 
@@ -136,14 +122,6 @@ def test_a_wrapper_yields_to_a_row_however_that_spells_the_field(assign):
     done = assign(json.dumps({"operator": "Carrier", "launch": "T2", "period": "1ms", "satellites": rows})).json
     stored = [[one[key] for key in ("operator", "launch", "period_s")] for one in done["entries"]]
     assert stored == [["Acme", "T1", 0.002], ["Carrier", "T2", 0.001]]
-    assert assign(json.dumps({"period_us": 1000, "satellites": [{"name": "C", "clock": "2ms"}]})).code == 2
+    run = assign(json.dumps({"period_us": 1000, "satellites": [{"name": "C", "clock": "2ms"}]}))
+    assert "'clock' was not used" in run.err
     assert names(assign(json.dumps({"period": "2026-Q1", "runtime": "12 ms", "satellites": [{"name": "D"}]}))) == ["D"]
-
-
-def test_the_time_between_pulses_is_the_period(assign):
-    assert assign("name,pulse,notes\nA,2us,beacon pulses every 1 ms\n").refused("beacon's period")
-    assert names(assign("name,period,notes\nA,1ms,beacon flashes every 1 ms\n")) == ["A"]
-
-
-def test_an_id_in_a_note_below_the_table(assign):
-    assert assign(f"name\nA\nNote: A flies {GROUND}\n").refused("--column id=")

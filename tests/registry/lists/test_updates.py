@@ -65,7 +65,8 @@ def test_what_is_shown_and_recorded(update, book):
 
 def test_former_names_and_renaming(update, book):
     book.update("HERON", name="HERON 2")
-    assert changes(update("name,norad\nHERON,100124\n", "--json")) == [("HERON 2", "norad", None, 100124)]
+    assert update("name,norad\nHERON,100124\n").code == 1  # The name may have passed to the next satellite.
+    assert changes(update("name,norad\nHERON 2,100124\n", "--json")) == [("HERON 2", "norad", None, 100124)]
     assert changes(update("name,norad\nIBIS,100124\n", "--json")) == [("IBIS", "name", "HERON 2", "IBIS")]
     row = f"{CATALOGUE}EGRET-1,2021-006AT,47454,US,95.1\n"
     assert changes(update(row, "--json")) == []
@@ -97,11 +98,11 @@ def test_two_objects_can_swap_numbers(update, book):
         ("DOVE,100125,", "fits both"),
         ("KESTREL,47454,", "but the name of 'KESTREL'"),
         ("KESTREL,100123,2021-006AT", "but the name of 'KESTREL'"),
-        ("EGRET,100125,2026-170D", "another object's"),
-        (",47454,2026-170D", "is 2021-006AT and not 2026-170D"),
+        ("EGRET,100125,2026-170D", "the number 100125 instead of 47454"),
+        (",47454,2026-170D", "the designator '2026-170D' instead of '2021-006AT'"),
         ("STORK,799500123,", "temporary"),
-        (",47454,2026-170B", "would share NORAD 47454"),
-        ("KESTREL,100124,", "would share NORAD 100124"),
+        (",47454,2026-170B", "NORAD 47454 already belongs"),
+        ("KESTREL,100124,", "NORAD 100124 already belongs"),
         ("HERON,100125,", "Lines 2 and 3 both fit"),
         ("KESTREL,100123?,", "not a catalogue number"),
     ],
@@ -145,7 +146,9 @@ def test_element_sets_and_lists_that_match_nothing(update, book, cli):
     book.update("HERON", cospar="1998-067A")
     assert changes(update(f"ISS (ZARYA)\n{TLE}", "--json")) == [("HERON", "norad", None, 25544)]
     assert update("name,number\nHERON,5\n").refused("--column")
-    assert changes(update("name,number\nHERON,5\n", "--json", "--column", "norad=2")) == [("HERON", "norad", 25544, 5)]
+    assert update("name,number\nHERON,5\n", "--column", "norad=2").refused("the number 5 instead of 25544")
+    run = update("cospar,number\n1998-067A,5\n", "--json", "--column", "norad=2")
+    assert changes(run) == [("HERON", "norad", 25544, 5)] and "surely flown" in run.err
     for words in ("", "HERON --from list", "--from list --norad 5", "HERON --norad 6 --column name=1"):
         assert cli(f"registry update {words}").refused("either")
 

@@ -114,6 +114,6 @@ def test_a_sheet_of_contacts_is_not_the_list(book, cli):
     assert [entry.name for entry in book.assign_from("list.xlsx").entries] == ["KESTREL"]
 
 
-def test_a_clock_above_the_table_is_not_lost(book, cli):
+def test_a_clock_above_the_table_is_pointed_out(book, cli):
     save(Fleet=[["Pulse width", "1 us"], [], ["Name", "Operator"], ["KESTREL", "Co"]])
-    assert cli("registry assign --from list.xlsx").refused("--pulse")
+    assert "'Pulse width' stands above the table" in cli("registry assign --from list.xlsx").err

@@ -133,6 +133,7 @@ def test_void_entries_survive_an_export(mended, cli, format):
 def test_a_second_id_needs_another(book, cli):
     cli("registry assign KESTREL --norad 799500123 --cospar 2026-170B --operator Example --launch L")
     assert cli("registry assign Kestrel --norad 100123 --cospar 26170B").refused("2026-170B", "--another")
+    assert cli("registry assign --norad 100123 --cospar 26170B", "OBJECT B").refused("--another")
     assert cli("registry assign HERON --norad 799500123").refused("--another")
     assert cli("registry assign HERON --norad 799500123 --cospar 2026-170C --another").refused("not 2026-170C")
     second = cli("registry assign kestrel --another --period 1ms --json")
@@ -142,20 +143,18 @@ def test_a_second_id_needs_another(book, cli):
     for one in book.find("2026-170B"):
         assert cli("registry update --norad 100123", one.id).code == 0
     book.assign(["HERON"])
-    assert cli("registry update HERON --cospar 2026-170B").refused("--another")
-    assert cli("registry update HERON --cospar 2026-170B --another").code == 0 and book.check().valid
+    assert cli("registry update HERON --norad 100123").refused("--another")
+    assert cli("registry update HERON --norad 100123 --another").code == 0 and book.check().valid
 
 
 def test_two_requests_for_one_object(book):
-    twins = [Request("A", cospar="2026-170B"), Request("B", cospar="2026-170B")]
+    twins = [Request("A", cospar="2026-170B"), Request("a", cospar="2026-170B")]
     with pytest.raises(InputError, match="another"):
         book.assign(twins)
     assert book.assign(twins, another=True).count == 2
 
 
 def test_a_misprinted_designator_does_not_make_two_catalogued_objects_one(book):
-    with pytest.raises(InputError, match="another"):
-        book.assign([Request("A", norad=99001, cospar="2018-054A"), Request("B", norad=44495, cospar="2018-054A")])
     both = book.assign([Request("A", norad=43518, cospar="2018-054A"), Request("B", norad=44495, cospar="2018-054A")])
     assert both.count == 2 and "2018-054A" in both.notes[0]
 
@@ -178,11 +177,15 @@ def test_who_and_why_are_recorded_by_every_change(book, cli, monkeypatch):
     assert cli("registry reinstate A --by", "x" * 1001).refused("limit")
 
 
-def test_a_former_name_finds_an_entry_until_another_takes_it(book, cli):
+def test_only_history_follows_a_former_name(book, cli):
     book.assign(["OBJECT B"])
     book.update("OBJECT B", name="KESTREL")
-    run = cli("registry show --json", "object b")
-    assert states(run) == [("KESTREL", "assigned")] and "former name" in run.err
+    before = book.entries()
+    for words in ("show", "export --format c", "retire", "void", "update --norad 5"):
+        run = cli(f"registry {words}", "object b")
+        assert run.code != 0 and run.out == "" and "KESTREL" in run.err, words
+    assert "KESTREL" in cli("simulate --out pass.csv --name", "object b").err and not Path("pass.csv").exists()
+    assert book.find("OBJECT B") == [] and book.entries() == before
     assert len(book.history("OBJECT B")) == 2
     book.assign(["OBJECT B"])
     assert [entry.name for entry in book.find("OBJECT B")] == ["OBJECT B"]

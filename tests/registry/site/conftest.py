@@ -4,6 +4,8 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 
 from elroi_codes import write_ids
 from elroi_codes.design import generate
@@ -23,6 +25,17 @@ def stocked(book, tmp_path):
     book.retire("BETA")
     book.void("GAMMA", reason="never flew")
     return book
+
+
+@pytest.fixture
+def keys(tmp_path, monkeypatch):
+    """The OpenSSH keys `old`, `new` and `forger` in the current folder, each with its `.pub` file."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("old", "new", "forger"):
+        key = Ed25519PrivateKey.generate()
+        public = key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH)
+        (tmp_path / name).write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption()))
+        (tmp_path / f"{name}.pub").write_bytes(public + b" desk@example.org\n")
 
 
 class Handler(SimpleHTTPRequestHandler):

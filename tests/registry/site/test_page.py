@@ -34,8 +34,8 @@ def visit(browser, tmp_path):
     context = browser.new_context()
     errors, asked, opened = [], [], set()
 
-    def open_page(book, url=None):
-        book.publish(tmp_path / "sub/site", force=True)
+    def open_page(book, url=None, **options):
+        book.publish(tmp_path / "sub/site", force=True, **options)
         page = context.new_page()
         page.on("pageerror", lambda error: errors.append(error))
         page.on("console", lambda message: errors.append(message.text))
@@ -69,6 +69,27 @@ def search(page, text, max_errors=None):
 
 def names(page, text):
     return [name for name, _, _ in search(page, text)[1]]
+
+
+@pytest.mark.parametrize("shape", [CodeShape(), CodeShape(63, 32, 20)])
+def test_an_id_is_found_as_bits_or_as_the_c_header_has_it(tmp_path, visit, shape):
+    with Registry.create(tmp_path / "r.db", shape) as book:
+        wanted = book.assign(["ALPHA", "BETA", "GAMMA"]).entries[1].id
+        header, page = book.export("c", key="BETA"), visit(book)
+    bits = format(wanted.rotate(5).bits, f"0{shape.n}b")
+    array = re.search(r"\{\{.*?\}\}", header, re.DOTALL)[0]
+    for text in (bits, f"0b{bits}", " ".join(bits), str(list(map(int, bits))), array, array.strip("{}"), header):
+        assert names(page, text) == ["BETA"], text
+    assert search(page, bits[1:]) == [f"That has {shape.n - 1} bits, and an ID has {shape.n}.", []]
+
+
+def test_the_page_says_who_keeps_it_and_which_key_signed(stocked, visit, keys):
+    assert "not signed" in visit(stocked).inner_text("#key")
+    page = visit(stocked, sign=["old"], registrar=HOSTILE[1])
+    page.set_viewport_size(PHONE)
+    assert page.inner_text("#registrar") == f"Kept by {HOSTILE[1]}"
+    assert Registry.pull("sub/site", "copy.db").key in page.inner_text("#key")
+    assert page.evaluate("[window.harmed ?? 0, document.documentElement.scrollWidth]") == [0, PHONE["width"]]
 
 
 def test_searching_by_name_and_number(stocked, visit):

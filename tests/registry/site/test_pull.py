@@ -1,6 +1,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import sqlite3
 import threading
@@ -57,7 +58,8 @@ def tamper(folder, script):
 def test_a_copy_is_made_kept_and_updated(stocked, cli, server):
     pull = f"registry pull {server.url}/site --registry copy.db"
     first = stocked.publish("site")
-    assert cli(pull).out == f"Created copy.db, a read-only copy: 3 entries, published {first.published_at}.\n"
+    created = f"Created copy.db, a read-only copy: 3 entries, published {first.published_at}"
+    assert re.fullmatch(rf"{created} \(\d+ seconds? ago\)\.\n", cli(pull).out)
     assert Path("copy.db").read_bytes() == Path("site", DATABASE).read_bytes()
     assert not Path("copy.db").stat().st_mode & 0o222
     assert cli("registry retire ALPHA --registry copy.db").refused("read-only")
@@ -70,7 +72,10 @@ def test_a_copy_is_made_kept_and_updated(stocked, cli, server):
     stocked.assign(["DELTA"], reason="new", by="desk")  # From stock that is older than any published entry.
     stocked.reinstate("GAMMA")
     second = stocked.publish("site", force=True)
-    assert cli(f"{pull} --json").json == {
+    pulled = cli(f"{pull} --json").json
+    assert 0 <= pulled.pop("age_s") < 600 and "not signed" in pulled.pop("warnings")[0]
+    assert pulled == {
+        "key": None,
         "registry": "copy.db",
         "status": "updated",
         "published_at": second.published_at,

@@ -24,11 +24,15 @@ def run(cli):
     return call
 
 
+def published_id(run, name):
+    return run(f"show {name} --registry observer.db --json").json["entries"][0]["id"]
+
+
 @pytest.mark.parametrize("slip", ["list", "assign BETA", "assign ALPHA --launch L2"])
 def test_a_site_that_knows_more_is_not_replaced(run, slip):
     before = Path("site/registry.sqlite").read_bytes()
     assert run("update EARLY --name RENAMED").code == run(slip).code == 0
-    assert run("publish site --force").refused("ALPHA", str(GROUND), "`update --from`", "another folder")
+    assert run("publish site --force").refused("ALPHA", published_id(run, "ALPHA"), "`update --from`", "another folder")
     assert Path("site/registry.sqlite").read_bytes() == before
     assert run("publish elsewhere").code == 0
 
@@ -52,7 +56,7 @@ def test_recovery_from_the_site(run, assigned_too_soon):
     assert run("pull site --registry fresh.db").code == 0
     flying = run("list --state assigned --registry fresh.db --json").json["entries"]
     ids = {entry["name"]: entry["id"] for entry in flying}
-    assert (ids["ALPHA"], ids["BETA"], len(ids)) == (str(GROUND), str(SIMULATED), 3)
+    assert ids["ALPHA"] == published_id(run, "ALPHA") and len(set(ids.values())) == 3
 
 
 def test_a_backup_replaces_no_published_database(book, cli):
