@@ -1,24 +1,24 @@
 """Describe what programs can depend on: public names and signatures, flags, and JSON keys.
 
-Run with a release's Python, it prints what `tests/project/released.json` holds.
+Run with a release's Python, it prints what `tests/project/released/VERSION-interface.json` holds.
 """
 
 import contextlib
 import dataclasses
 import inspect
-import io
 import json
-import shlex
 import tempfile
 from importlib import import_module
+from pathlib import Path
 
 import typer
 
-from elroi_cli._app import app, run
+from elroi_cli._app import app
+from replay import printed
 
 PACKAGES = [
     "elroi_codes",
-    *(f"elroi_codes.{name}" for name in ("design", "capture", "decode", "orbit")),
+    *(f"elroi_codes.{name}" for name in ("design", "capture", "simulate", "catalogue", "orbit", "link", "decode")),
     "elroi_registry",
 ]
 PASS = "--orbit iss.tle --site 35.88,-106.3,2200 --start 2008-09-21T01:56:37Z --registry demo.db"
@@ -43,6 +43,14 @@ JSON_COMMANDS = [
     "registry history 25544",
     "registry check",
     "registry backup copy.db",
+    "registry void 25544",
+    "registry reinstate 25544",
+    "registry update --from changes.csv --registry demo.db",
+    "registry publish site",
+    "registry pull site --registry observer.db",
+    "tradeoff --signal 20 --background 90 --count 100",
+    "link --range-km 600",
+    "plan --orbit iss.tle --object 25544 --site 35.88,-106.3,2200 --from 2008-09-21T00:00Z",
 ]
 
 
@@ -101,17 +109,11 @@ def _keys(value, prefix=""):
     return set()
 
 
-def printed(line):
-    out = io.TextIOWrapper(io.BytesIO(), write_through=True)
-    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(io.StringIO()):
-        run(shlex.split(line))
-    return out.buffer.getvalue()
-
-
 def json_keys():
     """The keys that each command prints. The current folder must hold the demo's files."""
+    Path("changes.csv").write_text("norad,operator\n25544,Someone\n")
     lines = [f"{line} --json" for line in JSON_COMMANDS]
-    return {line: sorted(_keys([json.loads(one) for one in printed(line).splitlines()])) for line in lines}
+    return {line: sorted(_keys([json.loads(one) for one in printed(line)[1].splitlines()])) for line in lines}
 
 
 if __name__ == "__main__":

@@ -26,9 +26,15 @@ _STATION = """site = "35.88 N, 106.3 W, 2200 m"
 telescope-m = 0.2
 min-elevation = 20
 """
+# These are three of the generated IDs. A registry draws its stock at random, so the list names them, to make runs alike.
+_MANIFEST = """name,id
+AURORA,0x1bbd1447e3b347e8f3084a125da61ccf
+BOREAS,0x7ab7d778cb1b5a4c633203388fd00ed1
+CIRRUS,0x2a1753e48c5f6ce238faec844c81f3b3
+"""
 _FROM, _HOURS = "2008-09-21T00:00Z", 12
 _CAPTURE = timedelta(seconds=180)
-_FILES = ("ids.txt", "demo.db", "iss.tle", "station.toml", "passes.png", "pass.csv", "decode.png")
+_FILES = ("ids.txt", "rideshare.csv", "demo.db", "iss.tle", "station.toml", "passes.png", "pass.csv", "decode.png")
 
 
 def _steps() -> Iterator[str]:
@@ -39,7 +45,7 @@ def _steps() -> Iterator[str]:
     yield "generate --count 1000 --seed 1 --out ids.txt"
     yield "registry init --registry demo.db"
     yield "registry import ids.txt --registry demo.db"
-    yield "registry assign AURORA BOREAS CIRRUS --launch RIDESHARE-1 --registry demo.db"
+    yield "registry assign --from rideshare.csv --launch RIDESHARE-1 --registry demo.db"
     sky = "--orbit iss.tle --station station.toml"
     yield f"plan {sky} --object 25544 --from {_FROM} --hours {_HOURS} --plot passes.png --registry demo.db"
     site = site_from(None, read_station("station.toml"))
@@ -67,6 +73,7 @@ def demo(
         folder.mkdir(parents=True, exist_ok=True)
         for name in present:
             (folder / name).unlink()
+        (folder / "rideshare.csv").write_text(_MANIFEST)
         (folder / "iss.tle").write_text(_ORBIT)
         (folder / "station.toml").write_text(_STATION)
     except OSError as error:

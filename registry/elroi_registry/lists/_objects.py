@@ -43,12 +43,9 @@ _TWO_WORDS = re.compile(r"[^\W\d_]{2,}\W* \W*[^\W\d_]{2,}")
 _TIMES = r"(?P<times>[0-9]{1,4})"
 # As in `PETREL × 12`, `PETREL x12`, `12x PETREL`, `EGRET (x3)` and `EGRET (3 satellites)`; but not `PETREL-X3`.
 _MULTIPLIERS = [
-    re.compile(pattern)
-    for pattern in (
-        rf"(?:[×✕] ?|\sx ?|\s[X*] |[(\[] ?[xX] ?){_TIMES}(?![\w.-])",
-        rf"(?:^|[\s(\[]){_TIMES} ?[×✕x](?:[\s)\]]|$)|^(?=[0-9]+ ?[×✕])(?P<first>[0-9]+)",
-        rf"(?:^|[(\[]){_TIMES} (?i:{_THINGS}|pcs|off)\b",
-    )
+    re.compile(rf"(?:[×✕] ?|\sx ?|\s[X*] |[(\[] ?[xX] ?){_TIMES}(?![\w.-])"),
+    re.compile(rf"(?:^|[\s(\[]){_TIMES} ?(?:[×✕]|x(?:[\s)\]]|$))"),
+    re.compile(rf"(?:^|[(\[]){_TIMES} (?i:{_THINGS}|pcs|off)\b"),
 ]
 _COUNTERS_THAT_ADD_UP = ([1, 2, 3], [0, 1, 2, 3])
 _MOST_LABELS = 100  # A longer list is no form, and may well hold a satellite called `Pulse`.
@@ -211,5 +208,5 @@ def _quantity(layout: Layout, row: Line) -> int:
         counts.append(int(found[1]))
     if "name" in layout.columns:
         matches = (pattern.search(row.cells[layout.columns["name"]]) for pattern in _MULTIPLIERS)
-        counts += [int(found[found.lastgroup or 0]) for found in matches if found]
+        counts += [int(found["times"]) for found in matches if found]
     return max(counts)

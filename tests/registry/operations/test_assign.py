@@ -18,7 +18,7 @@ def stock(book, ids, folder):
 def test_stock_is_used_first_and_then_ids_are_made(book, tmp_path):
     assert stock(book, [GROUND, SIMULATED], tmp_path).count == 2
     ids = [entry.id for entry in book.assign(["A", "B", "C", "C"]).entries]
-    assert ids[:2] == [GROUND, SIMULATED] and plain.is_valid(ids, book.shape)
+    assert set(ids[:2]) == {GROUND, SIMULATED} and plain.is_valid(ids, book.shape)
     again = stock(book, [GROUND, SIMULATED], tmp_path)
     assert (again.count, [row.line for row in again.skipped]) == (0, [2, 3])
 

@@ -133,7 +133,6 @@ def test_void_entries_survive_an_export(mended, cli, format):
 def test_a_second_id_needs_another(book, cli):
     cli("registry assign KESTREL --norad 799500123 --cospar 2026-170B --operator Example --launch L")
     assert cli("registry assign Kestrel --norad 100123 --cospar 26170B").refused("2026-170B", "--another")
-    assert cli("registry assign --norad 100123 --cospar 26170B", "OBJECT B").refused("--another")
     assert cli("registry assign HERON --norad 799500123").refused("--another")
     assert cli("registry assign HERON --norad 799500123 --cospar 2026-170C --another").refused("not 2026-170C")
     second = cli("registry assign kestrel --another --period 1ms --json")

@@ -77,7 +77,7 @@ def test_an_id_is_found_as_bits_or_as_the_c_header_has_it(tmp_path, visit, shape
         wanted = book.assign(["ALPHA", "BETA", "GAMMA"]).entries[1].id
         header, page = book.export("c", key="BETA"), visit(book)
     bits = format(wanted.rotate(5).bits, f"0{shape.n}b")
-    array = re.search(r"\{\{.*?\}\}", header, re.DOTALL)[0]
+    array = re.search(r"\{\{.*?\}", header, re.DOTALL)[0]
     for text in (bits, f"0b{bits}", " ".join(bits), str(list(map(int, bits))), array, array.strip("{}"), header):
         assert names(page, text) == ["BETA"], text
     assert search(page, bits[1:]) == [f"That has {shape.n - 1} bits, and an ID has {shape.n}.", []]
