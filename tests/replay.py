@@ -32,7 +32,7 @@ FILES = {
     "batches.csv": f"id,batch\n{GROUND},spring\n{SIMULATED},spring\n",
     "flying.csv": f"id,name,norad\n{GROUND},VETERAN,43017\n",
     "manifest.csv": "name,norad,cospar,operator,period\nPETREL,47452,2021-006AR,Northwind,1ms\nHERON,,,Tidewater,\n",
-    "dated.csv": "Satellite,Operator,Launch date,Notes\nEGRET,Co,07/2027,CW beacon with 800 Hz tone\nIBIS,Co,11/2027,\n",
+    "dated.csv": "Satellite,Operator,Launch date,Notes\nEGRET,Co,07/2027,CW beacon at 800 Hz\nIBIS,Co,11/2027,\n",
     "aliases.csv": "name,norad\nTERN,43018\nPO-91,43018\nTernSat,43018\nKITE,43019\n",
     "fleet.json": '[{"name": "STORK", "norad": 47460}, {"name": "CRANE"}]',
     "birds.csv": "Bird,Mass\nRAIL,4\nCOOT,4\n",
@@ -217,7 +217,7 @@ SEQUENCES = {"0.1.0": SINCE_0_1 | ONLY_0_1, "0.2.0": SINCE_0_1 | SINCE_0_2}
 
 
 def write_inputs():
-    """The files above, and two captures: 20 photons/s of the ID `GROUND` among 90 of sunlight, and the sunlight alone."""
+    """The files above, a capture with 20 photons/s of `GROUND` among 90 of sunlight, and the sunlight alone."""
     for name, content in FILES.items():
         Path(name).write_text(content)
     draw, bits, period_s, seconds = random.Random(1).random, f"{int(GROUND, 16):0128b}", 500e-6, 60
@@ -267,7 +267,7 @@ _NEGLIGIBLE = {"clock_ppm": 0.01, "false_match_probability": 1e-12}
 class Comparison:
     """Compares one sequence's outputs with their record. New keys may appear; nothing that was there may change.
 
-    A registry issues random IDs, so each recorded ID stands for whichever takes its place first, throughout the sequence.
+    A registry issues random IDs, so each recorded ID stands for the first that takes its place, to the end.
     """
 
     def __init__(self):

@@ -26,7 +26,7 @@ _STATION = """site = "35.88 N, 106.3 W, 2200 m"
 telescope-m = 0.2
 min-elevation = 20
 """
-# These are three of the generated IDs. A registry draws its stock at random, so the list names them, to make runs alike.
+# A registry draws its stock at random. This list names three of the generated IDs, so that every run is the same.
 _MANIFEST = """name,id
 AURORA,0x1bbd1447e3b347e8f3084a125da61ccf
 BOREAS,0x7ab7d778cb1b5a4c633203388fd00ed1
