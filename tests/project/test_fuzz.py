@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import plain
-from elroi_codes import InputError, read_ids
+from elroi_codes import Clock, InputError, read_ids
 from elroi_codes._support.text import read_text
 from elroi_codes.capture import read_capture, summarise
 from elroi_codes.orbit import read_elements
@@ -48,7 +48,7 @@ ARRAYS = [
 READERS = {
     "ID file": (read_ids, LISTS[-1:]),
     "elements": (read_elements, LISTS),
-    "manifest": (lambda path: read_manifest(read_text(path), 128, Request(None)), LISTS + MANIFESTS),
+    "manifest": (lambda path: read_manifest(read_text(path), 128, Clock(), Request(None), None), LISTS + MANIFESTS),
     "changes": (lambda path: read_changes(read_text(path), 128, {"name": 2}), LISTS + MANIFESTS),
     "ID table": (lambda path: read_id_table(read_text(path), 128), LISTS[-2:]),
     "NumPy": (lambda path: summarise(read_capture(path)), ARRAYS),
