@@ -14,7 +14,7 @@ IMPORTS = {(node.module or "", one.name) for node in NODES if isinstance(node, a
 
 def test_the_registry_imports_nothing_private():
     for module, name in IMPORTS:
-        if module.startswith("elroi_codes") and not module.startswith("elroi_codes._support."):
+        if module.startswith("elroi_codes") and not module.startswith("elroi_codes._support"):
             assert name in getattr(import_module(module), "__all__", ()), f"{module}.{name}"
 
 

@@ -9,7 +9,17 @@ from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
 
 from ._clocks import holds_a_clock
-from ._headings import CLOCK_FIELDS, Rank, heading_key, heading_unit, is_of_a_person, is_of_contacts, rank, ranks
+from ._headings import (
+    CLOCK_FIELDS,
+    Rank,
+    heading_key,
+    heading_unit,
+    is_heading,
+    is_of_a_person,
+    is_of_contacts,
+    rank,
+    ranks,
+)
 from ._table import Given, Table
 
 _MOST_ROWS_COUNTED = 1000  # A manifest's row counter stays below this; such catalogue numbers date from before 1965.
@@ -17,9 +27,10 @@ _FIRST_YEAR_PAST_COUNTING = 1965
 _LEAST_RECENT_NUMBER = 10_000  # Catalogue numbers have had five digits since 1977.
 _NEAR_MISS = re.compile("norad(?!follow)|cospar|elroi|^beacon.|^(laser)?(clock|pulse|period)(?!ing|ic|of)|^(t|tau|τ)$")
 _PERSON = re.compile(r"[^\W\d_a-z][^\d\s]*[^\W\d_A-Z.]\S*( [^\d\s]+)+|[A-Z]\. ?[^\d]+")  # Front Desk, or F. Desk.
+_SATELLITE = re.compile(r"[A-Z][^a-z]+|[^\W\d]+[- ]?[0-9]+\S*")  # PETREL, or Lemur-2.
 _MOST_CHOICES = 4  # That a message offers.
-# A name's heading, and the lesser ones that put it in doubt if they stand to its left and differ on every row.
-_DOUBTED_AFTER = {Rank.BARE_NAME: (Rank.VAGUE, Rank.WEAK), Rank.WEAK: (Rank.WEAKEST, Rank.PROJECT)}
+# A name's heading, and the lesser ones that put it in doubt if they differ on every row.
+_DOUBTED_BY = {Rank.BARE_NAME: (Rank.VAGUE, Rank.WEAK), Rank.WEAK: (Rank.WEAKEST, Rank.PROJECT)}
 
 
 @dataclass
@@ -70,12 +81,21 @@ def choose_columns(table: Table, given: Given, fields: Collection[str], n: int) 
     for name in layout.columns.keys() & CLOCK_FIELDS:
         layout.units[name] = given.units.get(name) or heading_unit(table.headings[layout.columns[name]])
     for column in layout.unused:
-        heading, cells = table.headings[column], table.sample(column)
-        has_an_id = any(cell.startswith("0x") and len(cell) - 2 >= n // 4 for cell in cells)
-        if cells and not ranks(heading) and (has_an_id or _NEAR_MISS.search(heading_key(heading))):
+        if _is_a_near_miss(layout, column, n):
             layout.note_unused(column, "; to use it, name it in `columns`")
     layout.columns = dict(sorted(layout.columns.items(), key=lambda item: item[1]))
     return layout
+
+
+def _is_a_near_miss(layout: Layout, column: int, n: int) -> bool:
+    """Whether a column with an unknown heading seems to hold IDs, catalogue numbers or a clock all the same."""
+    heading, cells = layout.table.headings[column], layout.table.sample(column)
+    if not cells or ranks(heading):
+        return False
+    has_an_id = any(cell.startswith("0x") and len(cell) - 2 >= n // 4 for cell in cells)
+    has_numbers = "norad" not in layout.columns and _mostly(layout.table, column, re.compile("[0-9]{5}"))
+    is_a_short_period = "period" in heading_key(heading) and heading_unit(heading) in ("ms", "us", "μs")
+    return has_an_id or has_numbers or is_a_short_period or _NEAR_MISS.search(heading_key(heading)) is not None
 
 
 def _given_column(table: Table, name: str, wanted: str | int) -> int:
@@ -120,11 +140,17 @@ def _cells_suit(layout: Layout, name: str, column: int, n: int) -> bool:
     """Whether a column's cells can be those of the field. Many headings are used for other things too."""
     table = layout.table
     cells, its_rank = table.sample(column), rank(table.headings[column], name)
-    if name == "name" and its_rank < Rank.BARE_NAME:  # It may count the satellites, or name their launch.
+    if (
+        name == "name" and its_rank < Rank.BARE_NAME
+    ):  # It may count the satellites, give their size, or name their launch.
         names_the_launch = its_rank <= Rank.WEAKEST and len(cells) > 1 and len(set(cells)) == 1
-        return not names_the_launch and not all(cell.isdigit() for cell in cells)
-    if name == "quantity" or (name == "norad" and its_rank == Rank.WEAK):
-        return any(re.match(r"[x×]? ?[0-9]", cell) for cell in cells)
+        return not names_the_launch and not all(re.fullmatch("[0-9.]+U?", cell) for cell in cells)
+    if name == "quantity":  # A `Count` may number the rows, and a quantity in U or kg is a size.
+        is_a_size = re.search(r"[(\[](U|kg)[)\]]", table.headings[column])
+        has_numbers = any(re.match(r"[x×]? ?[0-9]", cell) for cell in cells)
+        return not is_a_size and (its_rank == Rank.PLAIN or (has_numbers and not _counts_rows(table, column)))
+    if name == "norad" and its_rank == Rank.WEAK:
+        return any(re.match("[0-9]", cell) for cell in cells)
     if name == "cospar" and its_rank < Rank.PLAIN:
         return any(parse_cospar(cell) for cell in cells)
     if name == "launch":  # Space-Track's LAUNCH is a date.
@@ -150,34 +176,52 @@ def holds_ids(table: Table, column: int, n: int) -> bool:
 def _checked_name(layout: Layout, best: int, candidates: dict[int, Rank]) -> int:
     """The column of names. A vague heading may be a contact's or an instrument's, so beside another one this asks."""
     table = layout.table
-    others = [column for column in candidates if table.sample(column) != table.sample(best)]
-    if candidates[best] == Rank.BARE_NAME:
-        beside = table.headings[best + 1 : best + 3]
-        has_an_address = any(is_of_a_person(heading) or is_of_contacts(heading) for heading in beside)
-        reads_as_people = all(_PERSON.fullmatch(cell) for cell in table.sample(best))
-        of_craft = [column for column in others if candidates[column] >= Rank.WEAK]
-        if of_craft and has_an_address and (reads_as_people or is_of_a_person(beside[0])):
-            return max(of_craft, key=candidates.__getitem__)
-        if reads_as_people and others:
-            raise _which(table, "name", [best, *others])
-        if reads_as_people and has_an_address and best > 0:
-            raise InputError(
-                f"{table.name}: {quoted(table.label(best))} may be a contact's name, and not the object's. "
-                f"Pass {layout.name_choices()}."
-            )
-    for column in others:
+    rivals = [column for column in candidates if table.sample(column) != table.sample(best)]
+    if candidates[best] == Rank.BARE_NAME and _mostly(table, best, _PERSON):
+        return _instead_of_people(layout, best, {column: candidates[column] for column in rivals})
+    for column in rivals:
         cells = table.sample(column)
-        if (
-            column < best
-            and candidates[column] in _DOUBTED_AFTER.get(candidates[best], ())
-            and len(set(cells)) == len(cells)
+        may_be_meant = candidates[column] in _DOUBTED_BY.get(candidates[best], ()) and len(set(cells)) == len(cells)
+        is_more_like_names = _mostly(table, column, _SATELLITE) and not _mostly(table, best, _SATELLITE)
+        if not may_be_meant or not (column < best or (is_more_like_names and candidates[column] >= Rank.VAGUE)):
+            continue
+        if not _mostly(table, best, _SATELLITE) or (
+            candidates[column] > Rank.WEAKEST and _mostly(table, column, _SATELLITE)
         ):
             raise _which(table, "name", [column, best])
+        layout.note_unused(column, f"; if it holds the satellites' names, pass {table.choice('name', column)}")
     return best
+
+
+def _instead_of_people(layout: Layout, best: int, rivals: dict[int, Rank]) -> int:
+    """The column of names, where `Name` holds such as `Ann Lee`. That may be a contact, or a satellite `Blue Heron`."""
+    table = layout.table
+    has_addresses = any(is_of_a_person(heading) or is_of_contacts(heading) for heading in table.headings)
+    likely = [column for column in rivals if rivals[column] >= Rank.VAGUE or _mostly(table, column, _SATELLITE)]
+    if has_addresses and likely and max(map(rivals.__getitem__, likely)) > Rank.PROJECT:
+        return max(likely, key=rivals.__getitem__)
+    if likely or (rivals and (has_addresses or Rank.PROJECT in rivals.values())):
+        raise _which(table, "name", [best, *rivals])
+    unknown = [column for column in layout.unused if column != best and not is_heading(table.headings[column])]
+    if has_addresses and any(_mostly(table, column, _SATELLITE) or column == best - 1 for column in unknown):
+        raise InputError(
+            f"{table.name}: {quoted(table.label(best))} may be a contact's name, and not the object's. "
+            f"Pass {layout.name_choices()}."
+        )
+    return best
+
+
+def _mostly(table: Table, column: int, pattern: re.Pattern[str]) -> bool:
+    cells = table.sample(column)
+    return 2 * sum(pattern.fullmatch(cell) is not None for cell in cells) >= len(cells) > 0
 
 
 def _is_worded(table: Table, column: int) -> bool:
     return any(re.search(r"[^\W\d]", cell) for cell in table.sample(column))
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    return heading_key(table.headings[column]) == "count" and is_counter(table, column)
 
 
 def is_counter(table: Table, column: int) -> bool:

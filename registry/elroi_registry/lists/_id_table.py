@@ -11,6 +11,7 @@ from .._entry import DETAILS, STATES, Request, Row, State, Stated
 from ._cells import unguarded
 from ._columns import Layout, choose_columns, holds_ids, is_counter
 from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS
+from ._marks import mark
 from ._placeholders import drop_placeholders
 from ._read import Listing, is_export, row_values, start_listing, text_reader
 from ._source import Source, read_table
@@ -53,7 +54,7 @@ def _named_or_bare(layout: Layout, notes: list[str]) -> Iterator[Stated]:
     if not exported and not table.structured:  # Columns that were cut from an export are still guarded.
         read_text = _unguarding(read_text)
     unknown = [column for column in layout.unused if not is_counter(table, column)]
-    # A value that an unknown column repeats on several rows, such as a batch, is only a label.
+    # A value that an unknown column repeats on several rows, such as a batch, is only a label. `flying` is not.
     uses = {column: Counter(row.cells[column] for row in table.rows) for column in unknown}
     labels: dict[int, str] = {}
     renamed = []
@@ -67,7 +68,7 @@ def _named_or_bare(layout: Layout, notes: list[str]) -> Iterator[Stated]:
             could_be_stock = "name" not in values and values.get("state", "stock").lower() == "stock"
             for column in unknown if could_be_stock else ():
                 if _says_something(cell := row.cells[column]):
-                    if uses[column][cell] == 1:
+                    if uses[column][cell] == 1 or mark(cell):
                         raise _needs_a_name(layout, cell, column)
                     labels.setdefault(column, cell)
             if could_be_stock and (detail := _detail(layout, row, values)):

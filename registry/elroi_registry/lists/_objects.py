@@ -6,11 +6,13 @@ them can be anything else, and only then do its words count.
 
 import math
 import re
+from itertools import accumulate
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
+from elroi_codes.for_registry import is_blank
 
-from .._entry import MAX_TEXT
+from .._entry import MAX_TEXT, some_of
 from ._columns import Layout
 from ._headings import identifies, is_also_a_value, is_heading
 from ._table import Line
@@ -39,15 +41,23 @@ _LIKELY_LABELS = {
 }
 _FIGURE = re.compile(r"([0-9]{1,9}(?:[.,][0-9]+)?)( ?[^\W\d_]+)?")  # As in `8`, `8.5 kg` or `2 satellites`.
 _ADDRESS = re.compile(r"[^\s@]+@[^\s@]+\.\w+|\+[0-9][-0-9 ()]{7,}")  # For e-mail, or for the telephone.
+_HINT = re.compile(r"\(.*\)")
 _TWO_WORDS = re.compile(r"[^\W\d_]{2,}\W* \W*[^\W\d_]{2,}")
 _TIMES = r"(?P<times>[0-9]{1,4})"
 # As in `PETREL × 12`, `PETREL x12`, `12x PETREL`, `EGRET (x3)` and `EGRET (3 satellites)`; but not `PETREL-X3`.
 _MULTIPLIERS = [
-    re.compile(rf"(?:[×✕] ?|\sx ?|\s[X*] |[(\[] ?[xX] ?){_TIMES}(?![\w.-])"),
-    re.compile(rf"(?:^|[\s(\[]){_TIMES} ?(?:[×✕]|x(?:[\s)\]]|$))"),
+    re.compile(rf"(?:[×✕] ?|(?<![(\[][0-9])\sx ?|\s[X*] |[(\[] ?[xX] ?|\b(?i:qty|quantity)\W*){_TIMES}(?![\w.-])"),
+    re.compile(rf"(?:^|[\s(\[]){_TIMES} ?(?:[×✕]|x(?:[\s)\]]|$))(?! ?[0-9])"),
+    re.compile(rf"^{_TIMES}X "),
     re.compile(rf"(?:^|[(\[]){_TIMES} (?i:{_THINGS}|pcs|off)\b"),
 ]
+# As in `SuperDove (36)`, `36 SuperDoves`, `Flock 1 to 36` and `Kepler 16 & 17`. Any of these could also be one name.
+_PERHAPS_SEVERAL = re.compile(
+    r"\([0-9]+\)$|^[0-9]+ \D+s$|[0-9][A-Z]?( to | & | and |, |–)\S*[0-9]| [0-9]{2,}-[0-9]{2,}$"
+)
+_NUMBER_WORDS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10}
 _COUNTERS_THAT_ADD_UP = ([1, 2, 3], [0, 1, 2, 3])
+_MOST_ROWS_ADDED = 1000  # A longer list is a catalogue, and has no totals.
 _MOST_LABELS = 100  # A longer list is no form, and may well hold a satellite called `Pulse`.
 
 
@@ -73,13 +83,18 @@ class Rows:
 
     def _beside(self, row: Line) -> list[str]:
         """A row's other cells that hold anything. A merged cell may have been saved in every column."""
-        return [cell for cell in row.cells if cell.strip("-\u2013\u2014") and cell != self._name(row)]
+        return [cell for cell in row.cells if not is_blank(cell) and cell != self._name(row)]
+
+    def _is_sparse(self, row: Line) -> bool:
+        return len(self._beside(row)) < self._most_filled
+
+    def _is_numbered(self, row: Line) -> bool:
+        """Whether a row has a catalogue number, a designator or an ID, which only an object can."""
+        return any(re.search("[0-9]{4}", row.cells[column]) for column in self._numbered)
 
     def _has_details(self, row: Line) -> bool:
-        """Whether a row holds more beside its name than a counter or a subtotal would put there."""
-        if any(re.search("[0-9]{4}", row.cells[column]) for column in self._numbered):
-            return True
-        return any(not _FIGURE.fullmatch(cell) for cell in self._beside(row))
+        """Whether a row has words beside its name. Figures such as `12 kg` or `$750` are found on a total too."""
+        return self._is_numbered(row) or any(not re.search("[0-9]", cell) for cell in self._beside(row))
 
     def not_objects(self) -> dict[int, str]:
         """The reason to skip each row that is no object, by its index."""
@@ -94,74 +109,89 @@ class Rows:
         return reasons
 
     def _kind(self, index: int, *, follows_objects: bool) -> str | None:
+        """What a row is, if it is no object. It `follows_objects` if it is part of a block below them."""
         row = self._table.rows[index]
-        name, first_row = self._name(row), self._table.rows[0]
-        first_cell = next(filter(None, row.cells))[:MAX_TEXT]
-        if not re.search(r"[^\W\d]{3}", name) and label_kind(first_cell, lacks_details=False) == "a total":
-            return "a total"  # Its label stands to the left, and the column of names holds the count.
-        if follows_objects and is_heading(name) and not identifies(name):
+        name = self._name(row)
+        if self._is_a_total(index):
+            return "a total"
+        is_a_footer = 1 < index == len(self._table.rows) - 1 and not name.isupper() and not self._is_numbered(row)
+        if (follows_objects or is_a_footer) and is_heading(name) and not identifies(name):
             return "a note"  # As in `Launch date,2026-03-01`.
-        cells = zip(row.cells, first_row.cells, strict=True)
-        if follows_objects and any(
-            _ADDRESS.fullmatch(own) and not _ADDRESS.fullmatch(top or own) for own, top in cells
-        ):
+        if follows_objects and self._has_a_stray_address(row):
             return "a contact"
-        if not name:
+        if not name or self._is_numbered(row):
             return None
+        if self._beside(row) and all(_HINT.fullmatch(cell) for cell in (name, *self._beside(row))):
+            return "a note"  # As in `(as licensed),(legal entity)`, below the header of a form.
         if self._has_details(row):
-            is_a_sum = label_kind(name, lacks_details=True) == "a total" and self._adds_up(index)
-            return "a total" if is_a_sum and re.fullmatch(rf"{_TOTAL_WORD}\W*", name, re.IGNORECASE) else None
-        return label_kind(name, lacks_details=len(self._beside(row)) < self._most_filled or self._adds_up(index))
+            return None
+        likely = label_kind(name, lacks_details=True)
+        if likely and (follows_objects or self._is_sparse(row) or self._adds_up(index)):
+            return likely
+        return label_kind(name, lacks_details=False)
+
+    def _is_a_total(self, index: int) -> bool:
+        """Whether a row is labelled `Total` or so, and its shape bears that out."""
+        row = self._table.rows[index]
+        name, first_cell = self._name(row), next(filter(None, row.cells))[:MAX_TEXT]
+        if not re.search(r"[^\W\d]{3}", name):  # The label may stand to the left, with a count under the names.
+            return label_kind(first_cell, lacks_details=False) == "a total"
+        is_labelled = re.fullmatch(rf"{_TOTAL_WORD}\W*", name, re.IGNORECASE) and not self._is_numbered(row)
+        return bool(is_labelled) and (self._is_sparse(row) or self._adds_up(index))
+
+    def _has_a_stray_address(self, row: Line) -> bool:
+        """Whether a row has an address for e-mail or telephone in a column where the first object has other text."""
+        cells = zip(row.cells, self._table.rows[0].cells, strict=True)
+        return any(_ADDRESS.fullmatch(own) and not _ADDRESS.fullmatch(top or own) for own, top in cells)
 
     def _is_set_apart(self, index: int) -> bool:
         rows = self._table.rows
         return index > 1 and rows[index].after_gap and not rows[index - 1].after_gap
 
     def _adds_up(self, index: int) -> bool:
-        """Whether the last row holds the sum of two or more figures above it, or the number of rows above it."""
-        rows = self._table.rows
-        if index < 2 or any(self._beside(row) for row in rows[index + 1 :]):
-            return False
-        for column in {
-            self._name_column,
-            *self._layout.unused,
-            self._layout.columns.get("quantity", self._name_column),
-        }:
-            found = [_FIGURE.fullmatch(row.cells[column]) for row in rows[: index + 1]]
+        """Whether a row holds the sum of two or more figures straight above it, or the number of rows above it."""
+        rows = self._table.rows[max(0, index - _MOST_ROWS_ADDED) : index + 1]
+        for column in range(len(self._table.headings)) if index >= 2 else ():
+            found = [_FIGURE.fullmatch(row.cells[column]) for row in rows]
             figures = [float(figure[1].replace(",", ".")) for figure in found if figure]
-            if not found[-1] or len(figures) == 2 or figures in _COUNTERS_THAT_ADD_UP:
+            if not found[-1] or column in self._numbered or figures in _COUNTERS_THAT_ADD_UP:
                 continue
-            if math.isclose(figures[-1], sum(figures[:-1]) if len(figures) > 1 else index):
+            *above, last = figures
+            sums = list(accumulate(reversed(above)))[1:] if above else [index]
+            if any(math.isclose(last, total) for total in sums):
                 return True
         return False
 
     def check_doubtful(self, skipped: dict[int, str]) -> None:
         """Ask about a form that is laid out sideways, a last row that adds up, and names that may head sections."""
         objects = {index: row for index, row in enumerate(self._table.rows) if index not in skipped and self._name(row)}
-        self._check_not_a_form(objects)
-        if not objects:
-            return
-        last = max(objects)
-        lacks_details = not self._has_details(objects[last]) and len(self._beside(objects[last])) < self._most_filled
-        if lacks_details and self._adds_up(last):
-            raise self._doubt(objects[last], "could be a total of the rows above")
+        if objects:
+            self._check_not_a_form(objects)
+            self._check_not_a_total(max(objects))
+            self._check_not_sections(objects)
+
+    def _check_not_a_total(self, index: int) -> None:
+        row = self._table.rows[index]
+        is_named_like_one = label_kind(self._name(row), lacks_details=True) == "a total" and not self._is_numbered(row)
+        if (is_named_like_one or (self._is_sparse(row) and not self._has_details(row))) and self._adds_up(index):
+            raise self._doubt(row, "could be a total of the rows above")
+
+    def _check_not_sections(self, objects: dict[int, Line]) -> None:
+        """Ask about a name alone in its row if it stands where a section's heading would, and else give a warning."""
         full = {index: row for index, row in objects.items() if self._beside(row)}
-        lone = [index for index in objects if index not in full]
-        if not full:
-            return
+        lone = [index for index in objects if index not in full] if full else []
         # A table in sections starts with one, or sets each apart.
-        starts_with_one = 0 not in full
-        heads = [index for index in lone if (starts_with_one and index + 1 in full) or self._is_set_apart(index)]
-        in_capitals = all(self._name(row).isupper() for row in full.values())
+        heads = {index for index in lone if (0 not in full and index + 1 in full) or self._is_set_apart(index)}
+        # One word such as `Germany` is as likely a name, unless the names are in capitals or several rows are like it.
+        one_word_counts = len(heads) > 1 or all(self._name(row).isupper() for row in full.values())
         for index in lone:
-            name = self._name(objects[index])
-            is_worded = _TWO_WORDS.search(name) or (in_capitals and name.isalpha() and not name.isupper())
-            if is_worded and index in heads:
-                raise self._doubt(objects[index], "stands alone, and could be a heading or a note")
-            if is_worded:
+            row, name = objects[index], self._name(objects[index])
+            if _TWO_WORDS.search(name) or (one_word_counts and name.isalpha() and not name.isupper()):
+                if index in heads:
+                    raise self._doubt(row, "stands alone, and could be a heading or a note")
                 self._layout.notes.append(
-                    f"{self._table.name}, line {objects[index].number}: {quoted(name)} stands alone, and was taken for "
-                    "an object. If it is a heading or a note, use `registry void`."
+                    f"{self._table.name}, line {row.number}: {quoted(name)} stands alone, and was taken for an object. "
+                    "If it is a heading or a note, use `registry void`."
                 )
 
     def _check_not_a_form(self, objects: dict[int, Line]) -> None:
@@ -201,9 +231,19 @@ def check_one_each(layout: Layout, rows: list[Line]) -> None:
         )
 
 
+def perhaps_several(layout: Layout, rows: list[Line]) -> list[str]:
+    """A warning on the names that may each stand for several satellites."""
+    names = [row.cells[layout.columns["name"]] for row in rows] if "name" in layout.columns else []
+    doubtful = [quoted(name) for name in names if _PERHAPS_SEVERAL.search(name[:MAX_TEXT])]
+    if not doubtful:
+        return []
+    advice = "If that means several satellites, each needs a row of its own."
+    return [f"{layout.table.name}: one ID each goes to {some_of(doubtful)}. {advice}"]
+
+
 def _quantity(layout: Layout, row: Line) -> int:
-    counts = [1]
     stated = row.cells[layout.columns["quantity"]] if "quantity" in layout.columns else ""
+    counts = [_NUMBER_WORDS.get(stated.lower(), 1)]
     if found := re.match(r"\D{0,9}([0-9]{1,9})", stated):
         counts.append(int(found[1]))
     if "name" in layout.columns:

@@ -18,7 +18,7 @@ from ._clocks import seconds
 from ._columns import Layout, choose_columns
 from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue, rank
 from ._names import keep_to_the_items, take_as_names
-from ._objects import Rows, check_one_each
+from ._objects import Rows, check_one_each, perhaps_several
 from ._placeholders import drop_placeholders
 from ._source import Source, read_table
 from ._table import Columns, Given, Line, Table, parse_columns
@@ -226,7 +226,24 @@ def _has_values(layout: Layout, fields: Iterable[str]) -> bool:
 def read_manifest(source: Source, n: int, clock: Clock, defaults: Request, columns: Columns | None) -> Listing:
     """Objects that need IDs, for a registry of `n`-bit IDs that has this `clock`."""
     given = parse_columns(columns)
-    table = read_table(source, given)
+    layout = _manifest_layout(read_table(source, given), given, n)
+    table = layout.table
+    listing = _read_stated(source, layout, n, refuse_doubtful="name" not in given.columns)
+    if not table.line and not table.structured and len(table.headings) > 1:
+        listing.notes.append(f"{table.name} has no header, so its first row is read as an object.")
+    if given.columns.get("quantity", "not declined"):
+        # A row with a final catalogue number is one object, whatever its name.
+        uncatalogued = {line for line, values in listing.stated if not is_final(values.get("norad"))}
+        rows = [row for row in table.rows if row.number in uncatalogued]
+        check_one_each(layout, rows)
+        listing.notes += perhaps_several(layout, rows)
+    listing.notes += _clock_notes(layout, given, listing.stated, clock)
+    _add_requests(listing, defaults, clock)
+    return listing
+
+
+def _manifest_layout(table: Table, given: Given, n: int) -> Layout:
+    """The columns of a manifest, which must have names unless it has nothing but catalogue numbers."""
     if is_export(table):
         raise InputError(f"{table.name} is a registry's export; read it with `registry import`.")
     layout = choose_columns(table, given, ("id", *DETAILS, "quantity"), n)
@@ -239,14 +256,11 @@ def read_manifest(source: Source, n: int, clock: Clock, defaults: Request, colum
     if "name" not in layout.columns and not (is_nameless and "norad" in layout.columns) and table.headings:
         advice = f"pass {layout.name_choices()}" if layout.unused else "add a column headed `name`"
         raise InputError(f"{table.name} is not a manifest or catalogue with a known heading for its names; {advice}.")
+    return layout
 
-    listing = _read_stated(source, layout, n, refuse_doubtful="name" not in given.columns)
-    if not table.line and not table.structured and len(table.headings) > 1:
-        listing.notes.append(f"{table.name} has no header, so its first row is read as an object.")
-    if not listing.is_catalogue and given.columns.get("quantity", "not declined"):
-        uncatalogued = {line for line, values in listing.stated if not is_final(values.get("norad"))}
-        check_one_each(layout, [row for row in table.rows if row.number in uncatalogued])
-    listing.notes += _clock_notes(layout, given, listing.stated, clock)
+
+def _add_requests(listing: Listing, defaults: Request, clock: Clock) -> None:
+    """Make a request of each row, or else skip it."""
     usual = {name: getattr(defaults, name) for name in ("operator", "launch", *CLOCK_FIELDS)}
     for line, values in listing.stated:
         name = values.get("name") or (f"NORAD {values['norad']}" if "norad" in values else None)
@@ -258,7 +272,6 @@ def read_manifest(source: Source, n: int, clock: Clock, defaults: Request, colum
             listing.rows.append(Row(line, request))
         except InputError as error:
             listing.skipped.append(Skipped(line, name, None, str(error)))
-    return listing
 
 
 def _clock_notes(layout: Layout, given: Given, rows: list[Stated], usual: Clock) -> Iterator[str]:

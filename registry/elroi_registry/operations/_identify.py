@@ -124,7 +124,8 @@ def _conflict(key: Key, entry: Entry, row: Values, fields: Sequence[str]) -> Ide
     others = " and ".join(
         f"the {_word(name)} {shown(name, row[name])} instead of {shown(name, getattr(entry, name))}" for name in fields
     )
-    return Identity("conflict", key, [entry], f"The row has the {_word(key)} of {entry}, but {others}")
+    former = "former " if key == "name" and plain_label(row["name"]) != plain_label(entry.name or "") else ""
+    return Identity("conflict", key, [entry], f"The row has the {former}{_word(key)} of {entry}, but {others}")
 
 
 def _word(name: str) -> str:
@@ -157,6 +158,8 @@ class _Finder:
         state, voided = row.get("state"), self._store.voided(row["id"])
         for entry in filter(None, [*voided, holder] if state == "void" else [holder, *voided]):
             if state == "stock" or (entry.name or "").casefold() == row.get("name", "").casefold():
+                if entry.state != "void" and _are_two_final_numbers(row.get("norad"), entry.norad):
+                    return _conflict("id", entry, row, ["norad"])
                 return Identity("same", "id", [entry])
         if holder is None or holder.state == "stock" or state == "void":
             return None

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from elroi_codes._support.errors import quoted
 
-from .._entry import DETAILS, Entry, Request, Row, Skipped, is_final, shown, some_of, values_of
+from .._entry import DETAILS, Entry, Request, Row, Skipped, is_final, plain_label, shown, some_of, values_of
 from ..storage._store import Store
 from ._admit import about_doubtful_stock, same_object
-from ._identify import Identity, identify, is_hosted
+from ._identify import Identity, identify, is_hosted, is_stand_in
 
 
 class Sorted(NamedTuple):
@@ -48,6 +48,11 @@ def split_repeats(store: Store, rows: Sequence[Row], *, is_catalogue: bool, anot
             listed, registered = row.request.name or "", identity.entries[0].name or ""
             if identity.key == "name" and listed.casefold() != registered.casefold():
                 renamed.append(f"{quoted(listed)} (now {quoted(registered)})")
+            if identity.key == "cospar" and not identity.entries[0].norad and _are_two_names(listed, registered):
+                notes.append(
+                    f"Line {row.line}: {quoted(listed)} got no ID, since it is taken for {quoted(registered)}, "
+                    "which has its designator. If one of them is a hosted payload, assign it by name."
+                )
     if conflicts:
         notes.append(f"These rows are in conflict with an entry, and got no ID: {some_of(conflicts)}.")
     if renamed:
@@ -57,6 +62,10 @@ def split_repeats(store: Store, rows: Sequence[Row], *, is_catalogue: bool, anot
         )
     skipped = [Skipped(rows[i].line, rows[i].request.name, rows[i].request.norad, why) for i, why in reasons.items()]
     return Sorted(new, skipped, known, notes)
+
+
+def _are_two_names(first: str, second: str) -> bool:
+    return not is_stand_in(first) and not is_stand_in(second) and plain_label(first) != plain_label(second)
 
 
 def _without_borrowed_number(store: Store, row: Row, notes: list[str]) -> Row:

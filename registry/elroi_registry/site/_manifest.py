@@ -44,15 +44,17 @@ class Fingerprint:
 
 @dataclass(frozen=True)
 class Manifest:
-    """What `pull` needs of a manifest.
+    """What `pull` and the next `publish` need of a manifest.
 
     Attributes:
         database: The size and checksum of the site's database.
         keys: The keys that say they have signed it. If there are two, trust passes from the first to the second.
+        registrar: Who keeps the registry, if it says.
     """
 
     database: Fingerprint
     keys: tuple[PublicKey, ...]
+    registrar: str | None
 
 
 def write_lists(
@@ -100,7 +102,8 @@ def parse(manifest: bytes, where: str) -> Manifest:
                     listed = content.get("keys", [])
                     keys = [PublicKey.parse(str(text)) for text in listed] if isinstance(listed, list) else [None]
                     if all(keys):
-                        return Manifest(Fingerprint(size, digest), tuple(filter(None, keys)))
+                        registrar = str(content.get("registrar") or "") or None
+                        return Manifest(Fingerprint(size, digest), tuple(filter(None, keys)), registrar)
     raise damaged
 
 

@@ -52,10 +52,11 @@ def publish(
 
     if str(folder) == "-":
         raise InputError("A site is several files, so it cannot go to standard output; name a folder.")
-    target, registrar = Path(folder), clean_text("registrar", registrar)
+    target = Path(folder)
     with _folder.whole_site(target, store.path, force=force) as site:
         earlier = _manifest.manifest_in(target)
         earlier_keys = earlier.keys if earlier else ()
+        registrar = clean_text("registrar", earlier.registrar if earlier and registrar is None else registrar)
         keys = _old_then_new(keys, earlier_keys)
         fingerprints = tuple(key.public.fingerprint for key in keys)
         with store.reading():

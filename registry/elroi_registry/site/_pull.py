@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from elroi_codes import InputError
+from elroi_codes._support import defaults
 from elroi_codes._support.files import PathLike, check_output, whole_file
 from elroi_codes._support.progress import Progress
 from elroi_codes._support.units import check_range
@@ -27,8 +28,6 @@ from ._signing import PublicKey, has_signed, read_public_key
 if TYPE_CHECKING:
     from ._fetch import Site
 
-_MAX_BYTES = 10**9  # Nearly twice what a million entries take, by benchmarks/publishing.py.
-_TIMEOUT_S = 600.0  # Enough for 100,000 entries at one megabit a second.
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
@@ -75,9 +74,9 @@ def pull(
     from ._fetch import Site  # HTTP and TLS take a while to load.
 
     if max_bytes is None:
-        max_bytes = _MAX_BYTES
+        max_bytes = defaults.MAX_PULL_BYTES
     if timeout_s is None:
-        timeout_s = _TIMEOUT_S
+        timeout_s = defaults.PULL_TIMEOUT_S
     check_range("`max_bytes`", max_bytes, 1)
     check_range("`timeout_s`", timeout_s, 0)
     target = Path(path)
@@ -152,9 +151,10 @@ def _check_trust(manifest: Manifest, given: PublicKey | None, target: Path, site
         return (f"The registrar has handed trust from the key {old} to {new}.{advice}",)
     found = f"has the signature of the key {manifest.keys[-1].fingerprint}" if manifest.keys else "has no signature"
     whose = "the key that was given" if given else f"the key that {target} trusts"
+    advice = "If the registrar confirms that they have a new key, pass its public file as `trust`."
     raise InputError(
         f"{site.address(MANIFEST)} {found}, but must be signed by {trusted.fingerprint}, {whose}. Nothing was changed. "
-        "If the registrar confirms that they have a new key, pass its public file as `trust`."
+        + (advice if manifest.keys else "Ask the registrar to publish again, with their signature.")
     )
 
 

@@ -99,3 +99,72 @@ def test_independent_manifests_with_a_clock(data, book):
     (entry,) = book.assign_from(data / "cases/manifests/milli_seconds.csv").entries
     assert (entry.period_s, entry.pulse_s) == pytest.approx((500e-6, 2e-6))
     assert "Pulse length (us)" in book.assign_from(data / "cases/manifests/radar_pulse.csv").notes[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'Name,Operator,Mass,Price\nPETREL,Co,4,"$250,000"\nHERON,Lab,8,"$500,000"\nTotal,,12,"$750,000"\n',
+        "Name,Operator,Mass\nPETREL,Co,4\nHERON,Lab,8\nTOTAL,,approx. 12 kg\n",
+        "Name,Operator,Mass\nPETREL,Co,4\nHERON,Co,8\nSubtotal,Co,12\nSpare,TBD,\n",
+        "Name,Launch date\nPETREL,2027-01-01\nHERON,2027-01-01\n\nSource: our own records, read on 2026-01-01\n",
+        "Port,Name,Operator,Mass\nA1,PETREL,Co,4\nA2,EMPTY,n/a,0\nA3,HERON,Co,4\nA4,(spare),TBD,\n",
+        "Name,Operator\n(as licensed),(legal entity)\nPETREL,Co\nHERON,Co\n",
+        "Timestamp,Name,Email,Mission name\n2026-01-01,Ann Lee,a@example.org,PETREL\n2026-01-02,Desk,,HERON\n",
+        "Name,Organisation,Email,Satellite\nFront Desk,Co,a@example.org,PETREL\nback desk,Co,b@example.org,HERON\n",
+        "Name,Email,Name of your CubeSat\nFront Desk,a@example.org,PETREL\nBack Desk,b@example.org,HERON\n",
+        "Name,Email,Payload\nPETREL,a@example.org,Camera\nHERON,b@example.org,AIS receiver\n",
+        "Mission,Payload\nRideshare-12,PETREL\nRideshare-13,HERON\n",
+        "Name,Operator,Launch\nPETREL,Co,L1\nHERON,Co,L1\nPrepared by,Front Desk,2026-01-01\n",
+        "Count,Name\n1,PETREL\n2,HERON\n",
+        "Name,Quantity (U)\nPETREL,3\nHERON,6\n",
+    ],
+)
+def test_two_objects_among_much_else(assign, content):
+    assert column(assign(content)) == TWO
+
+
+@pytest.mark.parametrize(
+    "beside",
+    ["Mission\n{},Earth observation\n{},Relay", "Contact,Spacecraft\n{},a@example.org,6U\n{},b@example.org,3U"],
+)
+def test_satellites_whose_names_read_like_peoples(assign, beside):
+    assert column(assign("Name," + beside.format("Blue Heron", "Night Owl"))) == ["Blue Heron", "Night Owl"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Organisation,Spacecraft\nFront Desk,Co,PETREL\nDesk,Lab,HERON\n",
+        "Name,Satellite\nELROI unit 1,PETREL\nELROI unit 2,HERON\n",
+        "Email,Name,What is it called?\na@example.org,Front Desk,PETREL\nb@example.org,Back Desk,HERON\n",
+        "Name,Operator\nGermany,\nPetrel,Co\nFrance,\nHeron,Co\n",
+        "Name,Operator,Mass\nPETREL,Co,4\nHERON,Co,8\nTotal mass,all,12\n",
+        "name,norad_cat_id,quantity,notes\nFlock,,36,x\n",
+        "name,quantity\nFlock,four\n",
+        "name,How many satellites?\nFlock,4\n",
+        "name\nLemur-2 (qty 4)\n",
+    ],
+)
+def test_lists_that_are_asked_about(assign, book, content):
+    assert assign(content).refused("--column") and not book.entries()
+
+
+@pytest.mark.parametrize("name", ["SuperDove (36)", "36 SuperDoves", "Flock 4y-1 to 4y-36", "Kepler 16 & 17"])
+def test_a_name_that_may_stand_for_several_gets_a_warning(assign, name):
+    assert "several satellites" in assign(f"name,operator\n{name},Co\n").json["warnings"][0]
+
+
+def test_one_id_with_two_final_numbers_is_refused(assign, book):
+    assign(f"name,id,norad\nDOVE,{GROUND},47452\n")
+    assert assign(f"name,id,norad\nDOVE,{GROUND},55555\n").code == 2 and len(book.entries()) == 1
+
+
+def test_a_repeated_word_that_says_flying_is_no_label(book, cli):
+    Path("list").write_text(f"id,status\n{GROUND},flying\n{SIMULATED},flying\n")
+    assert cli("registry import list").refused("cannot become stock")
+
+
+def test_a_host_that_is_taken_for_its_payload_gets_a_warning(assign):
+    assign("name,cospar\nGUEST,2021-006A\n")
+    assert "hosted payload" in assign("name,cospar,norad\nHOST,2021-006A,47413\n").json["warnings"][0]

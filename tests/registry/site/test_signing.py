@@ -156,6 +156,12 @@ def test_a_private_key_in_the_sites_folder_gets_a_warning(run):
     assert "private key" in run("publish site --force --sign site/old").err
 
 
+def test_the_registrar_stays_on_the_page_until_it_is_cleared(stocked, tmp_path):
+    for registrar, is_shown in (("Front Desk", True), (None, True), ("", False)):
+        stocked.publish(tmp_path / "site", force=True, registrar=registrar)
+        assert ("Front Desk" in (tmp_path / "site/index.html").read_text()) == is_shown
+
+
 def test_keys_that_were_saved_on_windows(run):
     for name, encoding in (("old", "utf-8-sig"), ("old.pub", "utf-16")):
         Path(name).write_text(Path(name).read_text(), encoding=encoding, newline="\r\n")
