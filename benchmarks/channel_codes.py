@@ -3,11 +3,12 @@
 import numpy as np
 
 from elroi_codes import CodeShape
+from elroi_codes._support import defaults
 from elroi_codes.design.channel_codes._ldpc import ldpc_generator
 from elroi_codes.design.channel_codes._polar import polar_generator
 from elroi_codes.design.channel_codes._turbo import turbo_generator
 from elroi_codes.design.rates._codewords import draw_codewords, least_distance, pair_spectrum, spectrum_bound
-from elroi_codes.design.rates._error_rates import TYPICAL_BACKGROUND_HZ, TYPICAL_SIGNAL_HZ, mean_counts
+from elroi_codes.design.rates._error_rates import mean_counts
 from elroi_codes.design.rates._options import seconds_until
 from elroi_codes.ids import _packing
 from harness import heading, row
@@ -17,7 +18,7 @@ READINGS, READING_S, AT_ONCE = 4000, 10, 200
 
 
 def means(seconds):
-    return mean_counts(TYPICAL_SIGNAL_HZ, TYPICAL_BACKGROUND_HZ, seconds, CodeShape())
+    return mean_counts(defaults.SIGNAL_HZ, defaults.BACKGROUND_AFTER_CUT_HZ, seconds, CodeShape())
 
 
 def share_misread(words):

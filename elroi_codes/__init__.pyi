@@ -10,3 +10,5 @@ from .ids._idfile import write_ids as write_ids
 from .ids._values import BeaconId as BeaconId
 from .ids._values import Clock as Clock
 from .ids._values import CodeShape as CodeShape
+
+__version__: str

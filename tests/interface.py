@@ -7,6 +7,7 @@ import contextlib
 import dataclasses
 import inspect
 import json
+import re
 import tempfile
 from importlib import import_module
 from pathlib import Path
@@ -95,8 +96,15 @@ def commands(command=None, path=""):
 
 
 def flags():
+    """Each flag with its default. A flag that leaves its default to the library shows that default in its help."""
+
+    def spellings(flag):
+        shown = re.findall(r"\[default: (.*)\]", flag.help or "")
+        shown += [f"{flag.default:g}"] if isinstance(flag.default, float) else []  # 5.0 was once written as 5.
+        return {f"{flag.opts[0]}={default}" for default in (flag.default, *shown)}
+
     return {
-        path: sorted(f"{one.opts[0]}={one.default}" for one in command.params if one.param_type_name == "option")
+        path: sorted(word for one in command.params if one.param_type_name == "option" for word in spellings(one))
         for path, command in commands().items()
     }
 

@@ -4,21 +4,33 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Annotated
 
 import typer
 
+import elroi_codes
+
 from ._exit import TRUE_NO, exit_code, failure_code
-from ._help import add_command
-from .commands import _captures, _codes, _compare, _decode, _demo, _error_rate, _link, _plan, _tradeoff, registry
+from ._help import CommandsByUser, add_command
+from .commands import (
+    _codes,
+    _compare,
+    _decode,
+    _demo,
+    _error_rate,
+    _inspect,
+    _link,
+    _plan,
+    _simulate,
+    _tradeoff,
+    registry,
+)
 
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"elroi-codes {version('elroi-codes')}")
+        print(f"elroi-codes {elroi_codes.__version__}")
         raise typer.Exit
 
 
@@ -33,28 +45,40 @@ def _start(
     """
 
 
-_COMMANDS = {
-    command.__name__.replace("_", "-"): command
-    for module in (_demo, _tradeoff, _codes, _compare, _error_rate, _link, _plan, _captures, _decode)
-    for command in module.COMMANDS
+# The commands, under the headings that `--help` gives them.
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "To begin": (_demo.demo,),
+    "For code designers": (_codes.generate, _codes.validate, _compare.compare, _error_rate.error_rate),
+    "For beacon builders": (_link.link, _tradeoff.tradeoff, _simulate.simulate),
+    "For observers": (_plan.plan, _inspect.inspect, _decode.decode, _decode.watch),
 }
+
+
+def _name(command: Callable[..., None]) -> str:
+    return command.__name__.replace("_", "-")
 
 
 def _program(names: Collection[str]) -> typer.Typer:
     """The program with the commands of these names."""
     program = typer.Typer(
-        rich_markup_mode=None, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+        cls=CommandsByUser,
+        rich_markup_mode=None,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
     program.callback()(_start)
-    for name, command in _COMMANDS.items():
-        if name in names:
-            add_command(program, command, name)
+    for users, commands in _COMMANDS.items():
+        for command in commands:
+            if _name(command) in names:
+                add_command(program, command, _name(command), users)
     if "registry" in names:
-        program.add_typer(registry.app, name="registry")
+        program.add_typer(registry.app, name="registry", rich_help_panel="For registrars")
     return program
 
 
-_NAMES = (*_COMMANDS, "registry")
+_NAMES = (*(_name(command) for commands in _COMMANDS.values() for command in commands), "registry")
 app = _program(_NAMES)
 
 

@@ -1,122 +1,89 @@
 """Make functions into commands: flags that come in groups, and help that is sorted by topic and ends in an example."""
 
 import inspect
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from functools import wraps
+from inspect import Parameter
 from typing import Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
-_OTHER_TOPIC = "Other options"
-_READING = {
-    "Reading the file": "--time-column --time-unit --channel-column --xy-columns --ignore-columns --intervals --wrap "
-    "--sort --edge --date-order --record --skip-bytes --join --idle",
-    "Cuts": "--channel --aperture --window",
-}
-_ORBIT = {"The orbit": "--orbit --object --site --start --along-track --max-along-track"}
-_OUTPUT = {"Output": "--out --plot --report --track-out --force --json", "Workers": "--jobs --scheduler"}
-_DECODING = {
-    "The IDs to search": "--registry --ids --launch",
-    "The clock": "--period --pulse --tolerance-ppm",
-    "The verdict": "--method --effort --false-match --all-beacons --combine",
-}
-_LINK = {
-    "The link: the beacon and its host": "--link --peak-power-w --wavelength-nm --line-nm --drift-nm --solid-angle-sr "
-    "--host-magnitude --range-km --elevation-deg",
-    "The link: the station": "--station --telescope-m --filter-nm --filter-transmission --efficiency --dark-rate "
-    "--field-arcsec --sky",
-}
-_NAMING = {"The code and the search": "--period --pulse --n --w --count --share --false-match"}
-# For each command with a long list of flags, its topics.
-_TOPICS = {
-    "decode": _DECODING | _READING | _ORBIT | _OUTPUT,
-    "watch": _DECODING | _READING | _ORBIT | _OUTPUT,
-    "link": _LINK | _NAMING | _OUTPUT,
-    "plan": {
-        "The satellites": "--orbit --object --registry",
-        "Where and when": "--site --from --hours --min-elevation --all-passes",
-    }
-    | _LINK
-    | _NAMING
-    | {"Output": "--plot --ics --force --json"},
-    "inspect": _READING | _OUTPUT,
-    "simulate": {
-        "The scene": "--preset --seconds --seed",
-        "The beacon": "--id --n --name --registry --signal --tumble",
-        "Its clock": "--period --pulse --phase --shift --clock-ppm --drift",
-        "Its faults": "--restart --off --gap-slots --wiring",
-        "Other light": "--background --glints --glint-photons --cloud --laser --laser-period "
-        "--second-id --second-signal",
-        "The detector": "--afterpulse --dead-time --clock-step --dark",
-        "The camera": "--camera --spot --host --wander --wander-period --hot-pixels --hot-pixel-rate --stars "
-        "--star-rate",
-    }
-    | _ORBIT
-    | _LINK
-    | _OUTPUT,
-    "error-rate": {
-        "The light": "--signal --background-after-cut --seconds",
-        "The code": "--n --w --dmin --registry-size --ids",
-        "The estimate": "--method --trials --seed",
-    }
-    | _OUTPUT,
-    "assign": {
-        "The objects": "--from --column --encoding --norad --cospar --operator --launch",
-        "Their beacons": "--id --period --pulse --another",
-        "The history": "--reason --by",
-    },
-    "update": {
-        "One entry": "--name --norad --cospar --operator --launch --period --pulse",
-        "Many entries": "--from --column --encoding --dry-run",
-        "The history": "--reason --by",
-    },
-}
+from ._options import OUTPUT, WORKERS, FlagsOf
+
+_MOST_FLAGS_IN_ONE_LIST = 14  # A command that has more lists them by topic.
 
 
 class _Command(TyperCommand):
     """Typer's plain help, with a long list of flags parted by topic, and the example unwrapped."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        topics = _TOPICS.get(self.name or "", {})
-        homes = {flag: topic for topic, flags in topics.items() for flag in flags.split()}
-        others = _OTHER_TOPIC if topics else "Options"
-        sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in ("Arguments", *topics, others)}
-        for parameter in self.get_params(ctx):
-            topic = "Arguments" if parameter.param_type_name == "argument" else homes.get(parameter.opts[0], others)
+        parameters = self.get_params(ctx)
+        has_topics = sum(each.param_type_name == "option" for each in parameters) > _MOST_FLAGS_IN_ONE_LIST
+        sections: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for parameter in parameters:
+            if parameter.param_type_name == "argument":
+                topic = "Arguments"
+            else:
+                topic = (getattr(parameter, "rich_help_panel", None) or "Other options") if has_topics else "Options"
             if record := parameter.get_help_record(ctx):
                 sections[topic].append(record)
-        for topic, records in sections.items():
-            if records:
-                with formatter.section(topic):
-                    formatter.write_dl(records)
+        places = {"Arguments": -1, OUTPUT: 1, WORKERS: 2, "Other options": 3}  # The rest keep their order.
+        for topic in sorted(sections, key=lambda topic: places.get(topic, 0)):
+            with formatter.section(topic):
+                formatter.write_dl(sections[topic])
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
         formatter.write(f"\nExample:\n  {self.epilog}\n")
 
 
+class CommandsByUser(TyperGroup):
+    """Lists the commands under a heading for each kind of user."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        sections: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for name, command in self.commands.items():
+            sections[getattr(command, "rich_help_panel", "")].append(
+                (name.ljust(width), command.get_short_help_str(99))
+            )
+        for users, records in sections.items():
+            with formatter.section(users):
+                formatter.write_dl(records)
+
+
+def _group_of(parameter: Parameter) -> tuple[list[Parameter], Callable[..., object]] | None:
+    """If a parameter stands for several flags, those flags and the function that gathers their values."""
+    if is_dataclass(group := parameter.annotation) and callable(group):
+        return list(inspect.signature(group).parameters.values()), group
+    for mark in getattr(parameter.annotation, "__metadata__", ()):
+        if isinstance(mark, FlagsOf):
+            return mark.parameters(), lambda **typed: {key: text for key, text in typed.items() if text is not None}
+    return None
+
+
 def _with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """The command with a flag for each field of any parameter that is a dataclass, which Typer cannot read itself."""
+    """The command with the flags of each group in place of the group, which Typer cannot read itself."""
     parameters = inspect.signature(command).parameters
-    groups: dict[str, Any] = {name: one.annotation for name, one in parameters.items() if is_dataclass(one.annotation)}
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    groups = {name: group for name, parameter in parameters.items() if (group := _group_of(parameter))}
 
     @wraps(command)
     def call(**given: Any) -> None:
-        for name, group in groups.items():
-            given[name] = group(**{member: given.pop(member) for member in members[name]})
+        for name, (members, gather) in groups.items():
+            given[name] = gather(**{member.name: given.pop(member.name) for member in members})
         command(**given)
 
-    flat = [one for name in parameters for one in members.get(name, {name: parameters[name]}).values()]
-    call.__signature__ = inspect.Signature([one.replace(kind=one.KEYWORD_ONLY) for one in flat])  # type: ignore[attr-defined]
-    call.__annotations__ = {one.name: one.annotation for one in flat}
+    flat = [flag for name in parameters for flag in (groups[name][0] if name in groups else [parameters[name]])]
+    call.__signature__ = inspect.Signature([flag.replace(kind=flag.KEYWORD_ONLY) for flag in flat])  # type: ignore[attr-defined]
+    call.__annotations__ = {flag.name: flag.annotation for flag in flat}
     return call
 
 
-def add_command(app: typer.Typer, command: Callable[..., None], name: str | None = None) -> None:
+def add_command(app: typer.Typer, command: Callable[..., None], name: str, users: str | None = None) -> None:
     """Add a command, whose docstring is a line that says what it does, any details, and `Example: ...`."""
     help, _, example = inspect.cleandoc(command.__doc__ or "").partition("\n\nExample: ")
-    app.command(name, cls=_Command, help=help, short_help=help.partition("\n")[0], epilog=example)(
-        _with_flag_groups(command)
-    )
+    summary = help.partition("\n")[0]
+    register = app.command(name, cls=_Command, help=help, short_help=summary, epilog=example, rich_help_panel=users)
+    register(_with_flag_groups(command))

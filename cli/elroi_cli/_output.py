@@ -4,7 +4,7 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -33,13 +33,21 @@ def complain(kind: str, message: str) -> None:
         note(line)
 
 
-def warn(messages: Iterable[str]) -> None:
+_warnings_for_json: list[str] = []
+
+
+def warn(messages: Iterable[str], *, about: str | None = None) -> None:
+    """Print warnings, and keep them for the next JSON object. Every warning of every command passes through here."""
     for message in messages:
-        complain("Warning", message)
+        complain("Warning", message if about is None else f"{about}: {message}")
+        _warnings_for_json.append(as_flags(message))
 
 
-def print_json(value: object) -> None:
-    print(json.dumps(value, allow_nan=False), flush=True)
+def print_json(value: Mapping[str, object], *, is_query: bool = False) -> None:
+    """Print an object, with the `warnings` that were given since the last one. A query has that key only if needed."""
+    warnings = {} if is_query and not _warnings_for_json else {"warnings": _warnings_for_json}
+    print(json.dumps({**value, **warnings}, allow_nan=False), flush=True)
+    _warnings_for_json.clear()
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -72,30 +80,20 @@ def deliver(text: str, out: Path | None, *, force: bool) -> None:
 
 
 class _Notices(logging.Handler):
-    """Prints what the library logs, and keeps the warnings for the JSON."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.warnings: list[str] = []
+    """Prints what the library logs."""
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            self.warnings.append(as_flags(record.getMessage()))
             warn([record.getMessage()])
         else:
             note(record.getMessage())
-
-
-def logged_warnings() -> list[str]:
-    """The warnings that the library has logged during this command."""
-    handlers = logging.getLogger("elroi_codes").handlers
-    return [warning for handler in handlers if isinstance(handler, _Notices) for warning in handler.warnings]
 
 
 @contextmanager
 def show_library_notices() -> Iterator[None]:
     logger, handler = logging.getLogger("elroi_codes"), _Notices()
     logger.setLevel(logging.INFO)
+    _warnings_for_json.clear()
     if not logger.handlers:  # The demo runs commands inside a command.
         logger.addHandler(handler)
     try:
@@ -112,7 +110,7 @@ def out_of(done: float, total: float) -> str:
     return f"{done:,.0f} of {total:,.0f}"
 
 
-class _Pace:
+class _TimeLeft:
     """The time that a job has left, from its pace since its first report; start-up and compiling come before that."""
 
     def __init__(self) -> None:
@@ -134,7 +132,7 @@ def progress_of(
     label: str, describe: Callable[[float, float], str] = percent, *, bar: bool = True
 ) -> Iterator[Progress]:
     """A bar on a terminal, and a line now and then in a log. With `bar`, a long wait for the total is told."""
-    pace = _Pace()
+    pace = _TimeLeft()
     due = time.monotonic() + _QUIET_S
     update: Callable[[float, float, str], None] | None = None
 

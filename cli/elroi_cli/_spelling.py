@@ -3,28 +3,25 @@
 import ast
 import re
 
+from elroi_codes._support.options import options_of
+from elroi_codes.capture import Selection
+from elroi_codes.link import Link
+from elroi_codes.simulate import Scene, Source
+
 from ._shell import quote
 
-# Arguments whose flag is their own name, with dashes.
-_SAME = """another aperture channel_column combine count date_order dmin drift_nm edge effort encoding false_match
-family filter_nm force generator hours ignore_columns intervals jobs join launch line_nm method record registry_size
-scheduler sign site skip_bytes sort start time_column time_unit tolerance_ppm trust wrap xy_columns"""
-FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME.split()} | {
-    "channels": "--channel",
+# Arguments of the library's functions whose flag is their own name, with dashes.
+_SAME = """another combine count distinct_images dmin effort encoding false_match family force generator hours ids jobs
+join launch max_bytes method registry_size scheduler sign site start tolerance_ppm trust"""
+FLAGS = {
+    **{each.name: each.flag for owner in (Link, Selection, Source, Scene) for each in options_of(owner).values()},
+    **{name: f"--{name.replace('_', '-')}" for name in _SAME.split()},
     "columns": "--column",
-    "ids": "--ids",
-    "distinct_images": "--distinct-images",
     "max_along_track_s": "--max-along-track",
-    "max_bytes": "--max-bytes",
     "norad": "--object",
-    "off_s": "--off",
     "path": "--registry",
-    "period_s": "--period",
     "periods_s": "--period",
-    "pulse_s": "--pulse",
-    "restart_s": "--restart",
     "timeout_s": "--timeout",
-    "window_s": "--window",
 }
 PHRASES = {
     "count=None": "--count max",

@@ -2,14 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeVar
 
 from .errors import InputError, quoted
-
-_Value = TypeVar("_Value")
 
 PS = 10**12
 """Picoseconds in a second."""
@@ -63,19 +59,6 @@ def parse_count(text: str) -> int:
     if value < 1 or value.denominator != 1:
         raise InputError(f"{quoted(text)} is not a count; give a whole number from 1, like 1000 or 1e6.")
     return int(value)
-
-
-def parse_list(
-    name: str, text: str, parse: Callable[[str], _Value], form: str, size: int | None = None
-) -> tuple[_Value, ...]:
-    """The values in the comma list that is given for `name`, which should look like `form`."""
-    parts = [part.strip() for part in text.split(",")]
-    try:
-        if all(parts) and size in (None, len(parts)):
-            return tuple(map(parse, parts))
-    except ValueError:
-        pass
-    raise InputError(f"{name} takes {form}, not {quoted(text)}.")
 
 
 def format_duration(seconds: float) -> str:

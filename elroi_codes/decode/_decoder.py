@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from .._support import defaults
 from .._support.arrays import Ints
 from .._support.errors import InputError, quoted
 from .._support.progress import Progress, silent
@@ -111,9 +112,9 @@ class Decoder:
         codebook: Codebook,
         *,
         clocks: Iterable[Clock] = (),
-        tolerance_ppm: float = 100,
+        tolerance_ppm: float = defaults.TOLERANCE_PPM,
         method: str = "soft",
-        false_match: float = 1e-6,
+        false_match: float = defaults.FALSE_MATCH,
         all_beacons: bool = False,
         effort: str = "normal",
         periods_s: tuple[float, float] | Literal["auto"] | None = None,

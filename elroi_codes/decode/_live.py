@@ -13,6 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._support import defaults
 from .._support.errors import InputError
 from .._support.units import PS, check_range
 from ..capture._aperture import cut_to_spot
@@ -128,7 +129,7 @@ def watch(
     *,
     selection: Selection | None = None,
     sky: Sky | None = None,
-    idle_s: float = 10,
+    idle_s: float = defaults.IDLE_S,
     on_look: Callable[[Result], None] | None = None,
     diagnostics: bool = False,
 ) -> FileResult:

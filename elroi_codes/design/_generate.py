@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._support import defaults
 from .._support.errors import InputError
 from .._support.progress import Deadline, Progress, silent
 from .._support.units import check_range
@@ -18,7 +19,6 @@ from .proof._bounds import MAX_IDS, check_possible, johnson_bound
 from .proof._image_pairs import ImageCount, count_image_pairs, image_distance
 from .proof._validate import validate
 
-DEFAULT_SECONDS = 10.0  # The time limit where there is no count to stop at.
 _NEAR_IMAGES_UP_TO = 50_000  # Among more IDs, the search for image pairs would keep the user waiting for seconds.
 
 
@@ -101,7 +101,7 @@ def generate(
         raise InputError(f"The code to extend is not valid for {shape}: {faults[0]}; `validate` lists the faults.")
 
     seed = secrets.randbits(32) if seed is None else seed
-    limit = DEFAULT_SECONDS if count is None and seconds is None else seconds
+    limit = defaults.SEARCH_S if count is None and seconds is None else seconds
     target = count or min(MAX_IDS, johnson_bound(shape))
     image_dmin = image_distance(shape) if distinct_images else 0
 

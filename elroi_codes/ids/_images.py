@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from .._support.arrays import Array, Ints, Words
+from .._support.errors import InputError, quoted
 from . import _packing
 from ._codebook import Codebook
 from ._values import BeaconId, CodeShape
@@ -110,3 +111,18 @@ def _others_among(suspects: Words, beacon: BeaconId, codebook: Codebook) -> list
         if len(groups) and codebook[index].distance(beacon):
             found.append((codebook[index], groups.tolist()))
     return found
+
+
+def miswired(beacon: BeaconId, change: str) -> BeaconId:
+    """What a beacon sends if its wiring makes this change, which is one of `CHANGES`."""
+    faults: dict[str, Image] = {}
+    for image in images(beacon.n):
+        faults.setdefault(image.change, image)
+    if change in CHANGES and change not in faults:
+        raise InputError(
+            f"{quoted(change)} needs an ID of two or more whole bytes, "
+            f"so n must be a multiple of 8 from 16 up, and not {beacon.n}."
+        )
+    if change not in faults:
+        raise InputError(f"{quoted(change)} is not a fault of wiring; choose from {', '.join(faults)}.")
+    return faults[change].of(beacon)

@@ -4,6 +4,7 @@ import operator
 import re
 from dataclasses import dataclass
 
+from .._support import defaults
 from .._support.errors import InputError, quoted
 from .._support.units import check_range, format_duration
 
@@ -211,8 +212,8 @@ class Clock:
         pulse_s: The width of a flash, in seconds: the paper's tau. A period is 8 to 100,000 pulses long.
     """
 
-    period_s: float = 500e-6
-    pulse_s: float = 2e-6
+    period_s: float = defaults.PERIOD_S
+    pulse_s: float = defaults.PULSE_S
 
     def __post_init__(self) -> None:
         check_range("The period, in seconds,", self.period_s, *PERIODS_S)
@@ -225,7 +226,7 @@ class Clock:
             )
 
     @property
-    def _duty(self) -> float:
+    def duty(self) -> float:
         """The share of a period that a pulse fills."""
         return self.pulse_s / self.period_s
 

@@ -8,10 +8,11 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .._support import defaults
 from .._support.units import check_range, format_duration
 from ..design.rates._time_to_name import LONGEST_S, Observation
 from . import _light
-from ._link import USUAL_FIELD_ARCSEC, Link
+from ._link import DARK_SKY_MAGNITUDE, DEFAULT_FIELD_ARCSEC, Link
 
 _NOT_IN_THE_PAPER = {
     "solid_angle_sr", "telescope_m", "filter_transmission", "host_magnitude", "dark_rate_hz", "field_arcsec",
@@ -79,7 +80,7 @@ class _Factor(NamedTuple):
 
 
 def _signal(link: Link) -> list[_Factor]:
-    shape = link._shape
+    shape = link.shape
     timing = f"{shape.w} of {shape.n}, {format_duration(link.pulse_s)} in {format_duration(link.period_s)}"
     photon_j = _light.PLANCK_J_S * _light.LIGHT_M_S / (1e-9 * link.wavelength_nm)
     air = "none"
@@ -87,7 +88,7 @@ def _signal(link: Link) -> list[_Factor]:
         air = f"{link.elevation_deg:g} deg, airmass {_light.airmass(link.elevation_deg):.2f}"
     chain = [
         _Factor("Peak power", f"{link.peak_power_w:g} W", link.peak_power_w, "W", ("peak_power_w",)),
-        _Factor("Duty", timing, shape.w / shape.n * link._clock._duty, "W", ("n", "w", "period_s", "pulse_s")),
+        _Factor("Duty", timing, shape.w / shape.n * link.clock.duty, "W", ("n", "w", "period_s", "pulse_s")),
         _Factor("Wavelength", f"{link.wavelength_nm:g} nm", 1 / photon_j, "photons/s", ("wavelength_nm",)),
         _Factor("Beam", f"{link.solid_angle_sr:.3g} sr", 1 / link.solid_angle_sr, "photons/s/sr", ("solid_angle_sr",)),
         _Factor("Range", f"{link.range_km:,g} km", (1e3 * link.range_km) ** -2, "photons/s/m^2", ("range_km",)),
@@ -106,7 +107,7 @@ def _host(link: Link) -> list[_Factor]:
 
 
 def _sky(link: Link, magnitude: float) -> list[_Factor]:
-    field_arcsec = USUAL_FIELD_ARCSEC if link.field_arcsec is None else link.field_arcsec
+    field_arcsec = DEFAULT_FIELD_ARCSEC if link.field_arcsec is None else link.field_arcsec
     light, area = float(_light.brightness(magnitude)), math.pi * field_arcsec**2 / 4
     return _sunlight(
         link,
@@ -145,7 +146,7 @@ def air_of(link: Link) -> float:
 
 def night_sky(link: Link) -> float:
     """The sky's magnitude with no Sun and no Moon."""
-    return _light.DARK_SKY if link.sky_magnitude is None else link.sky_magnitude
+    return DARK_SKY_MAGNITUDE if link.sky_magnitude is None else link.sky_magnitude
 
 
 def reference_rates(link: Link) -> tuple[float, float, float]:
@@ -186,7 +187,13 @@ def warnings_of(link: Link) -> list[str]:
     return warnings
 
 
-def budget(link: Link | None = None, *, count: int = 10_000, share: float = 0.9, false_match: float = 1e-6) -> Budget:
+def budget(
+    link: Link | None = None,
+    *,
+    count: int = defaults.ID_COUNT,
+    share: float = defaults.NAMED_SHARE,
+    false_match: float = defaults.FALSE_MATCH,
+) -> Budget:
     """Work out a link budget, and the time to a name.
 
     The time is from the model that `elroi_codes.design.tradeoff` uses: a steady beacon, whose clock must be found.
@@ -230,4 +237,4 @@ def observed(link: Link, signal_hz: float, background_hz: float, count: int, fal
     """The decoder's model at these rates. Light too bright for it is dimmed, as a real station would have to."""
     dimming = min(1.0, MOST_MODELLED_HZ / (2 * (signal_hz + background_hz)))
     signal_hz = max(dimming * signal_hz, 1 / LONGEST_S**2)  # Less than this is as good as none.
-    return Observation(link._shape, link._clock, signal_hz, dimming * background_hz, count, false_match)
+    return Observation(link.shape, link.clock, signal_hz, dimming * background_hz, count, false_match)

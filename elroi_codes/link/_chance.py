@@ -25,7 +25,7 @@ def chance_of_a_name(
     link: Link, signal_hz: Floats, background_hz: Floats, seconds: float, count: int, false_match: float
 ) -> float:
     """The chance for a pass of so many `seconds`, whose rates are sampled evenly, among `count` IDs."""
-    duty = link._clock._duty
+    duty = link.clock.duty
     in_pulse_hz = np.maximum(background_hz * duty, _LEAST_BACKGROUND * signal_hz)
     weights = np.log1p(signal_hz / in_pulse_hz)
     if seconds > LONGEST_S:  # Only the best hours can be read together.

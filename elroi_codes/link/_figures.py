@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._support import defaults
 from .._support.figures import BLUE, GREY, ORANGE, new_figure
 from .._support.text import printable
 from ._budget import budget
@@ -23,7 +24,11 @@ _LONGEST_NAME = 20
 
 
 def draw_link(
-    link: Link | None = None, *, count: int = 10_000, share: float = 0.9, false_match: float = 1e-6
+    link: Link | None = None,
+    *,
+    count: int = defaults.ID_COUNT,
+    share: float = defaults.NAMED_SHARE,
+    false_match: float = defaults.FALSE_MATCH,
 ) -> "Figure":
     """Draw the time to a name against range, for telescopes about the link's own. The host fades as range squared.
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Floats
+from ._link import DARK_SKY_MAGNITUDE
 
 PLANCK_J_S, LIGHT_M_S, _BOLTZMANN_J_K = 6.626_070_15e-34, 299_792_458.0, 1.380_649e-23
 
@@ -19,8 +20,7 @@ _MAGNITUDES_PER_AIRMASS = (0.34, 0.24, 0.16, 0.10, 0.07)
 _SUN_K = 5772  # Beyond the table, the Sun is a black body and the extinction stays as it is.
 _R_NM, _R_ZERO_PHOTONS_S_M2_NM = 638, 702.0e5  # Bessell (1998) gives 702.0 photons/cm^2/s/angstrom.
 
-DARK_SKY = 21.06  # ESO's SkyCalc, with no Moon,
-_MOONLIT_SKY, _MOONLIT_AT_DEG = 18.0, 45  # and this far from a full one.
+_MOONLIT_SKY, _MOONLIT_AT_DEG = 18.0, 45  # From ESO's SkyCalc, this far from a full Moon.
 _DAY_SKY, _FULL_DAY_DEG = 3.5, 5  # The middle of the 2 to 5 that is usual by day, once the Sun is this high.
 # Twilight is 11.40 + 1.567 x - 0.064 x^2, where x runs from 0 to 10 as the Sun sinks from 5 to 15 degrees (Patat 2006).
 _TWILIGHT, _TWILIGHT_FROM_DEG, _TWILIGHT_TO_DEG = np.polynomial.Polynomial((11.40, 1.567, -0.064)), -5, -15
@@ -72,7 +72,7 @@ def twilight(sun_elevation_deg: Floats) -> Floats:
     fitted = _TWILIGHT(_TWILIGHT_FROM_DEG - sun_elevation_deg.clip(_TWILIGHT_TO_DEG, _TWILIGHT_FROM_DEG))
     towards_day = np.interp(sun_elevation_deg, (_TWILIGHT_FROM_DEG, _FULL_DAY_DEG), (0, _DAY_SKY - _TWILIGHT(0)))
     fading = np.interp(sun_elevation_deg, (_NIGHT_DEG, _TWILIGHT_TO_DEG), (0, 1))
-    added: Floats = (brightness(fitted + towards_day) - brightness(DARK_SKY)) * fading
+    added: Floats = (brightness(fitted + towards_day) - brightness(DARK_SKY_MAGNITUDE)) * fading
     return added
 
 
@@ -87,7 +87,7 @@ def moonlight(elevation_deg: Floats, phase_deg: Floats, separation_deg: Floats) 
         total: Floats = rayleigh + 10 ** (6.15 - np.asarray(angle_deg) / 40)
         return total
 
-    full = brightness(_MOONLIT_SKY) - brightness(DARK_SKY)
+    full = brightness(_MOONLIT_SKY) - brightness(DARK_SKY_MAGNITUDE)
     waning = brightness(0.026 * phase_deg + 4e-9 * phase_deg**4)
     sinking = transmission(_R_NM, elevation_deg) / transmission(_R_NM, 90)
     added = full * waning * sinking * scattered(separation_deg) / scattered(_MOONLIT_AT_DEG)

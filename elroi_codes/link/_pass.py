@@ -137,7 +137,7 @@ def described(
     """The passes in these windows. Those whose beacons share a clock are worked out together."""
     by_clock: dict[Clock, list[Window]] = {}
     for window in windows:
-        by_clock.setdefault(targets[window.index].clock or link._clock, []).append(window)
+        by_clock.setdefault(targets[window.index].clock or link.clock, []).append(window)
 
     def moment(seconds: float) -> datetime:
         return (start + timedelta(seconds=seconds + 0.5)).replace(microsecond=0)

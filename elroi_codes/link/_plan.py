@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
+from .._support import defaults
 from .._support.errors import InputError
 from .._support.units import check_range
 from ..orbit._elements import ElementSet
@@ -12,7 +13,7 @@ from ..orbit._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
 from ..orbit._site import Site
 from ..orbit._time import as_utc, parse_utc
 from ._budget import warnings_of
-from ._link import USUAL_ELEVATION_DEG, Link
+from ._link import Link
 from ._pass import Pass, Target, described
 from ._view import Observer
 from ._windows import OVERTIME_S, STEP_S, Paths
@@ -71,12 +72,12 @@ def plan(
     targets: Iterable[Target] | None = None,
     *,
     start: datetime | str | None = None,
-    hours: float = 24,
-    min_elevation_deg: float = USUAL_ELEVATION_DEG,
+    hours: float = defaults.PLAN_HOURS,
+    min_elevation_deg: float = defaults.MIN_ELEVATION_DEG,
     all_passes: bool = False,
     link: Link | None = None,
-    count: int = 10_000,
-    false_match: float = 1e-6,
+    count: int = defaults.ID_COUNT,
+    false_match: float = defaults.FALSE_MATCH,
 ) -> Plan:
     """List the coming passes, with the chance that each gives a name. Nothing is downloaded.
 

@@ -6,30 +6,29 @@ It is TOML, and each key is the name of a flag. Tables such as `[optics]` only g
 import difflib
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
+from .._support import defaults
 from .._support.errors import InputError, quoted
 from .._support.files import PathLike
+from .._support.options import NUMBER, SWITCH, WHOLE_NUMBER, options_of, parse_as
 from .._support.text import read_text, unix_lines
-from .._support.units import check_range, parse_duration
-from ..capture._selection import SETTINGS, SWITCHES, Selection
+from .._support.units import check_range
+from ..capture._selection import Selection
 from ..orbit._site import Site
-from ._link import USUAL_ELEVATION_DEG, Link
+from ._link import Link
 
 _MOST_CHARACTERS = 100_000  # Far more than any station needs, so a longer file is something else.
-_FLAG_OF = {"period_s": "period", "pulse_s": "pulse", "dark_rate_hz": "dark_rate", "sky_magnitude": "sky"}
-_LINK_FIELDS = {_FLAG_OF.get(one.name, one.name): one.name for one in fields(Link)}
+_LINK_OPTIONS, _READING_OPTIONS = options_of(Link), options_of(Selection)
 _PARTS_OF_SITE = ("latitude", "longitude", "height")
-_KEYS = ("site", *_PARTS_OF_SITE, "min_elevation", *_LINK_FIELDS, *SETTINGS, "join")
+_KEYS = ("site", *_PARTS_OF_SITE, "min_elevation", *_LINK_OPTIONS, *_READING_OPTIONS, "join")
 # The Python API's names for the same things.
-_SYNONYMS = _FLAG_OF | {
+_SYNONYMS = {declared.name: key for key, declared in (_LINK_OPTIONS | _READING_OPTIONS).items()} | {
     "latitude_deg": "latitude",
     "longitude_deg": "longitude",
     "height_m": "height",
     "min_elevation_deg": "min_elevation",
-    "channels": "channel",
-    "window_s": "window",
 }
 # Words for a key that look nothing like it, or like another. These are only suggested, since the unit may differ.
 _HINTS = {
@@ -55,7 +54,7 @@ class Station:
 
     site: Site | None = None
     link: Link = field(default_factory=Link)
-    min_elevation_deg: float = USUAL_ELEVATION_DEG
+    min_elevation_deg: float = defaults.MIN_ELEVATION_DEG
     reading: Mapping[str, str | int | bool] = field(default_factory=dict)
     join: bool = False
 
@@ -121,12 +120,17 @@ def _suggestion(key: str, written: str) -> str:
 
 
 def _station(settings: dict[str, Any]) -> Station:
-    link: dict[str, Any] = {name: _number(key, settings[key]) for key, name in _LINK_FIELDS.items() if key in settings}
-    reading = {key: _reading(key, settings[key]) for key in SETTINGS if key in settings}
-    limit_deg = _number("min_elevation", settings.get("min_elevation", USUAL_ELEVATION_DEG))
+    link = {
+        declared.name: parse_as(declared.kind, settings[key], key)
+        for key, declared in _LINK_OPTIONS.items()
+        if key in settings
+    }
+    reading = {key: _reading(key, settings[key]) for key in _READING_OPTIONS if key in settings}
+    limit_deg = parse_as(NUMBER, settings.get("min_elevation", defaults.MIN_ELEVATION_DEG), "min_elevation")
     check_range("The elevation limit, in degrees,", limit_deg, 0, 89)
     Selection.from_settings(reading)  # Refuses now what it would refuse at the telescope.
-    return Station(_site(settings), Link(**link), limit_deg, reading, _switch("join", settings.get("join", False)))
+    join = parse_as(SWITCH, settings.get("join", False), "join")
+    return Station(_site(settings), Link(**link), limit_deg, reading, join)
 
 
 def _site(settings: dict[str, Any]) -> Site | None:
@@ -136,23 +140,6 @@ def _site(settings: dict[str, Any]) -> Site | None:
     if "site" in settings or len(parts) < len(_PARTS_OF_SITE):
         raise InputError("Give either the site, or all of latitude, longitude and height.")
     return Site.parse(";".join(_text("site", part) for part in parts))
-
-
-def _number(key: str, value: Any) -> float:
-    is_whole = key in ("n", "w", "skip_bytes")
-    try:
-        if key in ("period", "pulse"):
-            return parse_duration(str(value))
-        return int(str(value)) if is_whole else float(str(value))
-    except ValueError:
-        wanted = 'a duration, such as "500us"' if key in ("period", "pulse") else "a plain number"
-        raise InputError(f"{key} takes {'a whole number' if is_whole else wanted}, not {quoted(str(value))}.") from None
-
-
-def _switch(key: str, value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{key} takes true or false, not {quoted(str(value))}.")
-    return value
 
 
 def _text(key: str, value: Any) -> str:
@@ -166,6 +153,6 @@ def _text(key: str, value: Any) -> str:
 def _reading(key: str, value: Any) -> str | int | bool:
     if key == "aperture" and isinstance(value, int | float):
         raise InputError("aperture is a camera's cut, X,Y,RADIUS or auto; for the telescope's, give telescope_m.")
-    if key in SWITCHES:
-        return _switch(key, value)
-    return int(_number(key, value)) if key == "skip_bytes" else _text(key, value)
+    kind = _READING_OPTIONS[key].kind
+    setting: str | int | bool = parse_as(kind, value, key) if kind in (SWITCH, WHOLE_NUMBER) else _text(key, value)
+    return setting

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from .._support import defaults
 from .._support.arrays import Floats
 from .._support.epoch import Epoch
 from .._support.errors import InputError
@@ -50,7 +51,7 @@ class Sky:
     elements: tuple[Orbit, ...]
     site: Site
     start: datetime | None = field(default=None, kw_only=True)
-    max_along_track_s: float = field(default=5.0, kw_only=True)
+    max_along_track_s: float = field(default=defaults.MAX_ALONG_TRACK_S, kw_only=True)
     _notes: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     _others: tuple[Orbit, ...] = field(default=(), kw_only=True, repr=False, compare=False)
     """The file's other objects, if one was chosen."""
@@ -71,7 +72,7 @@ class Sky:
         *,
         norad: int | None = None,
         start: datetime | str | None = None,
-        max_along_track_s: float = 5.0,
+        max_along_track_s: float = defaults.MAX_ALONG_TRACK_S,
     ) -> Self:
         """Read the candidates from a file. Bad ones are passed over; `warnings` and the decoder's result say so.
 

@@ -31,7 +31,7 @@ PRESETS: Mapping[str, Scene] = MappingProxyType(
         "ground": Scene((_GROUND,), background_hz=50.7),
         # An aperture of radius 100 holds 3% of the sensor, and so the ground test's background.
         "camera": Scene((_GROUND, _UNFILTERED), background_hz=1692.0, camera=True),
-        "leo": Scene((Source(_GROUND_ID, signal_hz=3.3),), background_hz=90.0),
+        "leo": Scene((Source(_GROUND_ID),)),
     }
 )
 """The paper's simulated example; its ground test, cut to one beacon and whole; a typical LEO CubeSat."""

@@ -16,7 +16,7 @@ from ..capture._capture import Capture
 from ..ids import _packing
 from ..ids._values import BeaconId
 from ._camera import NO_SOURCE, Camera
-from ._scene import Scene, Source
+from ._scene import Scene, Source, word_sent
 
 # These are plausible round values, not measurements of any one sky or instrument.
 _AFTERPULSE_DELAY_S = 1e-6  # The mean, after any dead time.
@@ -133,7 +133,7 @@ def _relative(profile: Floats) -> Floats:
 
 def _emission_times(source: Source, rate_hz: float, seconds: float, rng: np.random.Generator) -> Floats:
     """When photons leave a source, at a mean of `rate_hz`, from before 0 until after `seconds`."""
-    beacon = source._sent or _EVERY_SLOT
+    beacon = word_sent(source) or _EVERY_SLOT
     period_s = source.clock.period_s * (1 + 1e-6 * source.clock_ppm)
     frame = np.pad(_packing.bits_of(beacon.bits, beacon.n), (0, source.gap_slots))
     lit_slots = np.flatnonzero(np.roll(frame, -source.shift))

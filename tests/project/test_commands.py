@@ -3,13 +3,21 @@
 import ast
 import re
 import shlex
+import shutil
+import sqlite3
+from contextlib import closing
 from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
+import elroi_codes
 import interface
 from elroi_cli._spelling import FLAGS, as_flags
+from elroi_codes._support.options import options_of
+from elroi_codes.capture import Scene, Selection, Source
+from elroi_codes.link import Link
 
 ROOT = Path(__file__).parents[2]
 COMMANDS = interface.commands()
@@ -64,7 +72,7 @@ def test_the_library_names_arguments_and_the_command_line_flags():
 
 @pytest.mark.parametrize("group", ["", "registry"])
 def test_the_lists_of_commands_are_whole_sentences(cli, group):
-    lines = cli(f"{group} --help").out.partition("Commands:\n")[2].splitlines()
+    lines = re.findall(r"^  [a-z].*", cli(f"{group} --help").out.partition("Options:")[2], re.MULTILINE)
     assert len(lines) >= 10 and all(re.fullmatch(r"  [a-z-]+ +[A-Z].*[^.]\.", line) for line in lines)
 
 
@@ -81,3 +89,56 @@ def test_every_command_has_an_example_that_runs(cli, demo, monkeypatch):
         assert example.startswith(f"  elroi-codes {path}")
         run = cli("", *shlex.split(example)[1:])
         assert run.code == 0, (example, run.err)
+
+
+def test_short_help_and_the_version(cli):
+    for path in ("", "registry", *COMMANDS):
+        assert cli(f"{path} -h").out == cli(f"{path} --help").out != ""
+    assert (
+        cli("--version").out == f"elroi-codes {elroi_codes.__version__}\n" == f"elroi-codes {version('elroi-codes')}\n"
+    )
+
+
+def test_each_line_of_help_is_a_sentence_and_shows_its_default_in_one_way():
+    for path, command in COMMANDS.items():
+        for parameter in command.params:
+            assert re.fullmatch(r"[A-Z].*\.(  \[default: .*\])?", parameter.help), (path, parameter.help)
+            assert not re.search(r"usually|by default|^Its? ", parameter.help), (path, parameter.help)
+
+
+@pytest.mark.parametrize(
+    ("owner", "path"),
+    [(Link, "link"), (Link, "plan"), (Selection, "inspect"), (Source, "simulate"), (Scene, "simulate")],
+)
+def test_a_declared_option_has_a_flag_a_docstring_and_a_spelling(owner, path):
+    flags = {parameter.opts[0]: parameter for parameter in COMMANDS[path].params}
+    for declared in options_of(owner).values():
+        assert flags[declared.flag].help.startswith(declared.option.help)
+        assert f"{declared.name}: {declared.option.help}" in " ".join(owner.__doc__.split())
+        assert as_flags(f"`{declared.name}`") == declared.flag
+        if declared.default and not declared.option.unset:  # The default that help shows can be typed.
+            assert declared.kind.parse(declared.shown_default) == pytest.approx(declared.default, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "validate joined.txt",
+        "error-rate --ids joined.txt --signal 3 --seconds 60 --trials 10",
+        "decode pass.csv --ids joined.txt",
+        "registry update BOREAS --launch rideshare-1 --registry demo.db",
+        "registry check --registry doubtful.db",
+        "decode noise.csv --registry empty.db --effort quick --track-out delays.csv",
+    ],
+)
+def test_every_warning_reaches_both_stderr_and_the_json(cli, demo, words):
+    first, second = Path("ids.txt").read_text().splitlines()[1:3]
+    Path("joined.txt").write_text(f"# n=128 w=64 dmin=26\n{first}\n# n=128 w=64 dmin=24\n{second}\n")
+    cli("registry init --registry empty.db")
+    cli("simulate --signal 0 --seconds 5 --seed 1 --out noise.csv")
+    shutil.copy("demo.db", "doubtful.db")
+    with closing(sqlite3.connect("doubtful.db")) as other_tool, other_tool:
+        other_tool.execute("UPDATE entries SET operator = 'Co' WHERE serial = 5")
+    run = cli(f"{words} --json")
+    printed = [line for line in run.err.splitlines() if line.startswith("Warning: ")]
+    assert printed and all(line.endswith(one) for line, one in zip(printed, run.json["warnings"], strict=True))

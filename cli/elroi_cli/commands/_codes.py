@@ -1,16 +1,20 @@
 """Commands that design and check codes."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from elroi_codes import CodeShape, InputError
+from elroi_codes._support import defaults
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.units import parse_count
 
 from .. import _options as flags
 from .._output import deliver, note, out_of, print_json, progress_of, say
+
+if TYPE_CHECKING:
+    from elroi_codes.design import Design
 
 _MOST_SHOWN = 1000
 
@@ -31,16 +35,29 @@ def generate(
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
-    count: Annotated[str, flags.option("--count", "N|max", "IDs wanted, those of --extend included.")] = "1000",
-    seconds: Annotated[float | None, flags.duration("--seconds", "Stop after this long (for max, 10 s).")] = None,
+    count: Annotated[
+        str, flags.option("--count", "N|max", "The number of IDs wanted, with those of --extend.")
+    ] = "1000",
+    seconds: Annotated[
+        float | None,
+        flags.duration(
+            "--seconds",
+            "Stop the search after this long.",
+            default=f"{defaults.SEARCH_S:g}s for --count max, else no limit",
+        ),
+    ] = None,
     seed: flags.Seed = None,
     family: Annotated[
-        str, flags.option("--family", "NAME", "auto, random, projective, bch, gold, cyclic or exact.")
+        str,
+        flags.option("--family", "NAME", "The family of codes: auto, random, projective, bch, gold, cyclic or exact."),
     ] = "auto",
     generator: Annotated[
-        str | None, flags.option("--generator", "HEX", "A cyclic code's generator polynomial; bit i is x^i.")
+        str | None,
+        flags.option("--generator", "HEX", "A cyclic code's generator polynomial, in which bit i stands for x^i."),
     ] = None,
-    extend: Annotated[Path | None, flags.option("--extend", "FILE", "Grow around the IDs in this file.")] = None,
+    extend: Annotated[
+        Path | None, flags.option("--extend", "FILE", "Keep the IDs in this file, and add others to them.")
+    ] = None,
     distinct_images: Annotated[
         bool, typer.Option("--distinct-images", help="Keep each ID far from the others' reversed and inverted images.")
     ] = False,
@@ -77,25 +94,37 @@ def generate(
             progress=progress,
         )
     deliver(format_ids(made.codebook, made.origin), out, force=force)
+    is_short = len(made.codebook) < (wanted or 1)
+    if out or is_short or not wanted:
+        note(_summary(made, wanted, distinct_images=distinct_images))
+    if not made.interrupted:
+        _note_images(made, distinct_images=distinct_images)
+    raise typer.Exit(130 if made.interrupted else int(is_short))
+
+
+def _summary(made: "Design", wanted: int | None, *, distinct_images: bool) -> str:
     found = len(made.codebook)
-    short = found < (wanted or 1)
-    if out or short or not wanted:
-        summary = f"Found {found:,}{f' of {wanted:,}' if short and wanted else ''} IDs with {shape}"
-        if distinct_images:
-            summary += " and distinct images"
-        if made.optimal:
-            summary += "; no more are possible"
-        elif made.interrupted:
-            summary += "; interrupted"
-        elif short:
-            summary += "; try more --seconds, a lower --dmin or another --family"
-        note(f"{summary}.")
-    if not made.interrupted and (flying is not None or not distinct_images):
-        if distinct_images and made.image_pairs:
-            note(f"{_images_found(made.image_pairs, made.image_pairs_exact)} All are among the IDs that were given.")
-        elif not distinct_images and (made.image_pairs or not made.image_pairs_exact):
-            note(f"{_images_found(made.image_pairs, made.image_pairs_exact)} --distinct-images makes none.")
-    raise typer.Exit(130 if made.interrupted else int(short))
+    of_wanted = f" of {wanted:,}" if wanted and found < wanted else ""
+    summary = f"Found {found:,}{of_wanted} IDs with {made.codebook.shape}"
+    if distinct_images:
+        summary += " and distinct images"
+    if made.optimal:
+        return f"{summary}; no more are possible."
+    if made.interrupted:
+        return f"{summary}; interrupted."
+    return (
+        f"{summary}; try more --seconds, a lower --dmin or another --family."
+        if found < (wanted or 1)
+        else f"{summary}."
+    )
+
+
+def _note_images(made: "Design", *, distinct_images: bool) -> None:
+    found = _images_found(made.image_pairs, made.image_pairs_exact)
+    if distinct_images and made.image_pairs:
+        note(f"{found} All are among the IDs that were given.")
+    elif not distinct_images and (made.image_pairs or not made.image_pairs_exact):
+        note(f"{found} --distinct-images makes none.")
 
 
 def validate(
@@ -103,7 +132,9 @@ def validate(
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
-    repair: Annotated[Path | None, flags.option("--repair", "OUT", "Write the largest valid subset found.")] = None,
+    repair: Annotated[
+        Path | None, flags.option("--repair", "OUT", "Write the largest valid subset that is found to this file.")
+    ] = None,
     all_images: Annotated[
         bool, typer.Option("--all-images", help="Count every image pair, even among over 100,000 IDs. It is slow.")
     ] = False,
@@ -148,7 +179,7 @@ def validate(
         ]
         keys = ("valid", "count", "min_distance", "min_distance_exact", "truncated", "image_pairs", "image_pairs_exact")
         checked = {"n": shape.n, "w": shape.w, "dmin": shape.dmin}
-        print_json({key: getattr(report, key) for key in keys} | checked | {"violations": violations})
+        print_json({key: getattr(report, key) for key in keys} | checked | {"violations": violations}, is_query=True)
     else:
         for fault, lines in faults[:_MOST_SHOWN]:
             say(f"{'lines' if len(lines) > 1 else 'line'} {' and '.join(map(str, lines))}: {fault}")
@@ -162,6 +193,3 @@ def validate(
         if report.image_pairs or not report.image_pairs_exact:
             say(_images_found(report.image_pairs, report.image_pairs_exact))
     raise typer.Exit(int(not report.valid))
-
-
-COMMANDS = (generate, validate)

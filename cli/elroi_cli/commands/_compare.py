@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
+from elroi_codes._support import defaults
 from elroi_codes._support.figures import check_figure_path, save_figure
 
 from .. import _options as flags
@@ -10,6 +11,8 @@ from .._output import out_of, print_json, print_table, progress_of, say
 
 if TYPE_CHECKING:
     from elroi_codes.design import Option
+
+_HEADINGS = "family,n,w,dmin,corrects,capacity,known as,GV,Johnson,128-bit,hard s,soft s,source"
 
 
 def _size(value: float | None) -> str | None:
@@ -22,15 +25,26 @@ def _weights(row: "Option") -> int | str | None:
     return row.w
 
 
+def _cells(row: "Option") -> list[object]:
+    code = [row.family, row.n, _weights(row), row.dmin, row.corrects]
+    capacity = [_size(row.capacity), row.capacity_kind, _size(row.gilbert_varshamov), _size(row.johnson)]
+    fits = "yes" if row.fits_128_bit_beacon else "no"
+    return [*code, *capacity, fits, row.observation_s, row.observation_soft_s, row.source]
+
+
 def compare(
-    count: Annotated[int | None, flags.count("--count", "The IDs needed; ends with a recommendation.")] = None,
+    count: Annotated[
+        int | None, flags.count("--count", "The number of IDs needed. With it, a code is recommended.")
+    ] = None,
     n: flags.Bits = None,
     w: flags.Weight = None,
-    signal: Annotated[float, flags.option("--signal", "RATE", "Signal photons/s.")] = 3.3,
+    signal: Annotated[float, flags.option("--signal", "RATE", "The signal rate, in photons/s.")] = defaults.SIGNAL_HZ,
     background: Annotated[
-        float, flags.option("--background-after-cut", "RATE", "Background photons/s after the phase cut.")
-    ] = 0.36,
-    seconds: Annotated[float, flags.duration("--seconds", "The time for each search; more finds more.")] = 1,
+        float, flags.option("--background-after-cut", "RATE", "The background rate after the phase cut, in photons/s.")
+    ] = defaults.BACKGROUND_AFTER_CUT_HZ,
+    seconds: Annotated[
+        float, flags.duration("--seconds", "The time for each search. A longer one finds more IDs.", default=1)
+    ] = 1,
     plot: flags.Plot = None,
     force: flags.Force = False,
     as_json: flags.Json = False,
@@ -54,43 +68,9 @@ def compare(
     if plot:
         save_figure(draw_capacities(table.rows, count), plot, force=force)
     if as_json:
-        print_json(asdict(table))
+        print_json(asdict(table), is_query=True)
         return
-    print_table(
-        (
-            "family",
-            "n",
-            "w",
-            "dmin",
-            "corrects",
-            "capacity",
-            "known as",
-            "GV",
-            "Johnson",
-            "128-bit",
-            "hard s",
-            "soft s",
-            "source",
-        ),
-        (
-            [
-                r.family,
-                r.n,
-                _weights(r),
-                r.dmin,
-                r.corrects,
-                _size(r.capacity),
-                r.capacity_kind,
-                _size(r.gilbert_varshamov),
-                _size(r.johnson),
-                "yes" if r.fits_128_bit_beacon else "no",
-                r.observation_s,
-                r.observation_soft_s,
-                r.source,
-            ]
-            for r in table.rows
-        ),
-    )
+    print_table(_HEADINGS.split(","), map(_cells, table.rows))
     say("")
     say("GV (Gilbert-Varshamov) and Johnson bound the capacity of the best code of that shape from below and above.")
     say(f"Seconds are to an error rate of 1e-5, at {signal:g} signal and {background:g} background photons/s.")
@@ -100,6 +80,3 @@ def compare(
         say("a tie counts as an error, and equal weights tie more often, which adds a little to the other rows.")
     if table.recommendation:
         say(f"Recommendation: {table.recommendation}")
-
-
-COMMANDS = (compare,)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from elroi_codes import InputError
+from elroi_codes._support import defaults
 from elroi_codes._support.errors import follows_interrupt
 from elroi_codes._support.units import parse_duration
 
@@ -15,9 +16,7 @@ from .._exit import failure_code
 from .._fault import print_fault
 from .._output import note, out_of, print_json, progress_of
 from .._spelling import as_flags
-from ._reading import Reading
-from ._sky import sky_from
-from ._station import open_station
+from ._station import HowToRead, Join, SelectionFlags, open_station, sky_from
 from ._verdicts import Candidates, Outputs, show
 
 if TYPE_CHECKING:
@@ -25,39 +24,60 @@ if TYPE_CHECKING:
     from elroi_codes.link import Station
     from elroi_codes.orbit import Sky
 
+_IDS, _CLOCK, _VERDICT = "The IDs to search", "The clock", "The verdict"
+
 
 @dataclass(frozen=True)
 class Search:
     """The flags that say what to look for, which `decode` and `watch` share."""
 
     registry: flags.RegistryPath = flags.DEFAULT_REGISTRY
-    ids: Annotated[Path | None, flags.option("--ids", "FILE", "Search this ID file rather than a registry.")] = None
-    launch: Annotated[str | None, flags.option("--launch", "TEXT", "Search only the IDs of this launch.")] = None
+    ids: Annotated[Path | None, flags.option("--ids", "FILE", "Search this ID file, and not a registry.", _IDS)] = None
+    launch: Annotated[str | None, flags.option("--launch", "TEXT", "Search only the IDs of this launch.", _IDS)] = None
     period: Annotated[
         str | None,
         flags.option(
-            "--period", "TIME", "Nominal clock period, such as 500us; or auto or LOW..HIGH, to search for it."
+            "--period",
+            "TIME",
+            "The beacon's nominal period, such as 500us. Give auto or LOW..HIGH to search for it.",
+            _CLOCK,
+            "each in the registry",
         ),
     ] = None
-    pulse: flags.Pulse = None
+    pulse: Annotated[
+        float | None, flags.duration("--pulse", "The width of the beacon's pulse.", _CLOCK, "each in the registry")
+    ] = None
     tolerance_ppm: Annotated[
-        float, flags.option("--tolerance-ppm", "PPM", "The clock's tolerance; Doppler is added.")
-    ] = 100
-    method: Annotated[str, flags.option("--method", "NAME", "soft, or paper for the paper's own steps.")] = "soft"
+        float,
+        flags.option(
+            "--tolerance-ppm", "PPM", "How far the period may be from nominal, besides Doppler shift.", _CLOCK
+        ),
+    ] = defaults.TOLERANCE_PPM
+    method: Annotated[
+        str, flags.option("--method", "NAME", "The decoder to use: soft, or paper for the paper's own steps.", _VERDICT)
+    ] = "soft"
     effort: Annotated[
-        str, flags.option("--effort", "LEVEL", "How long to search before no_signal: quick, normal or deep.")
+        str, flags.option("--effort", "LEVEL", "How long to search before giving up: quick, normal or deep.", _VERDICT)
     ] = "normal"
-    false_match: flags.FalseMatch = 1e-6
-    all_beacons: Annotated[bool, flags.switch("--all-beacons", "Search on after the first beacon is identified.")] = (
-        False
-    )
+    false_match: flags.FalseMatch = defaults.FALSE_MATCH
+    all_beacons: Annotated[
+        bool, flags.switch("--all-beacons", "Search on after the first beacon is identified.", _VERDICT)
+    ] = False
     orbit: flags.Orbit = None
-    object: flags.Object = None
+    object: Annotated[
+        str | None, flags.option("--object", "NORAD", "The satellite's number.", flags.ORBIT, "every object in view")
+    ] = None
     site: flags.Site = None
     start: flags.Start = None
     max_along_track: Annotated[
-        float, flags.duration("--max-along-track", "How far ahead of or behind its elements the satellite may be.")
-    ] = 5
+        float,
+        flags.duration(
+            "--max-along-track",
+            "How far ahead of or behind its elements the satellite may be.",
+            flags.ORBIT,
+            defaults.MAX_ALONG_TRACK_S,
+        ),
+    ] = defaults.MAX_ALONG_TRACK_S
 
     def prepare(self, station: "Station | None") -> tuple[Candidates, "Decoder", "Sky | None"]:
         from elroi_codes.decode import Decoder, choose_clocks
@@ -95,7 +115,7 @@ def _period_or_range(text: str | None) -> tuple[float | None, tuple[float, float
 
 
 def _settings(
-    search: Search, reading: Reading, candidates: Candidates, decoder: "Decoder", sky: "Sky | None"
+    search: Search, reading: HowToRead, candidates: Candidates, decoder: "Decoder", sky: "Sky | None"
 ) -> dict[str, object]:
     """What a report lists of how the capture was decoded."""
     shown = ["method", "effort", "false_match", "tolerance_ppm", "all_beacons", "period"]
@@ -106,17 +126,20 @@ def _settings(
         "IDs searched": f"{len(decoder.codebook):,} from {candidates.source} ({decoder.codebook.shape})",
         "Clocks": "; ".join(map(str, decoder.clocks)),
         **{f"--{name.replace('_', '-')}": getattr(search, name) for name in shown},
-        **reading.given(),
+        **reading.by_flag(),
     }
 
 
 def decode(
     captures: Annotated[list[str], typer.Argument(metavar="CAPTURE", help="Files of photon times, or - for stdin.")],
     search: Search,
-    reading: Reading,
+    selection_flags: SelectionFlags,
     outputs: Outputs,
+    join: Join = None,
     station: flags.Station = None,
-    combine: Annotated[bool, flags.switch("--combine", "The captures are separate looks at one object.")] = False,
+    combine: Annotated[
+        bool, flags.switch("--combine", "The captures are separate looks at one object.", _VERDICT)
+    ] = False,
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
 ) -> None:
@@ -130,7 +153,7 @@ def decode(
     from elroi_codes.decode import decode_files
 
     home = open_station(station)
-    reading = reading.at(home)
+    reading = HowToRead.of(selection_flags, join, home)
     each_output = outputs.for_each(captures[:1] if reading.join or combine else captures)
     selection = reading.selection()
     candidates, decoder, sky = search.prepare(home)
@@ -146,7 +169,7 @@ def decode(
             selection=selection,
             sky=sky,
             workers=workers,
-            join=bool(reading.join),
+            join=reading.join,
             combine=combine,
             diagnostics=outputs.draws,
             progress=searching,
@@ -181,10 +204,14 @@ def watch(
         ),
     ],
     search: Search,
-    reading: Reading,
+    selection_flags: SelectionFlags,
     outputs: Outputs,
+    join: Join = None,
     station: flags.Station = None,
-    idle: Annotated[float, flags.duration("--idle", "Give up once the file has not grown for this long.")] = 10,
+    idle: Annotated[
+        float,
+        flags.duration("--idle", "Give up once the file has not grown for this long.", flags.READING, defaults.IDLE_S),
+    ] = defaults.IDLE_S,
 ) -> None:
     """Decode photon times as they arrive.
 
@@ -195,7 +222,7 @@ def watch(
     from elroi_codes import decode
 
     home = open_station(station)
-    reading = reading.at(home)
+    reading = HowToRead.of(selection_flags, join, home)
     (own_outputs,) = outputs.for_each(reading.one_recording(captures)[:1])
     selection = reading.selection()
     candidates, decoder, sky = search.prepare(home)
@@ -209,6 +236,3 @@ def watch(
         diagnostics=outputs.draws,
     )
     raise typer.Exit(show(done, candidates, own_outputs, _settings(search, reading, candidates, decoder, sky)))
-
-
-COMMANDS = (decode, watch)

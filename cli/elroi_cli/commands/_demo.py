@@ -15,7 +15,7 @@ from .. import _options as flags
 from .._exit import exit_code
 from .._output import say
 from .._shell import quote
-from ._sky import site_from
+from ._station import site_from
 
 # The pass is a real one of the International Space Station; the beacon and its small host are simulated.
 _ORBIT = """ISS (ZARYA)
@@ -85,6 +85,3 @@ def demo(
             if code := exit_code(context.find_root().command, shlex.split(step)):
                 raise typer.Exit(code)
     say(f"The figures are {folder / 'passes.png'} and {folder / 'decode.png'}.")
-
-
-COMMANDS = (demo,)

@@ -1,28 +1,62 @@
 """The command that tabulates how often an ID is misread."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from elroi_codes import CodeShape
+from elroi_codes._support import defaults
 from elroi_codes._support.figures import check_figure_path, save_figure
-from elroi_codes._support.units import parse_duration, parse_list
+from elroi_codes._support.options import comma_list, parse_as
+from elroi_codes._support.units import parse_duration
 
 from .. import _options as flags
 from .._output import print_json, print_table, progress_of, say, warn
 
+if TYPE_CHECKING:
+    from elroi_codes.design import ErrorRate
+
+_LIGHT, _ESTIMATE = "The light", "The estimate"
+_HEADINGS = ("signal/s", "background/s", "seconds", "trials", "bit errors", "codeword errors", "kind", "95% interval")
+
+
+def _numbers(flag: str, typed: str | None, parse: Callable[[str], float]) -> tuple[float, ...]:
+    return () if typed is None else tuple(parse_as(comma_list("", parse, "numbers between commas"), typed, flag))
+
+
+def _cells(row: "ErrorRate") -> list[object]:
+    return [
+        *(f"{value:g}" for value in (row.signal_rate_hz, row.background_rate_hz, row.seconds, row.trials)),
+        f"{row.bit_error_rate:.3g}",
+        f"{row.codeword_error_rate:.3g}",
+        f"{row.kind} (may mislead)" if row.rivals_mislead else row.kind,
+        "{:.3g} to {:.3g}".format(*row.interval) if row.kind == "sampled" else None,
+    ]
+
 
 def error_rate(
-    signal: Annotated[str | None, flags.option("--signal", "RATE,...", "Signal photons/s.")] = None,
+    signal: Annotated[str | None, flags.option("--signal", "RATE,...", "Signal rates, in photons/s.", _LIGHT)] = None,
     background: Annotated[
         str | None,
-        flags.option("--background-after-cut", "RATE,...", "Background photons/s after the phase cut."),
+        flags.option(
+            "--background-after-cut", "RATE,...", "Background rates after the phase cut, in photons/s.", _LIGHT
+        ),
     ] = None,
-    seconds: Annotated[str | None, flags.option("--seconds", "TIME,...", "Observing times.")] = None,
-    method: Annotated[str, flags.option("--method", "NAME", "paper, or soft for maximum likelihood.")] = "paper",
-    registry_size: Annotated[int, flags.count("--registry-size", "The random IDs that soft chooses among.")] = 10_000,
-    ids: Annotated[Path | None, flags.option("--ids", "FILE", "An ID file, in place of random IDs.")] = None,
-    trials: Annotated[int | None, flags.count("--trials", "Trials a point (paper: 1e7; soft: up to 1e6).")] = None,
+    seconds: Annotated[str | None, flags.option("--seconds", "TIME,...", "Observing times.", _LIGHT)] = None,
+    method: Annotated[
+        str, flags.option("--method", "NAME", "The decoder: paper, or soft for maximum likelihood.", _ESTIMATE)
+    ] = "paper",
+    registry_size: Annotated[
+        int, flags.count("--registry-size", "The number of random IDs that the soft decoder chooses among.", flags.CODE)
+    ] = defaults.ID_COUNT,
+    ids: Annotated[
+        Path | None, flags.option("--ids", "FILE", "Use this ID file, and not random IDs.", flags.CODE)
+    ] = None,
+    trials: Annotated[
+        int | None,
+        flags.count("--trials", "The number of trials for each row.", _ESTIMATE, "1e7 for paper, up to 1e6 for soft"),
+    ] = None,
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
@@ -47,14 +81,8 @@ def error_rate(
     code = None if ids is None else read_ids(ids, n=n, w=w, dmin=dmin)
     shape = CodeShape.with_defaults(n, w, dmin) if code is None else code.shape
     flags.note_even(dmin, shape)
-    lists = (
-        ("--signal", signal, float),
-        ("--background-after-cut", background, float),
-        ("--seconds", seconds, parse_duration),
-    )
-    signals, backgrounds, times = (
-        () if text is None else parse_list(flag, text, parse, "numbers between commas") for flag, text, parse in lists
-    )
+    signals, backgrounds = _numbers("--signal", signal, float), _numbers("--background-after-cut", background, float)
+    times = _numbers("--seconds", seconds, parse_duration)
     with Workers(jobs=jobs, scheduler=scheduler) as workers, progress_of("Error rates") as progress:
         rows = design.error_rates(
             signals,
@@ -84,31 +112,7 @@ def error_rate(
     if plot:
         save_figure(draw_error_rates(rows, title), plot, force=force)
     if as_json:
-        print_json({"method": method, "rows": [asdict(row) for row in rows], "warnings": warnings})
+        print_json({"method": method, "rows": [asdict(row) for row in rows]})
         return
     say(f"{title} ({shape})")
-    print_table(
-        (
-            "signal/s",
-            "background/s",
-            "seconds",
-            "trials",
-            "bit errors",
-            "codeword errors",
-            "kind",
-            "95% interval",
-        ),
-        (
-            [
-                *(f"{value:g}" for value in (r.signal_rate_hz, r.background_rate_hz, r.seconds, r.trials)),
-                f"{r.bit_error_rate:.3g}",
-                f"{r.codeword_error_rate:.3g}",
-                f"{r.kind} (may mislead)" if r.rivals_mislead else r.kind,
-                "{:.3g} to {:.3g}".format(*r.interval) if r.kind == "sampled" else None,
-            ]
-            for r in rows
-        ),
-    )
-
-
-COMMANDS = (error_rate,)
+    print_table(_HEADINGS, map(_cells, rows))

@@ -4,12 +4,12 @@ from dataclasses import asdict
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated
 
+from elroi_codes._support import defaults
 from elroi_codes._support.figures import check_figure_path, save_figure
 
 from .. import _options as flags
 from .._output import print_facts, print_json, print_table, say, warn
-from .._spelling import as_flags
-from ._station import Light, open_station
+from ._station import LinkFlags, link_from, open_station
 
 if TYPE_CHECKING:
     from elroi_codes.link import Budget
@@ -45,15 +45,13 @@ def _show(found: "Budget", count: int) -> None:
 
 def link(
     *,
-    light: Light,
-    period: flags.Period = None,
-    pulse: flags.Pulse = None,
-    n: flags.Bits = None,
-    w: flags.Weight = None,
+    link_flags: LinkFlags,
     station: flags.Station = None,
-    count: Annotated[int, flags.count("--count", "The IDs that will be searched.")] = 10_000,
-    share: Annotated[float, flags.option("--share", "SHARE", "The share of captures that is to be named.")] = 0.9,
-    false_match: flags.FalseMatch = 1e-6,
+    count: Annotated[
+        int, flags.count("--count", "The number of IDs that will be searched.", "The verdict")
+    ] = defaults.ID_COUNT,
+    share: flags.NamedShare = defaults.NAMED_SHARE,
+    false_match: flags.FalseMatch = defaults.FALSE_MATCH,
     plot: flags.Plot = None,
     force: flags.Force = False,
     as_json: flags.Json = False,
@@ -68,15 +66,12 @@ def link(
 
     if plot:
         check_figure_path(plot, force=force)
-    chosen = light.link(open_station(station), period_s=period, pulse_s=pulse, n=n, w=w)
+    chosen = link_from(link_flags, open_station(station))
     found = budget(chosen, count=count, share=share, false_match=false_match)
     warn(found.warnings)
     if plot:
         save_figure(draw_link(chosen, count=count, share=share, false_match=false_match), plot, force=force)
     if as_json:
-        print_json(asdict(found) | {"warnings": [as_flags(warning) for warning in found.warnings]})
+        print_json(asdict(found))
     else:
         _show(found, count)
-
-
-COMMANDS = (link,)

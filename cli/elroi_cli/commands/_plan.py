@@ -7,22 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from elroi_codes import InputError
+from elroi_codes import CodeShape, InputError
+from elroi_codes._support import defaults
 from elroi_codes._support.figures import check_figure_path, save_figure
 from elroi_codes._support.files import check_output
-from elroi_codes._support.units import parse_list
+from elroi_codes._support.options import comma_list, parse_as
 
 from .. import _options as flags
 from .._output import print_json, print_table, say, warn
-from .._spelling import as_flags
-from ._sky import site_from
-from ._station import Light, open_station
+from ._station import LinkFlags, link_from, open_station, site_from
 
 if TYPE_CHECKING:
     from elroi_codes.link import Pass, Plan, Target
     from elroi_registry import Entry
 
-_USUAL_COUNT = 10_000
+_WHEN = "When to watch"
 
 
 def _numbers(objects: str | None) -> tuple[int, ...]:
@@ -32,7 +31,22 @@ def _numbers(objects: str | None) -> tuple[int, ...]:
     if objects in (None, "all"):
         return ()
     form = "catalogue numbers, such as 25544 or 25544,47445; or all"
-    return parse_list("--object", str(objects), lambda text: parse_norad(text) or 0, form)
+    numbers: tuple[int, ...] = parse_as(comma_list("", lambda text: parse_norad(text) or 0, form), objects, "--object")
+    return numbers
+
+
+def _flying(registry: Path, *, is_needed: bool) -> "tuple[list[Entry], CodeShape | None]":
+    """The registry's assigned and retired entries, and its shape. If it is not needed, there may be no registry."""
+    advice = "pass --registry PATH, --object NORAD or --object all."
+    if not registry.exists() and not is_needed:
+        return [], None
+    if not registry.exists() and registry == flags.DEFAULT_REGISTRY:
+        raise InputError(f"There is no registry at {registry}; {advice}")
+    with flags.open_registry(registry) as book:
+        flying = book.entries(state="assigned") + book.entries(state="retired")
+        if is_needed and not flying:
+            raise InputError(f"{registry} has no assigned or retired IDs; {advice}")
+        return flying, book.shape
 
 
 def _targets(
@@ -92,28 +106,37 @@ def plan(
     orbit: flags.Orbit = None,
     objects: Annotated[
         str | None,
-        flags.option("--object", "NORAD[,NORAD]", "Plan for these, or for all in --orbit; needs no registry."),
+        flags.option(
+            "--object",
+            "NORAD[,NORAD]",
+            "Plan for the satellites with these numbers, or give all for every one in --orbit.",
+            flags.ORBIT,
+            "those in the registry",
+        ),
     ] = None,
     site: flags.Site = None,
-    station: flags.Station = None,
-    start: Annotated[str | None, flags.option("--from", "UTC", "When the plan begins (by default now).")] = None,
-    hours: Annotated[float, flags.option("--hours", "HOURS", "How long it runs.")] = 24,
+    start: Annotated[str | None, flags.option("--from", "UTC", "When the plan begins.", _WHEN, "now")] = None,
+    hours: Annotated[float, flags.option("--hours", "HOURS", "The length of the plan.", _WHEN)] = defaults.PLAN_HOURS,
     min_elevation: Annotated[
-        float | None, flags.option("--min-elevation", "DEG", "Watch only above this elevation (usually 20).")
+        float | None,
+        flags.option("--min-elevation", "DEG", "Watch only above this elevation.", _WHEN, defaults.MIN_ELEVATION_DEG),
     ] = None,
-    all_passes: Annotated[bool, flags.switch("--all-passes", "List passes in daylight too.")] = False,
-    registry: flags.RegistryPath = flags.DEFAULT_REGISTRY,
-    light: Light,
-    period: flags.Period = None,
-    pulse: flags.Pulse = None,
-    n: flags.Bits = None,
-    w: flags.Weight = None,
+    all_passes: Annotated[bool, flags.switch("--all-passes", "List passes in daylight too.", _WHEN)] = False,
+    link_flags: LinkFlags,
     count: Annotated[
-        int | None, flags.count("--count", "The IDs that will be searched: the registry's, or else 10,000.")
+        int | None,
+        flags.count(
+            "--count",
+            "The number of IDs that will be searched.",
+            "The verdict",
+            f"the registry's, or {defaults.ID_COUNT}",
+        ),
     ] = None,
-    false_match: flags.FalseMatch = 1e-6,
+    false_match: flags.FalseMatch = defaults.FALSE_MATCH,
+    registry: flags.RegistryPath = flags.DEFAULT_REGISTRY,
+    station: flags.Station = None,
     plot: flags.Plot = None,
-    ics: Annotated[Path | None, flags.option("--ics", "FILE", "Write the passes as a calendar.")] = None,
+    ics: Annotated[Path | None, flags.option("--ics", "FILE", "Write the passes as a calendar.", flags.OUTPUT)] = None,
     force: flags.Force = False,
     as_json: flags.Json = False,
 ) -> None:
@@ -139,44 +162,36 @@ def plan(
     numbers = _numbers(objects)
     orbits, doubts = read_orbits(orbit, norad=numbers[0] if len(numbers) == 1 else None)
 
-    flying: list[Entry] = []
-    chosen = light.link(home, period_s=period, pulse_s=pulse, n=n, w=w)
-    if registry.exists() or (objects is None and registry != flags.DEFAULT_REGISTRY):
-        with flags.open_registry(registry) as book:
-            flying = book.entries(state="assigned") + book.entries(state="retired")
-            if n is None:
-                chosen = replace(chosen, n=book.shape.n, w=w or book.shape.w)
-    if objects is None and not flying:
-        lack = (
-            f"{registry} has no assigned or retired IDs" if registry.exists() else f"There is no registry at {registry}"
-        )
-        raise InputError(f"{lack}; pass --registry PATH, --object NORAD or --object all.")
+    chosen = link_from(link_flags, home)
+    flying, shape = _flying(registry, is_needed=objects is None)
+    if shape and "n" not in link_flags:
+        chosen = replace(chosen, n=shape.n, w=chosen.w if "w" in link_flags else shape.w)
+    period_s, pulse_s = (
+        (chosen.period_s if "period" in link_flags else None),
+        (chosen.pulse_s if "pulse" in link_flags else None),
+    )
 
     night = link.plan(
         orbits,
         place,
-        None if objects == "all" else _targets(numbers, flying, period, pulse),
+        None if objects == "all" else _targets(numbers, flying, period_s, pulse_s),
         start=start,
         hours=hours,
         min_elevation_deg=home.min_elevation_deg if min_elevation is None else min_elevation,
         all_passes=all_passes,
         link=chosen,
-        count=count or len(flying) or _USUAL_COUNT,
+        count=count or len(flying) or defaults.ID_COUNT,
         false_match=false_match,
     )
     if numbers and not night.planned:
         raise InputError(" ".join([f"{orbit} has no orbit for any of {objects}; check --object.", *doubts]))
-    warnings = [*doubts, *night.warnings]
-    warn(warnings)
+    warn([*doubts, *night.warnings])
     if plot:
         save_figure(link.draw_passes(night), plot, force=force)
     if ics:
         link.write_calendar(ics, night, force=force)
     if as_json:
-        print_json(night.to_dict() | {"warnings": [as_flags(warning) for warning in warnings]})
+        print_json(night.to_dict())
     else:
         _show(night, all_passes=all_passes)
     raise typer.Exit(0 if night.passes else 1)
-
-
-COMMANDS = (plan,)

@@ -1,13 +1,29 @@
-"""The flags of a link, and the station's file that gives defaults for them, for the site and for reading."""
+"""Combine the flags for a site, a link and the reading of captures with the defaults in a station's file."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-from .._options import option
+from elroi_codes import InputError
+from elroi_codes._support import defaults
+from elroi_codes._support.options import parse_settings
+from elroi_codes.capture import Selection
+from elroi_codes.link import Link
+
+from .. import _options as flags
+from .._output import note
 
 if TYPE_CHECKING:
-    from elroi_codes.link import Link, Station
+    from elroi_codes.link import Station
+    from elroi_codes.orbit import Site, Sky
+
+LinkFlags = Annotated[flags.Typed, flags.FlagsOf(Link)]
+SelectionFlags = Annotated[flags.Typed, flags.FlagsOf(Selection)]
+Join = Annotated[
+    bool | None, flags.switch("--join/--no-join", "The files are one recording on one clock.", flags.READING)
+]
+
+_ORDERS = ("intervals", "wrap", "sort")  # Each explains the rows' order, so one that is typed overrides them all.
 
 
 def open_station(path: Path | None) -> "Station | None":
@@ -18,48 +34,70 @@ def open_station(path: Path | None) -> "Station | None":
     return read_station(path)
 
 
-Number = float | None
+def link_from(typed: flags.Typed, station: "Station | None") -> Link:
+    return replace(station.link if station else Link(), **parse_settings(Link, typed))
 
 
 @dataclass(frozen=True)
-class Light:
-    """The flags that set the rates. Each field is named as `Link` names it, and is `None` if it was not typed."""
+class HowToRead:
+    """The reading flags that are in force, by their keys."""
 
-    peak_power_w: Annotated[Number, option("--peak-power-w", "W", "The laser's power in a pulse (usually 1).")] = None
-    wavelength_nm: Annotated[Number, option("--wavelength-nm", "NM", "Its wavelength (usually 638).")] = None
-    line_nm: Annotated[Number, option("--line-nm", "NM", "The width of its line (usually 1).")] = None
-    drift_nm: Annotated[Number, option("--drift-nm", "NM", "How far temperature moves that (usually 8).")] = None
-    solid_angle_sr: Annotated[Number, option("--solid-angle-sr", "SR", "What the beam fills (usually 2 pi).")] = None
-    host_magnitude: Annotated[
-        Number, option("--host-magnitude", "MAG", "The host in R, as seen at --range-km (usually 11).")
-    ] = None
-    range_km: Annotated[Number, option("--range-km", "KM", "The range; a pass is scaled from it (usually 1000).")] = (
-        None
-    )
-    elevation_deg: Annotated[
-        Number, option("--elevation-deg", "DEG", "The elevation at that range; without it, no air.")
-    ] = None
-    telescope_m: Annotated[Number, option("--telescope-m", "M", "The telescope's diameter (usually 0.36).")] = None
-    filter_nm: Annotated[Number, option("--filter-nm", "NM", "The filter's width (usually 10).")] = None
-    filter_transmission: Annotated[
-        Number, option("--filter-transmission", "SHARE", "What the filter and optics pass (usually 0.83).")
-    ] = None
-    efficiency: Annotated[Number, option("--efficiency", "SHARE", "What the detector counts (usually 0.039).")] = None
-    dark_rate_hz: Annotated[Number, option("--dark-rate", "RATE", "Its dark counts/s (usually 0).")] = None
-    field_arcsec: Annotated[
-        Number, option("--field-arcsec", "ARCSEC", "The diameter of the sky that it sees (usually 10).")
-    ] = None
-    sky_magnitude: Annotated[
-        Number, option("--sky", "MAG", "The sky in R, per square arcsecond (21.06 when dark).")
-    ] = None
+    settings: flags.Typed
+
+    @classmethod
+    def of(cls, typed: flags.Typed, join: bool | None, station: "Station | None") -> "HowToRead":
+        """The flags that were typed, and the station's in place of the others. It says which of those it takes."""
+        typed = typed if join is None else typed | {"join": join}
+        overridden = {*typed, *(_ORDERS if any(typed.get(key) for key in _ORDERS) else ())}
+        offered = {**station.reading, "join": station.join} if station else {}
+        taken = {key: value for key, value in offered.items() if value and key not in overridden}
+        if taken:
+            words = (flag if value is True else f"{flag} {value}" for flag, value in cls(taken).by_flag().items())
+            note(f"From the station: {' '.join(words)}")
+        return cls(typed | taken)
 
     @property
-    def is_given(self) -> bool:
-        return any(value is not None for value in asdict(self).values())
+    def join(self) -> bool:
+        return bool(self.settings.get("join"))
 
-    def link(self, station: "Station | None", **more: Any) -> "Link":
-        """The station's link, with these flags and any `more` in place of its values."""
-        from elroi_codes.link import Link
+    def selection(self) -> Selection:
+        return Selection.from_settings({key: value for key, value in self.settings.items() if key != "join"})
 
-        given = {name: value for name, value in (asdict(self) | more).items() if value is not None}
-        return replace(station.link if station else Link(), **given)
+    def by_flag(self) -> dict[str, object]:
+        return {f"--{key.replace('_', '-')}": value for key, value in self.settings.items() if value}
+
+    def one_recording(self, files: list[str]) -> list[str]:
+        """The files, for a command that reads a single recording."""
+        if len(files) > 1 and not self.join:
+            raise InputError(f"{len(files)} captures are named; give one, or pass --join if they are one recording.")
+        return files
+
+
+def site_from(site: str | None, station: "Station | None") -> "Site":
+    from elroi_codes.orbit import Site
+
+    if site is not None:
+        return Site.parse(site)
+    if station is None or station.site is None:
+        raise InputError("--orbit needs the telescope's place too; pass --site LAT,LON,METRES, or put it in --station.")
+    return station.site
+
+
+def sky_from(
+    orbit: Path | None,
+    norad: str | None,
+    site: str | None,
+    start: str | None,
+    station: "Station | None",
+    max_along_track_s: float = defaults.MAX_ALONG_TRACK_S,
+) -> "Sky | None":
+    if orbit is None:
+        if norad or site or start:
+            raise InputError("--object, --site and --start need --orbit FILE.")
+        return None
+    from elroi_codes.catalogue import parse_norad
+    from elroi_codes.orbit import Sky
+
+    place = site_from(site, station)
+    number = None if norad is None else parse_norad(norad) or 0
+    return Sky.from_file(orbit, place, norad=number, start=start, max_along_track_s=max_along_track_s)

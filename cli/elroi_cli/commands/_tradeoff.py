@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from elroi_codes._support import defaults
 from elroi_codes._support.figures import check_figure_path, save_figure
 from elroi_codes._support.units import format_duration
 
@@ -28,13 +29,19 @@ def _commands(best: "Variant", count: int, pulse_s: float) -> list[str]:
 
 
 def tradeoff(
-    count: Annotated[int, flags.count("--count", "The IDs that a station will search.")] = 10_000,
-    signal: Annotated[float, flags.option("--signal", "RATE", "Signal photons/s.")] = 3.3,
-    background: Annotated[float, flags.option("--background", "RATE", "Background photons/s, before any cut.")] = 90,
-    pulse: Annotated[float, flags.duration("--pulse", "Pulse width.")] = 2e-6,
-    pulses_per_second: Annotated[float, flags.option("--pulses-per-second", "RATE", "The laser's mean rate.")] = 1000,
-    share: Annotated[float, flags.option("--share", "SHARE", "The share of captures that is to be named.")] = 0.9,
-    false_match: flags.FalseMatch = 1e-6,
+    count: Annotated[int, flags.count("--count", "The number of IDs that a station will search.")] = defaults.ID_COUNT,
+    signal: Annotated[float, flags.option("--signal", "RATE", "The signal rate, in photons/s.")] = defaults.SIGNAL_HZ,
+    background: Annotated[
+        float, flags.option("--background", "RATE", "The background rate before any cut, in photons/s.")
+    ] = defaults.BACKGROUND_HZ,
+    pulse: Annotated[
+        float, flags.duration("--pulse", "The width of a pulse.", default=defaults.PULSE_S)
+    ] = defaults.PULSE_S,
+    pulses_per_second: Annotated[
+        float, flags.option("--pulses-per-second", "RATE", "The laser's mean number of pulses a second.")
+    ] = defaults.PULSES_PER_SECOND,
+    share: flags.NamedShare = defaults.NAMED_SHARE,
+    false_match: flags.FalseMatch = defaults.FALSE_MATCH,
     verify: Annotated[bool, flags.switch("--verify", "Also run the real decoder on the best designs.")] = False,
     plot: flags.Plot = None,
     force: flags.Force = False,
@@ -73,7 +80,7 @@ def tradeoff(
         rows = [{key: getattr(row, key) for key in keys} for row in table.rows]
         recommendation = "\n".join([table.recommendation, *commands])
         best = rows[table.rows.index(table.best)] if table.best else None
-        print_json({"recommendation": recommendation, "best": best, "commands": commands, "rows": rows})
+        print_json({"recommendation": recommendation, "best": best, "commands": commands, "rows": rows}, is_query=True)
     else:
         headings = ["n", "w", "dmin", "period", "seconds", "limited by", "measured"]
         cells = [
@@ -87,6 +94,3 @@ def tradeoff(
         for command in commands:
             say(f"  {command}")
     raise typer.Exit(0 if table.best else 1)
-
-
-COMMANDS = (tradeoff,)

@@ -69,15 +69,7 @@ class Candidates:
             warn([f"{conflict}; check the station's clock, and confirm it on another pass, before changing that."])
         place = [] if self.registry in (None, DEFAULT_REGISTRY) else ["--registry", str(self.registry)]
         return _shell.join(
-            [
-                "elroi-codes",
-                "registry",
-                "update",
-                str(beacon.id),
-                "--norad",
-                str(beacon.norad_from_orbit),
-                *place,
-            ]
+            ["elroi-codes", "registry", "update", str(beacon.id), "--norad", str(beacon.norad_from_orbit), *place]
         )
 
 
@@ -86,9 +78,14 @@ class Outputs:
     """The flags that say how a result is shown, and where its figure, its report and its delay curve go."""
 
     plot: flags.Plot = None
-    report: Annotated[Path | None, flags.option("--report", "FILE", "Write a self-contained HTML page.")] = None
+    report: Annotated[
+        Path | None, flags.option("--report", "FILE", "Write a self-contained HTML page.", flags.OUTPUT)
+    ] = None
     track_out: Annotated[
-        Path | None, flags.option("--track-out", "FILE", "Write the measured delay and its error against time, as CSV.")
+        Path | None,
+        flags.option(
+            "--track-out", "FILE", "Write the measured delay and its error against time, as CSV.", flags.OUTPUT
+        ),
     ] = None
     force: flags.Force = False
     as_json: flags.Json = False
@@ -139,7 +136,9 @@ def show(done: "FileResult", candidates: Candidates, outputs: Outputs, settings:
     owners = candidates.owners(result)
     report, command = done.report(owners=owners, wording=as_flags), candidates.update_command(result, owners)
     to_record = [("To record", command)] if command else []
-    warn(f"{done.path}: {message}" for message in report.warnings)
+    warn(report.warnings, about=done.path)
+    if outputs.track_out and not done.delays:
+        warn([f"No delay was measured, so {outputs.track_out} has no rows."], about=done.path)
     if outputs.as_json:
         print_json(report.to_dict() | ({"update_command": command} if command else {}))
     else:
@@ -153,6 +152,4 @@ def show(done: "FileResult", candidates: Candidates, outputs: Outputs, settings:
         from elroi_codes.decode import write_delays
 
         write_delays(outputs.track_out, done.delays, force=outputs.force)
-        if not done.delays:
-            warn([f"{done.path}: no delay was measured, so {outputs.track_out} has no rows."])
     return 0 if result.status == "identified" else 1

@@ -11,7 +11,7 @@ from ..._support.arrays import Array, Floats, Ints
 from ..._support.epoch import UNIX_EPOCH, Epoch
 from ..._support.errors import InputError
 from ..._support.units import DAY_S, PS
-from .._selection import Selection
+from .._selection import Selection, fixed_circle
 from ._channels import Channels
 from ._intervals import Intervals
 from ._plausible import check_seconds, lone_end_notes
@@ -100,7 +100,7 @@ class Collector:
     def follow(self, table: Table) -> Iterator[None]:
         """Add a table's photons, pausing after each batch."""
         selection = self._selection
-        is_cut = selection.window_s or selection.channels or selection._circle
+        is_cut = selection.window_s or selection.channels or fixed_circle(selection)
         rows = max(column.rows or table.most_rows for column in table.columns)
         self._check_size(table.name, rows, MAX_ROWS_TO_CUT if is_cut else None)
         if self._tables:
@@ -161,8 +161,8 @@ class Collector:
         keep = self._channels.chosen(table.name, arrays.get("channels"), table.not_photons)
         if self._selection.aperture and "positions" not in arrays:
             raise InputError(f"{table.name} has no x and y columns; leave out `aperture`, or give `xy_columns`.")
-        if self._selection._circle:
-            x, y, radius = self._selection._circle
+        if circle := fixed_circle(self._selection):
+            x, y, radius = circle
             inside = np.hypot(arrays["positions"][:, 0] - x, arrays["positions"][:, 1] - y) <= radius
             keep = inside if keep is None else keep & inside
         if self._selection._times_only:
@@ -312,7 +312,7 @@ class Collector:
     def _nothing_left(self) -> InputError:
         if self._rows and (error := self._channels.why_empty(self._name)):
             return error
-        if self._rows and self._selection._circle:
+        if self._rows and fixed_circle(self._selection):
             return InputError(f"{self._name} has no photons in that aperture; `draw_capture` shows where they are.")
         return InputError(f"{self._name} holds no photons; check that it was written in full.")
 

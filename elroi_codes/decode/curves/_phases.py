@@ -67,7 +67,7 @@ class Phases:
     @cached_property
     def _corridor(self) -> tuple[Ints, Array]:
         """The times and offsets of the photons out to the end of the sidebands. Under a bright sky this saves time."""
-        limit = _SIDEBAND_END_PULSES * self.clock._duty
+        limit = _SIDEBAND_END_PULSES * self.clock.duty
         indices = np.empty(len(self) + 1, np.int64)  # The pages that are never written take no memory.
         indices = indices[: kernels.indices_within(self.cycles, limit, indices)]
         return self.times_ps[indices], self.cycles[indices]
@@ -75,7 +75,7 @@ class Phases:
     def _near(self, pulses: float) -> tuple[Ints, Array]:
         """The times of the photons that may be in a window `pulses` wide, and whether each is."""
         times_ps, cycles = self._corridor if pulses <= 2 * _SIDEBAND_END_PULSES else (self.times_ps, self.cycles)
-        return times_ps, np.abs(cycles) < pulses * self.clock._duty / 2
+        return times_ps, np.abs(cycles) < pulses * self.clock.duty / 2
 
     @cached_property
     def background(self) -> float:
@@ -83,7 +83,7 @@ class Phases:
 
         This is the mean over the rest of the period, unless the fuller sideband is clearly otherwise.
         """
-        duty = self.clock._duty
+        duty = self.clock.duty
         inner, outer = _SIDEBAND_START_PULSES * duty, min(_SIDEBAND_END_PULSES * duty, 0.5)
         _, near = self._corridor
         early, late = np.count_nonzero(near <= -inner), np.count_nonzero(near >= inner)
@@ -119,7 +119,7 @@ class Phases:
 
     def in_window(self, pulses: float) -> Array:
         """Whether each photon is in a window `pulses` wide."""
-        return self.in_share(pulses * self.clock._duty)
+        return self.in_share(pulses * self.clock.duty)
 
     def count(self, pulses: float) -> int:
         """The number of photons in the window."""
@@ -138,7 +138,7 @@ class Phases:
     def offsets(self, pulses: float) -> Array:
         """How far after the middle of the pulse each photon in the window is, in pulses."""
         cycles = self._corridor[1] if pulses <= 2 * _SIDEBAND_END_PULSES else self.cycles
-        offsets: Array = cycles[np.abs(cycles) < pulses * self.clock._duty / 2] / self.clock._duty
+        offsets: Array = cycles[np.abs(cycles) < pulses * self.clock.duty / 2] / self.clock.duty
         return offsets
 
     def slots(self, pulses: float) -> Ints:
@@ -148,5 +148,5 @@ class Phases:
     def distances(self) -> Array:
         """Each photon's distance from the middle of the nearest pulse, in pulses, as a new array."""
         distances: Array = np.abs(self.cycles)
-        distances /= self.clock._duty
+        distances /= self.clock.duty
         return distances

@@ -32,7 +32,7 @@ _DEEP_LINE = 0.1  # Of the mean. A gate gives no weaker a line, even if four fif
 def _beside_pulses(train: Train) -> tuple[Ints, Array]:
     """For each of the train's sample of sky photons, its slot, and its offset from the pulse in periods."""
     cycles = train.track._cycles(train.sky_ps)
-    is_sky = np.abs(cycles) > (train.cut_pulses / 2 + _SKIRT_PULSES) * train.track.clock._duty
+    is_sky = np.abs(cycles) > (train.cut_pulses / 2 + _SKIRT_PULSES) * train.track.clock.duty
     return train.track._slots(train.sky_ps[is_sky]), cycles[is_sky]
 
 
@@ -74,7 +74,7 @@ def gate_between(train: Train, slots_per_cycle: int, ratio: int) -> Gate:
     slots, cycles = _beside_pulses(train)
     if len(slots) < _FEWEST_SKY_PHOTONS:
         return "unknown"
-    pulses = slots_per_cycle / train.track.clock._duty / ratio  # From one of the phases to the next.
+    pulses = slots_per_cycle / train.track.clock.duty / ratio  # From one of the phases to the next.
     bins = max(8, min(round(pulses), _MOST_PHASE_BINS // ratio))
     places = np.floor((slots % slots_per_cycle + cycles) / slots_per_cycle * ratio * bins).astype(np.int64)
     sky = np.bincount(places % (ratio * bins), minlength=ratio * bins).reshape(ratio, bins).astype(np.float64)

@@ -164,7 +164,7 @@ def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequenc
         if can_be_a_period(clock.period_s / ratio, clock.pulse_s):
             misses = ratio * cycles
             misses -= np.rint(misses)
-            kept_ps = times_ps[np.abs(misses) < ratio * train.cut_pulses * clock._duty / 2]
+            kept_ps = times_ps[np.abs(misses) < ratio * train.cut_pulses * clock.duty / 2]
             faster_slots = track._grid.slots(kept_ps, track._curve, clock.period_s / ratio)
             if train.counts_per_photon > 1:  # A sample holds more of the pulses than it does of the counts.
                 faster_slots = np.unique(faster_slots)

@@ -38,7 +38,7 @@ class PaperMethod(Method):
         return Motions(searched=[still], followed=[still])
 
     def cut(self, phases: Phases, track: Track, shape: CodeShape) -> Train:
-        width, duty = float(PAPER_CUT_PULSES), track.clock._duty
+        width, duty = float(PAPER_CUT_PULSES), track.clock.duty
         kept = phases.count(width)
         # Over a duration of 1, the paper's rates are totals.
         background = estimate_rates(len(phases), kept, 1, width * duty).background_hz * duty * width

@@ -65,12 +65,12 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
     beacon, shape = _best_beacon(result), codebook.shape
     if beacon:
         track = beacon._train.track
-        reach, bins = min(0.5, _ZOOM_PULSES * track.clock._duty), _ZOOM_BINS
+        reach, bins = min(0.5, _ZOOM_PULSES * track.clock.duty), _ZOOM_BINS
     else:
         parts = _prepare.parts(capture.times_ps)
         fullest_ps = parts[0][0] if parts else capture.times_ps
         track = _nominal_track(clock, _prepare.grid_for(fullest_ps[fullest_ps - fullest_ps[0] < _LONGEST_SHOWN_PS]))
-        reach, bins = 0.5, min(_MOST_PHASE_BINS, round(1 / clock._duty))
+        reach, bins = 0.5, min(_MOST_PHASE_BINS, round(1 / clock.duty))
     clock, grid = track.clock, track._grid
     first, last = capture.times_ps.searchsorted([grid.start_s * 1e12, grid.stop_s * 1e12])
     phases = track._phases(capture.times_ps[first:last])
@@ -78,7 +78,7 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
     sample = _sample(len(phases))
     sample_ps = phases.times_ps[sample].copy()
     nominal_phases = _nominal_track(clock, grid)._cycles(sample_ps) % 1
-    recovered_phases = (phases.cycles[sample] + (track.phase + clock._duty / 2)) % 1
+    recovered_phases = (phases.cycles[sample] + (track.phase + clock.duty / 2)) % 1
     dots = np.column_stack([sample_ps * 1e-12, nominal_phases, recovered_phases])
 
     close = np.flatnonzero(phases.in_share(2 * reach))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from ... import __version__
 from ..._support.errors import InputError
 from ..._support.figures import render
 from ..._support.files import PathLike, write_text
@@ -105,11 +106,10 @@ class Report:
             more_facts: The (label, text) of lines to add to the verdict's.
             force: Whether to replace a file that exists.
         """
-        from importlib.metadata import version
 
         result = self._result
         inputs = {"Capture": self._name, "SHA-256": self._checksum, "Photons": f"{result.photons:,}"}
-        rows = {**inputs, **(settings or {}), "Software": f"elroi-codes {version('elroi-codes')}"}
+        rows = {**inputs, **(settings or {}), "Software": f"elroi-codes {__version__}"}
         listed = [(label, str(value)) for label, value in rows.items() if value is not None]
         facts = [*self.facts, *more_facts, *(("Warning", note) for note in self.warnings)]
         page = report_page(result.status, self.headline, facts, render(self.figure(), "png"), listed)

@@ -77,7 +77,7 @@ class Beam:
         z = shapes.coordinates(trials, span_s)[:, lines.trials]
         z[0] += lines.delays_s
         z[1] += lines.slopes
-        background = len(between(times_ps, *span_s)) * shapes.clock._duty
+        background = len(between(times_ps, *span_s)) * shapes.clock.duty
         signal = math.sqrt(2 * background * _FAINTEST_NATS) + _FAINTEST_NATS / 3  # Nearly the inverse of `poisson_llr`.
         return cls(times_ps, shapes, signal / (span_s[1] - span_s[0]), span_s, z, lines.nats)
 
@@ -142,12 +142,12 @@ class _Chunks:
         self._cycles = grid.cycles(times_ps, np.zeros(grid.size), clock.period_s)
         self._since = np.empty(len(times_ps), np.float32)
         kernels.times_since(times_ps, self._edges, middles_s, chunk_s, self._since)
-        self._expected = (photons * clock._duty).astype(np.float32)
+        self._expected = (photons * clock.duty).astype(np.float32)
         usual = max(float(np.sort(self._expected)[count // 2]), _LEAST_BACKGROUND)
         self._weights = np.log1p(signal_hz * chunk_s / np.maximum(self._expected, usual)).astype(np.float32)
 
         # These turn a curve into its mean delay in each chunk (by Simpson's rule), in bins, and its rise, in rows.
-        self._bins = round(kernels.BINS_PER_PULSE / clock._duty)
+        self._bins = round(kernels.BINS_PER_PULSE / clock.duty)
         at_edges = grid.basis(edges_s)
         self._to_bins = (at_edges[1:] + at_edges[:-1] + 4 * grid.basis(middles_s)) / 6 * (self._bins / clock.period_s)
         self._to_rows = np.diff(at_edges, axis=0) / (_ROW_PULSES * clock.pulse_s)
@@ -161,7 +161,7 @@ class _Chunks:
         moves = np.rint(self._to_bins @ self._shapes.modes @ steps).T.clip(-kernels.REACH, kernels.REACH)
         shifts = (moves + kernels.REACH).astype(np.int32, order="C")
         bend_steps = steps[LINE:].T.astype(np.float32, order="C")
-        row_cycles = _ROW_PULSES * self._clock._duty
+        row_cycles = _ROW_PULSES * self._clock.duty
 
         def score(z: Floats) -> tuple[Floats, Ints]:
             rows = np.rint(self._apply(self._to_rows, z)).astype(np.int32)

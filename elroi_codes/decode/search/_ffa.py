@@ -60,7 +60,7 @@ class Folding:
 
     @property
     def bins(self) -> int:
-        return round(self.bins_per_pulse / self.clock._duty)
+        return round(self.bins_per_pulse / self.clock.duty)
 
     @property
     def box(self) -> int:

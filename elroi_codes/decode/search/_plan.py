@@ -109,7 +109,7 @@ def _rounds(
 ) -> Iterator[list[Task]]:
     """For each motion, the tasks that cover the capture once."""
     capture_s = grid.stop_s - grid.start_s
-    dearness = (max(1, photons / capture_s / _USUAL_HZ) * max(1, _USUAL_DUTY / clock._duty)) ** _DEARNESS_POWER
+    dearness = (max(1, photons / capture_s / _USUAL_HZ) * max(1, _USUAL_DUTY / clock.duty)) ** _DEARNESS_POWER
     budget_ns = depth.budget * _BUDGET_NS_PER_S * dearness * capture_s
     covered: list[tuple[Motion, int]] = []
     for motion in motions:

@@ -39,7 +39,7 @@ def significance(phases: Phases, pulses: float) -> float:
 
 def _background_under_peak(phases: Phases, count: int) -> float:
     """The photons in one pulse width that a peak of `count` has to stand above."""
-    duty = phases.clock._duty
+    duty = phases.clock.duty
     even = len(phases) * duty
     if even <= _PHOTONS_TO_SEE_A_HUMP:
         return even
@@ -54,7 +54,7 @@ def _background_under_peak(phases: Phases, count: int) -> float:
 
 def _dispersion(phases: Phases, pulses: float) -> float:
     """The variance of the phase histogram over Poisson's. Steps between neighbours show it, but not any broad hump."""
-    profile = np.histogram(phases.cycles, round(1 / (pulses * phases.clock._duty)), (-0.5, 0.5))[0]
+    profile = np.histogram(phases.cycles, round(1 / (pulses * phases.clock.duty)), (-0.5, 0.5))[0]
     steps = np.diff(profile) / np.sqrt(1 + profile[1:] + profile[:-1])
     return max(1.0, float(_SIGMAS_PER_MEDIAN * np.median(np.abs(steps))) ** 2 - _SCATTER_ALLOWANCE)
 
@@ -66,12 +66,12 @@ def _bunching(phases: Phases, pulses: float) -> float:
     there. The chance number is measured half a period away, so that slow changes of the sky do not show.
     """
     some = slice(max(0, len(phases) - _MOST_PHOTONS) // 2, (len(phases) + _MOST_PHOTONS) // 2)
-    sky_ps = phases.times_ps[some][np.abs(phases.cycles[some]) > pulses * phases.clock._duty]
+    sky_ps = phases.times_ps[some][np.abs(phases.cycles[some]) > pulses * phases.clock.duty]
     windows = sky_ps // max(1, round(PS * pulses * phases.clock.pulse_s))
 
     def pairs(lag: int) -> int:
         return int((windows.searchsorted(windows + lag, "right") - windows.searchsorted(windows + lag)).sum())
 
-    together, by_chance = pairs(0) - len(windows), pairs(round(1 / phases.clock._duty / pulses / 2))
+    together, by_chance = pairs(0) - len(windows), pairs(round(1 / phases.clock.duty / pulses / 2))
     excess = together - by_chance
     return 1 + excess / len(windows) if excess > _BUNCHING_SIGMAS * math.sqrt(2 * together + by_chance + 1) else 1.0

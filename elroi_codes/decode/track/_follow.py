@@ -143,7 +143,7 @@ class Follower:
         """The photons on the curve in each of a few equal parts of the capture, and the background expected there."""
         edges_ps = (np.linspace(self.grid.start_s, self.grid.stop_s, _PARTS + 1) * 1e12).astype(np.int64)
         counts = np.diff(phases.cut(pulses=1).searchsorted(edges_ps))
-        return counts, self.clock._duty * np.diff(self.times_ps.searchsorted(edges_ps))
+        return counts, self.clock.duty * np.diff(self.times_ps.searchsorted(edges_ps))
 
     def _extend(self, posterior: Gaussian, edge_s: float, end_s: float, step_s: float) -> tuple[Gaussian, list[Span]]:
         """Grow from `edge_s` to `end_s`, in steps of at least `step_s`; return the spans taken in."""

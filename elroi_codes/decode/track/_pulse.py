@@ -45,7 +45,7 @@ class Pulse:
 
 def measure_pulse(phases: Phases, resolution_s: float) -> Pulse:
     """The pulse in these photons. A narrower one than their timestamps can show would be a single tick."""
-    duty, pulse_s = phases.clock._duty, phases.clock.pulse_s
+    duty, pulse_s = phases.clock.duty, phases.clock.pulse_s
     if _is_sharp(phases):
         widest, background = float(_SHARP_PULSES), phases.background
     else:

@@ -29,7 +29,7 @@ def weighed(phases: Phases, train: Train, ones_share: float) -> Ints:
     """For each bit, the summed weights of the train's photons. `ones_share` is w / n."""
     during = phases.during(train.span_s)
     inside = during.in_window(_GATE_PULSES * train.cut_pulses)
-    times_ps, distances = during.times_ps[inside], np.abs(during.cycles[inside]) / phases.clock._duty
+    times_ps, distances = during.times_ps[inside], np.abs(during.cycles[inside]) / phases.clock.duty
     on_pulse = 1 / (1 + np.exp(((distances - train.cut_pulses / 2) / _BLUR_PULSES).clip(max=50)))
 
     signal = max(1.0, float(train.counts.sum()) - train.background)

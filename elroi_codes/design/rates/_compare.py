@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._support import defaults
 from ..._support.errors import InputError
 from ..._support.progress import Progress, silent
 from ..._support.units import check_range
@@ -21,11 +22,9 @@ from ..channel_codes._polar import polar_generator
 from ..channel_codes._turbo import turbo_generator
 from ..proof._bounds import gilbert_varshamov, johnson_bound
 from ._codewords import BITS, draw_codewords
-from ._error_rates import TYPICAL_BACKGROUND_HZ, TYPICAL_SIGNAL_HZ
 from ._options import Observer, Option
 from ._recommend import SEED, recommend, shared_distance
 
-_USUAL_COUNT = 10_000  # The size of the registry, if none is given.
 _DRAWN_WORDS = 1000  # From each code of any weight. All their pairs are compared at all rotations, in about 0.2 s.
 # The distances shown are this many, and this share of a standard deviation apart: 24 to 48 for the paper's shape.
 _DISTANCES_SHOWN, _STEP_SIGMAS = 7, 0.7
@@ -76,8 +75,8 @@ def compare(
     *,
     n: int | None = None,
     w: int | None = None,
-    signal_hz: float = TYPICAL_SIGNAL_HZ,
-    background_hz: float = TYPICAL_BACKGROUND_HZ,
+    signal_hz: float = defaults.SIGNAL_HZ,
+    background_hz: float = defaults.BACKGROUND_AFTER_CUT_HZ,
     search_s: float = 1.0,
     progress: Progress = silent,
 ) -> Comparison:
@@ -101,7 +100,7 @@ def compare(
     check_range("The background rate after the cut", background_hz, 0, 5 * signal_hz)
     check_range("The search time, in seconds,", search_s, 0.1)
 
-    registry_size = count or _USUAL_COUNT
+    registry_size = count or defaults.ID_COUNT
     observer = Observer(signal_hz, background_hz, registry_size)
     rows = _rows_of_shape(observer, shape.n, shape.w, registry_size, search_s, progress)
     if shape.n == BITS:

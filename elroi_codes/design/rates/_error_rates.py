@@ -14,6 +14,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import special
 
+from ..._support import defaults
 from ..._support.arrays import Floats
 from ..._support.errors import InputError, quoted
 from ..._support.progress import Progress, silent
@@ -29,7 +30,6 @@ from ._soft_errors import allowed, random_rivals, rival_wins
 from ._sweep import Sweep
 
 # The paper's values for a typical beacon at 1000 km, on a small sunlit satellite. The background is after the cut.
-TYPICAL_SIGNAL_HZ, TYPICAL_BACKGROUND_HZ = 3.3, 0.36
 MAX_COUNTS_PER_BIT = 10_000  # A practical limit: the sums run over every count that a bit may hold.
 
 # The default grid, after the paper's two figures. The backgrounds are 1, 3 and 10 times the typical one.
@@ -39,7 +39,6 @@ _SECONDS = {
     "soft": (2, 4, 6, 10, 15, 20, 25, 30, 40, 60, 80, 100, 120),
 }
 _PAPER_TRIALS = 10**7  # As in the paper.
-_REGISTRY_SIZE = 10_000
 _MISLEADING_SHARE = 0.1  # Random rivals are said to mislead if they may move the rate by this share of it.
 _FLOOR = 1e-300  # Near the least float. No rate is given as 0.
 
@@ -136,10 +135,10 @@ def _generator(seed: int, point: _Point) -> np.random.Generator:
 def _grid(signals_hz: list[float], backgrounds_hz: list[float], seconds: Sequence[float]) -> list[_Point]:
     """Each combination of rates and time. With no rates, each rate is varied in turn, as in the paper's figures."""
     if signals_hz or backgrounds_hz:
-        rates = list(product(signals_hz or [TYPICAL_SIGNAL_HZ], backgrounds_hz or [TYPICAL_BACKGROUND_HZ]))
+        rates = list(product(signals_hz or [defaults.SIGNAL_HZ], backgrounds_hz or [defaults.BACKGROUND_AFTER_CUT_HZ]))
     else:
-        rates = [(signal, TYPICAL_BACKGROUND_HZ) for signal in _SIGNALS_HZ]
-        rates += [(TYPICAL_SIGNAL_HZ, other) for other in _BACKGROUNDS_HZ if other != TYPICAL_BACKGROUND_HZ]
+        rates = [(signal, defaults.BACKGROUND_AFTER_CUT_HZ) for signal in _SIGNALS_HZ]
+        rates += [(defaults.SIGNAL_HZ, other) for other in _BACKGROUNDS_HZ if other != defaults.BACKGROUND_AFTER_CUT_HZ]
     return [(float(signal), float(background), float(time)) for signal, background in rates for time in seconds]
 
 
@@ -151,7 +150,7 @@ def _rivals(method: str, shape: CodeShape | None, registry_size: int, ids: Codeb
         if method == "soft" and registry_size > johnson_bound(shape):
             raise InputError(f"No code with {shape} has {registry_size:,} IDs; lower `registry_size`.")
         return Rivals(shape, registry_size, None)
-    if registry_size not in (_REGISTRY_SIZE, len(ids)):
+    if registry_size not in (defaults.ID_COUNT, len(ids)):
         raise InputError("Give either `ids`, for a real code, or `registry_size`, for random IDs.")
     if method == "soft" and len(ids) < 2:
         raise InputError("`ids` needs at least 2 IDs, for one to be taken for another.")
@@ -167,7 +166,7 @@ def error_rates(
     *,
     method: str = "paper",
     shape: CodeShape | None = None,
-    registry_size: int = _REGISTRY_SIZE,
+    registry_size: int = defaults.ID_COUNT,
     ids: Codebook | None = None,
     trials: int | None = None,
     seed: int | None = None,

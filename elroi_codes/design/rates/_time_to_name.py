@@ -57,13 +57,13 @@ class Observation:
         """The chance of a name after so long; and those of finding the clock, and of reading the ID, each alone."""
         n, w = self.shape.n, self.shape.w
         signal = self.signal_hz * seconds
-        background = max(self.background_hz * self.clock._duty * seconds, signal * n / w / _MOST_CONTRAST)
+        background = max(self.background_hz * self.clock.duty * seconds, signal * n / w / _MOST_CONTRAST)
         totals, chances = _poisson(signal + background)
 
-        cells = (1 + _SLOPES * seconds / self.clock.pulse_s) / self.clock._duty
+        cells = (1 + _SLOPES * seconds / self.clock.pulse_s) / self.clock.duty
         level = math.log(cells) + _SEARCH_NATS + self.curve_nats
         step = totals[1] - totals[0]
-        sky = max(self.background_hz * self.clock._duty * seconds, 1e-2)
+        sky = max(self.background_hz * self.clock.duty * seconds, 1e-2)
         nats = np.where(totals > sky, totals * np.log(np.maximum(totals, 1) / sky) - totals + sky, 0)
         # The threshold falls between two counts; sharing out the one above it keeps the chance smooth.
         is_found = ((nats - level) / np.maximum(np.gradient(nats), 1e-9 * step) + 0.5).clip(0, 1)

@@ -7,6 +7,7 @@ the period is then shorter, the phase cut passes more background, and the clock 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from ..._support import defaults
 from ..._support.errors import InputError
 from ..._support.figures import BLUE, GREY, ORANGE, new_figure
 from ..._support.units import check_range, format_duration
@@ -73,14 +74,14 @@ class Tradeoff:
 
 
 def tradeoff(
-    count: int = 10_000,
+    count: int = defaults.ID_COUNT,
     *,
-    signal_hz: float = 3.3,
-    background_hz: float = 90,
-    pulse_s: float = 2e-6,
-    pulses_per_second: float = 1000,
-    share: float = 0.9,
-    false_match: float = 1e-6,
+    signal_hz: float = defaults.SIGNAL_HZ,
+    background_hz: float = defaults.BACKGROUND_HZ,
+    pulse_s: float = defaults.PULSE_S,
+    pulses_per_second: float = defaults.PULSES_PER_SECOND,
+    share: float = defaults.NAMED_SHARE,
+    false_match: float = defaults.FALSE_MATCH,
 ) -> Tradeoff:
     """Find the design that is named soonest with no orbit, the search for its clock included.
 

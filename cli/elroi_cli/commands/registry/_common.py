@@ -13,19 +13,22 @@ from elroi_codes._support.units import format_duration
 
 from ... import _options as flags
 from ..._options import open_registry
-from ..._output import logged_warnings, note, print_json, print_table
+from ..._output import note, print_json, print_table
 
 if TYPE_CHECKING:
     from elroi_registry import Entry, Registry
 
+_HISTORY = "The history"
 _KEY_HELP = "A name, an ID, or a NORAD or COSPAR number."
 Key = Annotated[str, typer.Argument(metavar="KEY", help=_KEY_HELP)]
 AnyKey = Annotated[str | None, typer.Argument(metavar="KEY", help=_KEY_HELP)]
-Launch = Annotated[str | None, flags.option("--launch", "TEXT", "A label shared by objects launched together.")]
-State = Annotated[str | None, flags.option("--state", "STATE", "Only stock, assigned, retired or void entries.")]
-Another = Annotated[bool, flags.switch("--another", "It is a further beacon on an object that has an ID.")]
-Reason = Annotated[str | None, flags.option("--reason", "TEXT", "Why, for the history.")]
-By = Annotated[str | None, flags.option("--by", "TEXT", "Who, for the history.", envvar="ELROI_BY")]
+Launch = Annotated[str | None, flags.option("--launch", "TEXT", "Take only the entries of this launch.")]
+State = Annotated[str | None, flags.option("--state", "STATE", "Take only stock, assigned, retired or void entries.")]
+Another = Annotated[bool, flags.switch("--another", "Allow a further beacon on an object that already has an ID.")]
+Reason = Annotated[str | None, flags.option("--reason", "TEXT", "Why the change is made, for the history.", _HISTORY)]
+By = Annotated[
+    str | None, flags.option("--by", "TEXT", "Who makes the change, for the history.", _HISTORY, envvar="ELROI_BY")
+]
 
 HEADINGS = ("id", "state", "name", "norad", "cospar", "operator", "launch", "period", "pulse")
 
@@ -37,15 +40,11 @@ def cells(entry: "Entry") -> list[object]:
     return [*(getattr(entry, heading) for heading in HEADINGS[:-2]), *timing]
 
 
-def print_entries(entries: Sequence["Entry"], as_json: bool, **more: object) -> None:
+def print_entries(entries: Sequence["Entry"], as_json: bool, *, is_query: bool = False, **more: object) -> None:
     if as_json:
-        print_json({"entries": [entry.to_dict() for entry in entries], **more})
+        print_json({"entries": [entry.to_dict() for entry in entries], **more}, is_query=is_query)
     elif entries:
         print_table(HEADINGS, map(cells, entries))
-
-
-def print_changed(entry: "Entry", as_json: bool) -> None:
-    print_entries([entry], as_json, warnings=logged_warnings())
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from elroi_codes import Clock, CodeShape
+from elroi_codes._support import defaults
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath, open_registry
@@ -20,10 +21,10 @@ def init(
     w: flags.Weight = None,
     dmin: flags.Distance = None,
     period: Annotated[
-        float | None, flags.duration("--period", "The period of entries that state none (usually 500us).")
+        float | None, flags.duration("--period", "The period of entries that state none.", default=defaults.PERIOD_S)
     ] = None,
     pulse: Annotated[
-        float | None, flags.duration("--pulse", "The pulse width of entries that state none (usually 2us).")
+        float | None, flags.duration("--pulse", "The pulse width of entries that state none.", default=defaults.PULSE_S)
     ] = None,
     registry: RegistryPath = DEFAULT_REGISTRY,
     as_json: flags.Json = False,
@@ -41,7 +42,7 @@ def init(
     clock = Clock(usual.period_s if period is None else period, usual.pulse_s if pulse is None else pulse)
     Registry.create(registry, shape, clock=clock).close()
     if as_json:
-        print_json({"registry": str(registry), **asdict(shape), **asdict(clock), "warnings": []})
+        print_json({"registry": str(registry), **asdict(shape), **asdict(clock)})
     else:
         say(f"Created {registry} with {shape}{'' if clock == usual else f', for beacons with a {clock}'}.")
 
@@ -57,7 +58,7 @@ def check(registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False
         report = book.check(progress=progress)
     warn(report.notes)
     if as_json:
-        print_json({"valid": report.valid, "count": report.count, "problems": report.problems})
+        print_json({"valid": report.valid, "count": report.count, "problems": report.problems}, is_query=True)
     else:
         for problem in report.problems:
             say(as_flags(problem))
@@ -69,7 +70,7 @@ def export(
     key: AnyKey = None,
     kind: Annotated[
         str | None,
-        flags.option("--format", "FORMAT", "csv, json, ids or c (by default as --out ends, else csv)."),
+        flags.option("--format", "FORMAT", "What to write: csv, json, ids or c.", default="as --out ends, else csv"),
     ] = None,
     state: State = None,
     launch: Launch = None,
@@ -106,7 +107,7 @@ def backup(
     with open_registry(registry) as book:
         book.backup(path, force=force)
     if as_json:
-        print_json({"backup": str(path), "warnings": []})
+        print_json({"backup": str(path)})
     else:
         say(f"Copied {registry} to {path}.")
 
@@ -121,7 +122,7 @@ def resume(registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = Fals
     with open_registry(registry) as book:
         was_a_backup = book.resume()
     if as_json:
-        print_json({"registry": str(registry), "resumed": was_a_backup, "warnings": []})
+        print_json({"registry": str(registry), "resumed": was_a_backup})
     elif was_a_backup:
         say(f"{registry} is no longer marked as a backup, and issues its stock again.")
     else:

@@ -15,20 +15,31 @@ from elroi_codes.catalogue import parse_cospar, parse_norad
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath
-from ..._output import logged_warnings, note, print_json, print_table, progress_of, say, warn
+from ..._output import note, print_json, print_table, progress_of, say, warn
 from ..._spelling import as_flags
-from ._common import Another, AnyKey, By, Launch, Reason, changing, print_changed, print_entries
+from ._common import Another, AnyKey, By, Reason, changing, print_entries
 
 if TYPE_CHECKING:
     from elroi_registry import Outcome
 
-Norad = Annotated[str | None, flags.option("--norad", "NUMBER", "Catalogue number, plain or Alpha-5.")]
-Cospar = Annotated[str | None, flags.option("--cospar", "DESIGNATOR", "International designator, such as 2021-006A.")]
-Operator = Annotated[str | None, flags.option("--operator", "TEXT", "Who runs the object.")]
-Encoding = Annotated[str | None, flags.option("--encoding", "NAME", "The file's code page, if it is not Unicode.")]
+_DETAILS, _LIST = "The object's details", "A list of objects"
+Norad = Annotated[str | None, flags.option("--norad", "NUMBER", "The catalogue number, plain or Alpha-5.", _DETAILS)]
+Cospar = Annotated[str | None, flags.option("--cospar", "TEXT", "The designator, such as 2021-006A.", _DETAILS)]
+Operator = Annotated[str | None, flags.option("--operator", "TEXT", "Who runs the object.", _DETAILS)]
+Launch = Annotated[str | None, flags.option("--launch", "TEXT", "A label for objects launched together.", _DETAILS)]
+Period = Annotated[float | None, flags.duration("--period", "The beacon's nominal period, such as 500us.", _DETAILS)]
+Pulse = Annotated[float | None, flags.duration("--pulse", "The width of the beacon's pulse, such as 2us.", _DETAILS)]
+Encoding = Annotated[
+    str | None, flags.option("--encoding", "NAME", "The list's code page, if it is not Unicode.", _LIST)
+]
 Columns = Annotated[
     list[str] | None,
-    flags.option("--column", "FIELD=HEADING", "A field's column, by heading or number; FIELD= says that none is."),
+    flags.option(
+        "--column",
+        "FIELD=HEADING",
+        "Say which column holds a field, by its heading or its number. FIELD= says that no column does.",
+        _LIST,
+    ),
 ]
 DryRun = Annotated[bool, flags.switch("--dry-run", "Show what would happen, and change nothing.")]
 
@@ -78,7 +89,7 @@ def _list_skipped(outcome: "Outcome") -> int:
     return shown
 
 
-def _report(outcome: "Outcome", done: str, dry_run: bool, as_json: bool) -> dict[str, object]:
+def _report(outcome: "Outcome", done: str, dry_run: bool, as_json: bool) -> dict[str, Any]:
     """Tell people what was done and what was not, and return the same for JSON."""
     warn(outcome.notes)
     if not as_json:
@@ -103,7 +114,6 @@ def _report(outcome: "Outcome", done: str, dry_run: bool, as_json: bool) -> dict
         "skipped": [asdict(row) | {"reason": as_flags(row.reason)} for row in outcome.skipped],
         "columns": outcome.columns,
         "unused_columns": outcome.unused_columns,
-        "warnings": [*logged_warnings(), *map(as_flags, outcome.notes)],
         "dry_run": dry_run,
     }
 
@@ -116,14 +126,16 @@ def _exit_if_unusable(outcome: "Outcome") -> None:
 
 def assign(
     names: Annotated[list[str] | None, typer.Argument(metavar="NAME", help="The objects that need IDs.")] = None,
-    source: Annotated[Path | None, flags.option("--from", "FILE", "A manifest or catalogue of objects.")] = None,
+    source: Annotated[Path | None, flags.option("--from", "FILE", "A manifest or catalogue of objects.", _LIST)] = None,
     norad: Norad = None,
     cospar: Cospar = None,
     operator: Operator = None,
     launch: Launch = None,
-    period: flags.Period = None,
-    pulse: flags.Pulse = None,
-    own_id: Annotated[str | None, flags.option("--id", "ID", "Register this ID, which already flies.")] = None,
+    period: Period = None,
+    pulse: Pulse = None,
+    own_id: Annotated[
+        str | None, flags.option("--id", "ID", "Register this ID, which already flies.", _DETAILS)
+    ] = None,
     columns: Columns = None,
     encoding: Encoding = None,
     dry_run: DryRun = False,
@@ -221,14 +233,16 @@ def import_file(
 
 def update(
     key: AnyKey = None,
-    source: Annotated[Path | None, flags.option("--from", "FILE", "A table or catalogue of new details.")] = None,
-    name: Annotated[str | None, flags.option("--name", "TEXT", "A new name.")] = None,
+    source: Annotated[
+        Path | None, flags.option("--from", "FILE", "A table or catalogue of new details.", _LIST)
+    ] = None,
+    name: Annotated[str | None, flags.option("--name", "TEXT", "The new name.", _DETAILS)] = None,
     norad: Norad = None,
     cospar: Cospar = None,
     operator: Operator = None,
     launch: Launch = None,
-    period: flags.Period = None,
-    pulse: flags.Pulse = None,
+    period: Period = None,
+    pulse: Pulse = None,
     columns: Columns = None,
     encoding: Encoding = None,
     dry_run: DryRun = False,
@@ -253,7 +267,9 @@ def update(
         changes["norad"] = parse_norad(norad)
     if key is not None and not (source or columns or encoding):
         with changing(registry) as book:
-            print_changed(book.update(key, dry_run=dry_run, another=another, reason=reason, by=by, **changes), as_json)
+            print_entries(
+                [book.update(key, dry_run=dry_run, another=another, reason=reason, by=by, **changes)], as_json
+            )
         if dry_run:
             note("A dry run, so nothing was changed.")
         return

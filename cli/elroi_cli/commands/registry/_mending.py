@@ -2,7 +2,7 @@
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath
-from ._common import Another, By, Key, Reason, changing, print_changed
+from ._common import Another, By, Key, Reason, changing, print_entries
 
 
 def retire(
@@ -19,7 +19,7 @@ def retire(
     Example: elroi-codes registry retire AURORA
     """
     with changing(registry) as book:
-        print_changed(book.retire(key, reason=reason, by=by), as_json)
+        print_entries([book.retire(key, reason=reason, by=by)], as_json)
 
 
 def void(
@@ -36,7 +36,7 @@ def void(
     Example: elroi-codes registry void CIRRUS --reason cancelled
     """
     with changing(registry) as book:
-        print_changed(book.void(key, reason=reason, by=by), as_json)
+        print_entries([book.void(key, reason=reason, by=by)], as_json)
 
 
 def reinstate(
@@ -54,4 +54,4 @@ def reinstate(
     Example: elroi-codes registry reinstate CIRRUS
     """
     with changing(registry) as book:
-        print_changed(book.reinstate(key, another=another, reason=reason, by=by), as_json)
+        print_entries([book.reinstate(key, another=another, reason=reason, by=by)], as_json)

@@ -25,7 +25,7 @@ def list_entries(
     """
     with open_registry(registry) as book:
         entries = book.entries(state=state, launch=launch)
-    print_entries(entries, as_json)
+    print_entries(entries, as_json, is_query=True)
     if not entries and not as_json:
         note("There are no such entries.")
 
@@ -43,7 +43,7 @@ def show(
     """
     with open_registry(registry) as book:
         entries = book.entries(key=key, state=state, launch=launch)
-        print_entries(entries, as_json)
+        print_entries(entries, as_json, is_query=True)
         if not book.find(key):
             book.find_one(key)  # It says that there is no such entry, and whose former name that is.
     if len(entries) != 1:
@@ -55,7 +55,7 @@ def lookup(
     word: Annotated[str, typer.Argument(metavar="ID", help="An ID in any rotation, perhaps with wrong bits.")],
     max_errors: Annotated[
         int | None,
-        flags.option("--max-errors", "N", "Wrong bits allowed (by default, what the code corrects)."),
+        flags.option("--max-errors", "N", "The number of wrong bits to allow.", default="what the code corrects"),
     ] = None,
     registry: RegistryPath = DEFAULT_REGISTRY,
     as_json: flags.Json = False,
@@ -72,7 +72,7 @@ def lookup(
         withdrawn = [] if found else book.entries(key=str(BeaconId.parse(word, book.shape.n)), state="void")
     if as_json:
         matches = [one.entry.to_dict() | {"shift": one.shift, "bit_errors": one.bit_errors} for one in found]
-        print_json({"matches": matches, "tie": len(found) > 1})
+        print_json({"matches": matches, "tie": len(found) > 1}, is_query=True)
     elif found:
         print_table(("bit errors", "shift", *HEADINGS), ([f.bit_errors, f.shift, *cells(f.entry)] for f in found))
         if len(found) > 1:
@@ -94,7 +94,7 @@ def history(key: AnyKey = None, registry: RegistryPath = DEFAULT_REGISTRY, as_js
     with open_registry(registry) as book:
         changes = book.history(key)
     if as_json:
-        print_json({"history": [change.to_dict() for change in changes]})
+        print_json({"history": [change.to_dict() for change in changes]}, is_query=True)
     else:
         print_table(
             ("at", "action", "origin", "by", *HEADINGS, "reason"),

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from elroi_codes import InputError
+from elroi_codes._support import defaults
 from elroi_codes._support.progress import in_words
 from elroi_codes._support.text import printable
 
 from ... import _options as flags
 from ..._options import DEFAULT_REGISTRY, RegistryPath, open_registry
 from ..._output import note, print_json, print_table, progress_of, say, warn
-from ..._spelling import as_flags
 
 if TYPE_CHECKING:
     from elroi_registry import Pulled
@@ -34,7 +35,13 @@ def publish(
         ),
     ] = None,
     registrar: Annotated[
-        str | None, flags.option("--registrar", "TEXT", "Who keeps the registry and how to reach them, for the page.")
+        str | None,
+        flags.option(
+            "--registrar",
+            "TEXT",
+            "Who keeps the registry and how to reach them, for the page.",
+            default="as on the earlier site",
+        ),
     ] = None,
     registry: RegistryPath = DEFAULT_REGISTRY,
     as_json: flags.Json = False,
@@ -54,7 +61,7 @@ def publish(
     warn(site.notes)
     if as_json:
         facts = {"site": str(folder), "published_at": site.published_at, "count": site.count, "files": site.files}
-        print_json(facts | {"keys": site.keys, "warnings": [as_flags(one) for one in site.notes]})
+        print_json(facts | {"keys": site.keys})
     else:
         say(f"Published {_counted(site.count, 'entry', 'entries')} to {folder}; open {folder / 'index.html'}.")
         if site.keys:
@@ -64,16 +71,26 @@ def publish(
 
 
 def _ask_passphrase(key: str) -> str:
-    return getpass.getpass(f"Passphrase of {printable(key)}: ")
+    try:
+        return getpass.getpass(f"Passphrase of {printable(key)}: ")
+    except EOFError:
+        raise InputError(f"No passphrase was typed for {key}, so nothing was published.") from None
 
 
 def pull(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A published site: its URL, or its folder.")],
     trust: Annotated[
-        Path | None, flags.option("--trust", "KEY.pub", "Take only a publication that is signed by this OpenSSH key.")
+        Path | None,
+        flags.option("--trust", "KEY.pub", "Take only a publication that is signed by the key in this file."),
     ] = None,
-    max_bytes: Annotated[int | None, flags.count("--max-bytes", "The largest file to fetch (usually 1e9).")] = None,
-    timeout: Annotated[float | None, flags.duration("--timeout", "For the whole transfer (usually 10min).")] = None,
+    max_bytes: Annotated[
+        int | None,
+        flags.count("--max-bytes", "The size of the largest file to fetch.", default=float(defaults.MAX_PULL_BYTES)),
+    ] = None,
+    timeout: Annotated[
+        float | None,
+        flags.duration("--timeout", "The time allowed for the whole transfer.", default=defaults.PULL_TIMEOUT_S),
+    ] = None,
     registry: RegistryPath = DEFAULT_REGISTRY,
     as_json: flags.Json = False,
 ) -> None:
@@ -100,7 +117,6 @@ def pull(
                 "changes": [change.to_dict() for change in pulled.changes],
                 "age_s": pulled.age_s,
                 "key": pulled.key,
-                "warnings": [as_flags(warning) for warning in pulled.notes],
             }
         )
     else:

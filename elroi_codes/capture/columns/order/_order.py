@@ -10,7 +10,7 @@ import numpy as np
 from ...._support.arrays import Array, Floats, Ints
 from ...._support.errors import InputError
 from ...._support.units import rough_duration
-from ..._selection import Selection
+from ..._selection import Selection, wrap_ticks
 from ._steps import NEIGHBOURS, Pattern, look_like_intervals, pattern_of, spread_evenly
 from ._timeline import NEW_FILE, Timeline
 from ._unwrap import Unwrapper
@@ -44,7 +44,7 @@ class RowOrder:
     """Takes a capture's rows in the order of its files. With `live`, a step back is refused as soon as it shows."""
 
     def __init__(self, selection: Selection, *, live: bool) -> None:
-        self._unwrapper, self._live = Unwrapper(selection._wrap_ticks()), live
+        self._unwrapper, self._live = Unwrapper(wrap_ticks(selection)), live
         self._notes: list[str] = []
         self._is_evidence = not (selection.sort or selection.intervals)
         self._pattern: Pattern | None = None

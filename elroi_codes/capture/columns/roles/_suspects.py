@@ -10,7 +10,7 @@ import numpy as np
 
 from ...._support.arrays import Floats
 from ...._support.errors import InputError, setting
-from ..._selection import Selection
+from ..._selection import Selection, time_units
 from .._table import CALENDAR, NUMERIC, Column, Roles, Table
 from . import _evidence as evidence
 from . import headings
@@ -86,7 +86,7 @@ def refuse_half_a_time(table: Table, time: int, spare: Sequence[int], selection:
 
 def _in_whole_seconds(column: Column, selection: Selection) -> bool:
     """Whether many rows share each whole second, which alone is of no use."""
-    unit = next(iter(selection._units()), None) or headings.heading_unit(column.heading)
+    unit = next(iter(time_units(selection)), None) or headings.heading_unit(column.heading)
     tick_s = unit.tick_s if unit and column.kind in NUMERIC else column.unit_s or 1
     is_known = unit or column.unit_s or column.kind != "whole"
     return (
@@ -117,7 +117,7 @@ def _rises_like_time(table: Table, index: int) -> bool:
 def _likely_units(table: Table, pair: Sequence[int], selection: Selection) -> str:
     """The units of a coarse and a fine column, as far as they show."""
     coarse, fine = (table.columns[index] for index in pair)
-    stated = headings.heading_unit(fine.heading) or next(iter(selection._units()), None)
+    stated = headings.heading_unit(fine.heading) or next(iter(time_units(selection)), None)
     fine_unit = unit_words(stated).removeprefix("ticks of ").replace(" ", "") if stated else "UNIT"
     if coarse.kind in CALENDAR:
         return fine_unit

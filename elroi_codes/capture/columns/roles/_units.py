@@ -9,7 +9,7 @@ import numpy as np
 from ...._support.epoch import UNIX_EPOCH, Epoch
 from ...._support.errors import InputError, quoted
 from ...._support.units import DAY_S, PS, format_duration
-from ..._selection import Selection, TimeUnit
+from ..._selection import Selection, TimeUnit, time_units
 from .._table import CALENDAR, Table
 from . import headings
 
@@ -74,7 +74,7 @@ def _term(table: Table, index: int, asked: TimeUnit | None, *, alone: bool) -> T
 
 def time_terms(table: Table, time: Sequence[int], selection: Selection) -> list[Term]:
     """The terms for the columns `time`, each in the unit that is asked for, else stated, else in its heading."""
-    units = selection._units()
+    units = time_units(selection)
     numeric = [index for index in time if table.columns[index].kind not in CALENDAR]
     silent = [i for i in numeric if not (table.columns[i].unit_s or headings.heading_unit(table.columns[i].heading))]
     if not units or not numeric:

@@ -1,0 +1,25 @@
+"""The default values that several functions share, and that the command line shows in its help."""
+
+# The paper's typical CubeSat in low orbit, in detected photons per second.
+SIGNAL_HZ = 3.3
+BACKGROUND_HZ = 90
+BACKGROUND_AFTER_CUT_HZ = 0.36  # What a cut to the pulse's 1/250 of the period leaves of that.
+
+# The paper's beacon.
+PERIOD_S = 500e-6
+PULSE_S = 2e-6
+PULSES_PER_SECOND = 1000
+
+# What is asked of a name.
+ID_COUNT = 10_000  # The number of IDs that a station searches.
+NAMED_SHARE = 0.9  # The share of captures that are to be named.
+FALSE_MATCH = 1e-6
+
+TOLERANCE_PPM = 100  # An ordinary crystal stays this close to its nominal period.
+MAX_ALONG_TRACK_S = 5.0  # How far ahead of or behind its element set a satellite may be.
+MIN_ELEVATION_DEG = 20.0
+PLAN_HOURS = 24
+IDLE_S = 10  # A growing capture that gets no more photons for this long has ended.
+SEARCH_S = 10.0  # The time limit of a search for IDs that has no count to stop at.
+MAX_PULL_BYTES = 10**9  # Nearly twice what a million entries take, by benchmarks/publishing.py.
+PULL_TIMEOUT_S = 600.0  # Enough for 100,000 entries at one megabit a second.
