@@ -16,7 +16,7 @@ from elroi_codes.capture import Capture, Scene, simulate
 from elroi_codes.decode import Decoder
 from elroi_codes.decode._soft import SoftMethod
 from elroi_codes.decode.curves._curve import KNOT_SPACING_S, SLOW_KNOT_SPACING_S
-from elroi_codes.decode.curves._track import Track
+from elroi_codes.decode.curves._track import FittedTrack
 from elroi_codes.decode.match._sighting import Sighting
 from elroi_codes.decode.match._spending import AlphaSpending
 from elroi_codes.decode.match._verdict import Judge
@@ -56,15 +56,15 @@ def true_track(source, light_time, grid, seconds):
     smoothing = 1e-5 * np.diff(np.eye(grid.size), 3, axis=0)  # Settles the knots beyond the ends.
     delays_s = np.concatenate([arrivals_s - slots * clock.period_s, np.zeros(len(smoothing))])
     curve = np.linalg.lstsq(np.vstack([grid.basis(arrivals_s), smoothing]), delays_s)[0]
-    return Track._numbered(clock, grid, curve, grid.span_s)
+    return FittedTrack.along(clock, grid, curve, grid.span_s)
 
 
 def read(way, setting, capture, sky, track):
     """The name that one way of reading gives, if any."""
     ids, times_ps = ids_of(setting.shape), capture.times_ps
     if way == "limit":
-        train = SoftMethod().cut(track._phases(times_ps), track, ids.shape)
-        judge = Judge(ids, SoftMethod(), 1e-6, AlphaSpending(1), Clocks((setting.clock,)), {track._grid: times_ps})
+        train = SoftMethod().cut(track.phases(times_ps), track, ids.shape)
+        judge = Judge(ids, SoftMethod(), 1e-6, AlphaSpending(1), Clocks((setting.clock,)), {track.grid: times_ps})
         beacons = [judge.verdict(Sighting.of(train, ids.shape))]
     elif way == "paper":  # It cannot follow a pass, so it is given photons from which the bend has been taken out.
         straight_ps = times_ps - np.rint(1e12 * track.bend_s(times_ps * 1e-12)).astype(np.int64)

@@ -11,10 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from elroi_codes import BeaconId, Codebook
+from elroi_codes import BeaconId
 from elroi_codes.capture import Source
 from elroi_codes.design import generate
 from elroi_codes.ids import _packing
+from elroi_codes.ids._codebook import codebook_of, words_of
 
 ELROI = str(Path(sys.executable).with_name("elroi-codes"))
 
@@ -63,7 +64,7 @@ def registry_ids():
 def random_codebook(count, first):
     """`first`, then random balanced words, unchecked: for timing, their distances do not matter."""
     bits = np.random.default_rng(1).permuted(np.tile(np.arange(128) < 64, (count - len(first), 1)), axis=1)
-    return Codebook._packed(np.concatenate([first._words, _packing.from_bits(bits)]), first.shape)
+    return codebook_of(np.concatenate([words_of(first), _packing.from_bits(bits)]), first.shape)
 
 
 def random_source(beacon, signal_hz, rng, **options):

@@ -8,6 +8,7 @@ from elroi_codes import BeaconId, Codebook, read_ids
 from elroi_codes.capture import PRESETS, simulate, write_capture
 from elroi_codes.design import generate
 from elroi_codes.ids import _scan
+from elroi_codes.ids._codebook import words_of
 from elroi_registry import Registry, Request
 from harness import ELROI, best_times, command, duration, heading, row
 
@@ -17,7 +18,7 @@ def proof():
     made = command(ELROI, "generate", "--count", "1e6", "--seed", 1, "--out", "ids.txt")
     ids = read_ids("ids.txt")
     # The last rows of the plain scan, scaled to all pairs.
-    (sample_s,) = best_times(lambda: _scan.nearest_earlier(ids._words, 128, 10**6 - 200, 10**6), rounds=2)
+    (sample_s,) = best_times(lambda: _scan.nearest_earlier(words_of(ids), 128, 10**6 - 200, 10**6), rounds=2)
     scan_s = sample_s / 200 * 10**6 / 2
     with open("table.csv", "w") as table:
         table.writelines(["id,name\n", *(f"{one},S{number}\n" for number, one in enumerate(ids))])

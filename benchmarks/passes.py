@@ -35,7 +35,7 @@ def decode_one(task):
     if beacons[0].id != source.id:
         raise SystemExit(f"Pass {seed} got a wrong name")
     train, signal_ps = beacons[0]._train, capture.times_ps[origins == 0]
-    inside = np.abs(train.track._cycles(signal_ps)) < train.cut_pulses / 250 / 2
+    inside = np.abs(train.track.cycles(signal_ps)) < train.cut_pulses / 250 / 2
     inside &= (train.span_s[0] <= signal_ps * 1e-12) & (signal_ps * 1e-12 <= train.span_s[1])
     return (
         True,

@@ -24,6 +24,7 @@ from elroi_codes.decode import Decoder
 from elroi_codes.decode.search._ffa import strongest_line
 from elroi_codes.decode.search._prepare import grid_for
 from elroi_codes.ids import _packing, _scan
+from elroi_codes.ids._codebook import words_of
 from elroi_registry import Registry, Request
 from harness import ELROI, best_times, duration, heading, random_codebook, row
 
@@ -87,7 +88,7 @@ def main(folder):
     twenty = Codebook(million[index] for index in range(20))
     word, far = BeaconId(million[765_432].rotate(85).bits ^ 0x7FF), PRESETS["simulated"].sources[0].id
     table, index = histogram(), faiss.IndexBinaryFlat(128)
-    index.add(million._words.view(np.uint8))
+    index.add(words_of(million).view(np.uint8))
     write_capture(path := folder / "ground.csv", CAPTURE)
     with Registry.create(database := folder / "elroi.db") as book:
         book.assign([Request(f"S{number}", id=one) for number, one in enumerate(twenty)])

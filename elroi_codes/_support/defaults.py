@@ -1,4 +1,4 @@
-"""The default values that several functions share, and that the command line shows in its help."""
+"""The default values that several parts of the library share, and that the command line shows in its help."""
 
 # The paper's typical CubeSat in low orbit, in detected photons per second.
 SIGNAL_HZ = 3.3
@@ -23,3 +23,7 @@ IDLE_S = 10  # A growing capture that gets no more photons for this long has end
 SEARCH_S = 10.0  # The time limit of a search for IDs that has no count to stop at.
 MAX_PULL_BYTES = 10**9  # Nearly twice what a million entries take, by benchmarks/publishing.py.
 PULL_TIMEOUT_S = 600.0  # Enough for 100,000 entries at one megabit a second.
+
+# The decoder's own choices, on which the prediction of its time to a name rests too.
+DOPPLER = 27e-6  # The greatest shift of a period: 8 km/s along the line of sight, over the speed of light.
+PATIENCE = 0.25  # How slowly `AlphaSpending` spends the false-match level. This gives the first try four fifths of it.

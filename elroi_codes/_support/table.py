@@ -59,6 +59,16 @@ def best_header(lines: Sequence[str], score: Callable[[Sequence[str]], int]) -> 
     return best
 
 
+def commonest_separator(lines: Sequence[str]) -> tuple[str, list[str]]:
+    """For a file with no header, the separator that most lines have, and the cells of the first such line."""
+    sample = [line for line in lines[:MAX_PREAMBLE_LINES] if not line.startswith("# ")]
+    split = {mark: [line for line in sample if len(split_cells(line, mark)) > 1] for mark in SEPARATORS}
+    separator = max(SEPARATORS, key=lambda mark: len(split[mark]))
+    if not split[separator]:
+        return WHOLE_LINE, [""]
+    return separator, split_cells(split[separator][0], separator)
+
+
 def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> Table | None:
     """Find the header, the first line whose keys `known` scores highest; `None` if it is 0 for all."""
     lines = split_lines(text.content)

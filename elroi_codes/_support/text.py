@@ -1,4 +1,4 @@
-"""Turn the bytes of a text file into text, however it was saved."""
+"""Turn the bytes of a text file into text, however it was saved, and tell the cells that hold no value."""
 
 import codecs
 import re
@@ -11,6 +11,17 @@ MAX_TEXT_BYTES = 1 << 30
 FALLBACK_ENCODING = "cp1252"
 # A line that starts with a cell like #N/A or #DIV/0! is lost data, though it looks like a comment.
 SPREADSHEET_ERROR = r'^"?#(?:N/A|NV|NAME\?|[A-Z/0]{3,8}!)"?(?:[,;\t].*)?$'
+
+MISSING = r"(?:#?n[/.]?a\.?|nan|none|null|nil)"
+"""A pattern for the words that programs write where there is no value."""
+_MISSING = re.compile(rf"[-\u2010-\u2015\u2212 ]*|{MISSING}", re.IGNORECASE)
+# People also have words for a value that is still to come. NNA is GCAT's "no number assigned".
+_BLANK = re.compile(
+    rf"[-\u2010-\u2015\u2212?._\u2026 ]*|[(\[]?({MISSING}|nna|none yet|t\.?b\.?[acd]\.?|unknown|x{{4,}}"
+    r"|pending|awaiting [a-z ]+|un(assigned|catalogu?ed)|to be [a-z]+|not yet"
+    r"|not (yet )?(assigned|known|available|applicable|catalogu?ed|launched|issued)( yet)?)[)\]]?",
+    re.IGNORECASE,
+)
 
 _SAMPLE_BYTES = 512  # Enough of a file to show whether it holds zero bytes, and where.
 _BYTE_ORDER_MARKS = (
@@ -86,3 +97,13 @@ def unix_lines(content: str) -> str:
 def printable(text: str) -> str:
     """`text` with whatever could steer a terminal spelled out as an escape."""
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell says nothing at all, as a dash or `null` does. `TBD` says that there will be a value."""
+    return _MISSING.fullmatch(cell.strip()) is not None
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is missing, or says that its value is still to come."""
+    return _BLANK.fullmatch(cell.strip()) is not None

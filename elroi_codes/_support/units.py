@@ -1,4 +1,4 @@
-"""Durations and counts as people type them."""
+"""Units of time, durations and counts, as people type them in flags, cells and headings."""
 
 import math
 import re
@@ -20,14 +20,31 @@ SECONDS_IN = {
     "ns": Fraction(1, 10**9),
     "ps": Fraction(1, 10**12),
 }
+# Every reader takes its unit words from this table.
 _SPELLINGS = {
+    "h": ("hr", "hrs", "hour", "hours"),
+    "min": ("mins", "minute", "minutes"),
     "s": ("sec", "secs", "second", "seconds"),
-    "ms": ("msec", "msecs", "millis", "millisecond", "milliseconds"),
-    "us": ("µs", "μs", "usec", "usecs", "µsec", "μsec", "micros", "microsecond", "microseconds"),
-    "ns": ("nsec", "nsecs", "nanos", "nanosecond", "nanoseconds"),
-    "ps": ("psec", "psecs", "picosecond", "picoseconds"),
+    "ms": ("msec", "msecs", "millis", "millisec", "millisecs", "millisecond", "milliseconds"),
+    "us": (
+        "µs",
+        "μs",
+        "usec",
+        "usecs",
+        "µsec",
+        "μsec",
+        "micros",
+        "microsec",
+        "microsecs",
+        "microsecond",
+        "microseconds",
+    ),
+    "ns": ("nsec", "nsecs", "nanos", "nanosec", "nanosecs", "nanosecond", "nanoseconds"),
+    "ps": ("psec", "psecs", "picosec", "picosecs", "picosecond", "picoseconds"),
 }
 _UNITS = SECONDS_IN | {word: SECONDS_IN[unit] for unit, words in _SPELLINGS.items() for word in words}
+UNIT = f"(?:{'|'.join(_UNITS)})"
+"""A pattern for any of the unit words, in lower case."""
 _NUMBER = r"[+-]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,2})?"
 _DURATION = re.compile(rf"({_NUMBER})(?:/([1-9][0-9]{{0,20}}))?\s*([^\W\d_]*)")
 
@@ -35,6 +52,25 @@ _DURATION = re.compile(rf"({_NUMBER})(?:/([1-9][0-9]{{0,20}}))?\s*([^\W\d_]*)")
 def unit_seconds(word: str) -> Fraction | None:
     """The length of the unit of time that `word` names, if it names one."""
     return _UNITS.get(word.lower())
+
+
+def spelled_out(heading: str) -> str:
+    """A heading in lower case, respelled so that any unit in it is a word of its own that `unit_seconds` knows.
+
+    >>> [spelled_out(heading) for heading in ("periodMs", "Period (milli-seconds)", "t [mSec]", "timems", "t/?s")]
+    ['period_ms', 'period (milliseconds)', 't [msec]', 'time_ms', 't/us']
+    """
+    # A mangled micro sign, an apostrophe or a prefix that stands apart must not leave a bare `s` or `seconds` behind.
+    plain = re.sub("(?:\xc2\xb5|\xce\xbc|[\xb5\xe6\u03bc\ufffd?]+)(?=[sS])", "u", heading)
+    plain = re.sub(r"(?<=[a-z]{2})['’]s\b", "", plain)
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", plain).lower()
+    plain = re.sub(r"(?<![a-z])([munp]|milli|micro|nano|pico|femto|centi|deci)[_ -](?=sec)", r"\1", plain)
+    return re.sub(r"(?<![a-z])(t|ts|toa|times?|timestamp|period|pulse)(?=[munp]s(ec)?(?![a-z]))", r"\1_", plain)
+
+
+def units_in(heading: str) -> list[re.Match[str]]:
+    """The words of a heading, as `spelled_out` gives it, that are units of time."""
+    return [word for word in re.finditer(r"[^\W\d_]+", spelled_out(heading)) if word[0] in _UNITS]
 
 
 def exact_duration(text: str) -> Fraction:
@@ -72,6 +108,10 @@ def check_range(name: str, value: float, low: float, high: float = math.inf) -> 
     if not low <= value <= high or value in (math.inf, -math.inf):
         span = f"at least {low:,.10g}" if high == math.inf else f"from {low:,.10g} to {high:,.10g}"
         raise InputError(f"{name} must be {span}, not {value}.")
+
+
+def check_false_match(level: float) -> None:
+    check_range("The false-match level", level, 1e-300, 0.5)
 
 
 def rough_duration(seconds: float) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._support.units import PS
-from ._capture import Capture
+from ._capture import Capture, some_photons
 from ._selection import Selection
 from .spot import SpotSearch, follow
 
@@ -28,7 +28,7 @@ def cut_to_spot(capture: Capture, selection: Selection) -> Capture:
     spot_search, keep = found
     clause = _clause(spot_search, int(np.count_nonzero(keep)), len(capture))
     told = _told(capture, clause, _warnings(spot_search))
-    cut = replace(told._rows(keep), _spot_search=(capture.reference_s, spot_search))
+    cut = replace(some_photons(told, keep), _spot_search=(capture.reference_s, spot_search))
     whole_s = int(cut.times_ps[0]) // PS
     return replace(cut, times_ps=cut.times_ps - whole_s * PS, reference_s=cut.reference_s + whole_s)
 

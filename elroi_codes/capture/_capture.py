@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Array, Floats, Ints
-from .._support.epoch import Epoch
+from .._support.dates import Epoch
 from .._support.units import PS, format_duration, rough_duration
 from ._selection import Selection
 from .columns import Collector, array_table
@@ -92,17 +92,19 @@ class Capture:
         """From the first photon to the last."""
         return int(self.times_ps[-1] - self.times_ps[0]) / PS if len(self) else 0.0
 
-    def _rows(self, rows: slice | Array) -> "Capture":
-        """Some of the photons, with the same reference."""
-        channels, positions = (None if side is None else side[rows] for side in (self.channels, self.positions))
-        return replace(self, times_ps=self.times_ps[rows], channels=channels, positions=positions)
 
-    def _coarseness(self, pulse_s: float) -> tuple[str, ...]:
-        """A warning, if the times cannot resolve a pulse this short."""
-        if self.resolution_s <= pulse_s:
-            return ()
-        step = rough_duration(self.resolution_s)
-        return (
-            f"Times come in steps of {step}, too coarse for a pulse of {format_duration(pulse_s)}; the cause is "
-            f"{self._rounding}. Use the detector's own file if you can.",
-        )
+def some_photons(capture: Capture, rows: slice | Array) -> Capture:
+    """Some of a capture's photons, with the same reference."""
+    channels, positions = (None if side is None else side[rows] for side in (capture.channels, capture.positions))
+    return replace(capture, times_ps=capture.times_ps[rows], channels=channels, positions=positions)
+
+
+def coarseness_warnings(capture: Capture, pulse_s: float) -> tuple[str, ...]:
+    """A warning, if the times cannot resolve a pulse this short."""
+    if capture.resolution_s <= pulse_s:
+        return ()
+    step = rough_duration(capture.resolution_s)
+    return (
+        f"Times come in steps of {step}, too coarse for a pulse of {format_duration(pulse_s)}; the cause is "
+        f"{capture._rounding}. Use the detector's own file if you can.",
+    )

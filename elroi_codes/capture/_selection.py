@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
-from .._support.epoch import MJD_OF_JD_ZERO, UNIX_EPOCH
+from .._support.dates import MJD_OF_JD_ZERO, UNIX_EPOCH
 from .._support.errors import InputError, quoted
 from .._support.options import Option, check_limits, comma_list, documents_options, parse_settings, text
 from .._support.units import DAY_S, check_range, exact_duration, parse_duration, unit_seconds

@@ -10,7 +10,7 @@ from .._support.arrays import Ints
 from .._support.errors import InputError
 from .._support.units import PS
 from ..ids._values import Clock
-from ._capture import Capture
+from ._capture import Capture, coarseness_warnings
 
 _MOST_GAPS, _MOST_TRIED = 20, 2000
 _NEIGHBOURS = 50  # The median of so many waits gives the rate to a fifth.
@@ -85,7 +85,7 @@ def summarise(capture: Capture) -> Summary:
             capture.channel_labels.get(n, n): count for n, count in zip(numbers.tolist(), counts.tolist(), strict=True)
         },
         gaps=gaps,
-        notes=(*capture.notes, *capture._coarseness(Clock().pulse_s)),
+        notes=(*capture.notes, *coarseness_warnings(capture, Clock().pulse_s)),
         read_as=capture.read_as,
         unused_columns=capture.unused_columns,
     )

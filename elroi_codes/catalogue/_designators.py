@@ -3,24 +3,35 @@
 import re
 import unicodedata
 
+from .._support.dates import full_year
 from .._support.errors import InputError, quoted
+from .._support.text import is_blank
 
 MAX_NORAD = 999_999_999
 # Alpha-5 fits numbers above 99,999 into a TLE's five columns: a letter stands for the leading 10 to 33.
 _ALPHA5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # I and O would read as digits.
-_FIRST_LAUNCH_YEAR = 57  # Of the 1900s. A smaller two-digit year is of the 2000s.
-# Dashes, question marks, and the words for a value that is still to come. NNA is GCAT's "no number assigned".
-_BLANK = re.compile(
-    r"[-\u2010-\u2015\u2212?._\u2026 ]*|[(\[]?(#?n[/.]?a\.?|nan|nna|none( yet)?|null|nil|t\.?b\.?[acd]\.?|unknown|x{4,}"
-    r"|pending|awaiting [a-z ]+|un(assigned|catalogu?ed)|to be [a-z]+|not yet"
-    r"|not (yet )?(assigned|known|available|applicable|catalogu?ed|launched|issued)( yet)?)[)\]]?",
-    re.IGNORECASE,
-)
+# Catalogue numbers that stand in until an object is identified: analysts' two ranges, and those given at a launch.
+_TEMPORARY = (range(70_000, 100_000), range(270_000, 340_000), range(700_000_000, 1_000_000_000))
+_MADE_UP = re.compile(r"([0-9])\1{3,}|123456?")
+_MADE_UP_LAUNCH = re.compile(r"[0-9]{4}-(000|999)")  # No year has had such a launch.
 
 
-def is_blank(text: str) -> bool:
-    """Whether a cell holds one of the usual ways to say that there is no value."""
-    return _BLANK.fullmatch(text.strip()) is not None
+def is_final(norad: int | None) -> bool:
+    """Whether there is a catalogue number, and it is not a temporary one that will pass to another object."""
+    return norad is not None and not any(norad in span for span in _TEMPORARY)
+
+
+def is_made_up(norad: int | None) -> bool:
+    """Whether a number is one that people type when they have none, such as 99999 or 12345.
+
+    Some of these, such as 11111, also belong to real objects. So it takes other evidence to call one a placeholder.
+    """
+    return _MADE_UP.fullmatch(str(norad)) is not None
+
+
+def is_made_up_designator(cospar: str) -> bool:
+    """Whether a designator is one that people type when they have none, such as 2026-999A."""
+    return _MADE_UP_LAUNCH.match(cospar) is not None
 
 
 def parse_norad(text: str) -> int | None:
@@ -74,6 +85,5 @@ def parse_cospar(text: str) -> str | None:
         return None
     year, launch, piece = found.groups()
     if len(year) == 2:
-        century = "19" if int(year) >= _FIRST_LAUNCH_YEAR else "20"
-        year = century + year
+        year = str(full_year(int(year)))
     return f"{year}-{launch}{piece}"

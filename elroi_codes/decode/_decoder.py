@@ -17,10 +17,10 @@ from .._support import defaults
 from .._support.arrays import Ints
 from .._support.errors import InputError, quoted
 from .._support.progress import Progress, silent
-from .._support.units import check_range
-from ..capture._capture import Capture
+from .._support.units import check_false_match, check_range
+from ..capture._capture import Capture, coarseness_warnings
 from ..ids import _packing
-from ..ids._codebook import Codebook
+from ..ids._codebook import Codebook, words_of
 from ..ids._values import MIN_PULSES_PER_PERIOD, Clock
 from ._combine import check_separate, combined
 from ._method import Method
@@ -121,7 +121,7 @@ class Decoder:
         registered: Codebook | None = None,
     ) -> None:
         check_range("The tolerance, in ppm,", tolerance_ppm, 0, MAX_TOLERANCE_PPM)
-        check_range("The false-match level", false_match, 1e-300, 0.5)
+        check_false_match(false_match)
         if method not in METHODS:
             raise InputError(f"{quoted(method)} is not a method; choose soft or paper.")
         if effort not in EFFORTS:
@@ -129,7 +129,7 @@ class Decoder:
         if registered and registered.shape != codebook.shape:
             raise InputError(f"The `registered` IDs have {registered.shape}, but those searched have {codebook.shape}.")
         for ids in filter(None, (codebook, registered)):
-            if (wrong := _packing.weights(ids._words) != ids.shape.w).any():
+            if (wrong := _packing.weights(words_of(ids)) != ids.shape.w).any():
                 beacon = ids[int(wrong.argmax())]
                 raise InputError(f"{beacon} has {beacon.weight} ones, not {ids.shape.w}; `validate` lists such IDs.")
         self.codebook, self.registered = codebook, registered
@@ -191,7 +191,7 @@ class Decoder:
         Several looks at one stream share a `spending`, so that the level holds for them all. Beside the result is the
         verdict behind each of its beacons.
         """
-        notes = [*capture.notes, *capture._coarseness(min(clock.pulse_s for clock in self.clocks))]
+        notes = [*capture.notes, *coarseness_warnings(capture, min(clock.pulse_s for clock in self.clocks))]
         times_ps, clocks = self._resolved(capture)
         parts = _prepare.parts(times_ps) if clocks or self.periods_s else []
         searched_s = sum(grid.stop_s - grid.start_s for _, grid in parts if not grid.is_slow)
@@ -211,7 +211,7 @@ class Decoder:
         beacons = list(verdicts)
         for (part_ps, grid), model in zip(parts, models, strict=True):
             if model:
-                beacons = [model.ranked(one, part_ps) if one.track._grid is grid else one for one in beacons]
+                beacons = [model.ranked(one, part_ps) if one.track.grid is grid else one for one in beacons]
         unused = max((len(model.objects) for model in models if model and not model.motions), default=0)
         if unused and not beacons:
             notes.append(f"{unused:,} objects are in view, too many to aid the search; for a faint pass, give `norad`.")
@@ -233,7 +233,7 @@ class Decoder:
             for index, capture in enumerate(captures)
         ]
         photons = {
-            stretch.train.track._grid: self._resolved(capture)[0]
+            stretch.train.track.grid: self._resolved(capture)[0]
             for capture, (_, verdicts) in zip(captures, looks, strict=True)
             for verdict in verdicts
             for stretch in verdict.sighting.trains

@@ -17,7 +17,7 @@ from .._support import defaults
 from .._support.errors import InputError
 from .._support.units import PS, check_range
 from ..capture._aperture import cut_to_spot
-from ..capture._capture import Capture
+from ..capture._capture import Capture, some_photons
 from ..capture._read import Recording, checksums, follow_files, paths_of
 from ..capture._selection import Selection
 from ..capture.columns import Collector
@@ -49,13 +49,15 @@ def _without_strays(capture: Capture) -> Capture:
     times_ps = capture.times_ps
     gaps = 1 + np.flatnonzero(np.diff(times_ps) > _STRAY_GAP_S * PS)
     runs = [(first, last) for first, last in pairwise([0, *gaps, len(times_ps)]) if last - first >= _HANDFUL]
-    return capture._rows(slice(runs[0][0], runs[-1][1])) if runs else capture
+    return some_photons(capture, slice(runs[0][0], runs[-1][1])) if runs else capture
 
 
 def _part(capture: Capture, stop: int) -> Capture:
     """What is remembered of the first `stop` photons."""
     times_ps = capture.times_ps[:stop]
-    part = capture._rows(slice(max(stop - MEMORY_PHOTONS, times_ps.searchsorted(times_ps[-1] - MEMORY_S * PS)), stop))
+    part = some_photons(
+        capture, slice(max(stop - MEMORY_PHOTONS, times_ps.searchsorted(times_ps[-1] - MEMORY_S * PS)), stop)
+    )
     whole = int(part.times_ps[0]) // PS
     return replace(part, times_ps=part.times_ps - whole * PS, reference_s=capture.reference_s + whole)
 

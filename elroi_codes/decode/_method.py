@@ -9,7 +9,7 @@ from ..ids._values import CodeShape
 from .curves._curve import Grid
 from .curves._motion import Motion
 from .curves._phases import Phases
-from .curves._track import Track
+from .curves._track import FittedTrack
 from .match._verdict import MatchRule
 from .search._plan import Depth
 from .track._train import Train
@@ -47,7 +47,7 @@ class Method(MatchRule, Protocol):
     def motions(self, grid: Grid) -> Motions:
         """The kinds of motion to try when no orbit is known."""
 
-    def cut(self, phases: Phases, track: Track, shape: CodeShape) -> Train:
+    def cut(self, phases: Phases, track: FittedTrack, shape: CodeShape) -> Train:
         """Cut the photons, whose `phases` are against `track`, and fold them into n bits."""
 
     def confirms(self, phases: Phases, train: Train) -> bool:

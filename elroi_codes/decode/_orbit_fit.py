@@ -17,7 +17,7 @@ from ._result import OrbitFit
 from .curves._curve import Span, between
 from .curves._motion import DRIFT_SIGMA, MAX_DRIFT
 from .curves._statistics import poisson_llr
-from .curves._track import Track
+from .curves._track import FittedTrack
 
 # Measuring the curve. These are empirical: more points, or a wider window, give noisier points.
 _POINTS = 40
@@ -47,7 +47,7 @@ class MeasuredCurve:
 
 
 def measure_curve(
-    times_ps: Ints, track: Track, span_s: Span, count: int = _POINTS, least_nats: float = _POINT_NATS
+    times_ps: Ints, track: FittedTrack, span_s: Span, count: int = _POINTS, least_nats: float = _POINT_NATS
 ) -> MeasuredCurve:
     """Correct the track, stretch by stretch, by the mean offset of its photons, so that its prior has no say.
 
@@ -55,7 +55,7 @@ def measure_curve(
     """
     points = []
     for stretch_s in pairwise(np.linspace(*span_s, count + 1)):
-        phases = track._phases(between(times_ps, *stretch_s))
+        phases = track.phases(between(times_ps, *stretch_s))
         on_pulse, background = phases.in_window(_WINDOW_PULSES), phases.expected(_WINDOW_PULSES)
         photons = int(on_pulse.sum())
         if poisson_llr(photons, background) <= least_nats:

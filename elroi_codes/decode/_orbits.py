@@ -6,7 +6,6 @@ the offset.
 """
 
 import math
-import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -16,6 +15,7 @@ import numpy as np
 from .._support.arrays import Ints
 from .._support.errors import InputError
 from ..capture._capture import Capture
+from ..catalogue._designators import is_made_up
 from ..orbit._geometry import COAST_S, Vantage
 from ..orbit._orbit import Orbit, nearest
 from ..orbit._sky import BelowHorizon, Sky, orbit_notes
@@ -35,8 +35,6 @@ _LEAST_LIMIT_S = 0.1  # Keeps the prior on the offset from having no width.
 _CLEAR_ODDS = 100
 _MOST_ERROR_SCALE = 10  # In chi-square for each point: the most that is put down to errors outside the model,
 _NO_FIT = 20  # and the level at which an object does not fit at all.
-
-_MADE_UP_NUMBER = re.compile(r"([789])\1{4,}")  # Such as 99999, which no catalogue gives to one object.
 
 
 @dataclass(frozen=True)
@@ -121,7 +119,7 @@ def _is_close(fits: tuple[OrbitFit, ...]) -> bool:
 
 
 def _is_own_number(norad: int, everyone: list[Orbit]) -> bool:
-    return sum(one.norad == norad for one in everyone) <= 1 and not _MADE_UP_NUMBER.fullmatch(str(norad))
+    return sum(one.norad == norad for one in everyone) <= 1 and not is_made_up(norad)
 
 
 def _label(orbit: Orbit, everyone: list[Orbit]) -> str:

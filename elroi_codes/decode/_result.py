@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from ..ids._values import BeaconId
-from .curves._track import Track
+from .curves._track import FittedTrack
 from .track._train import Train
 
 Status: TypeAlias = Literal["identified", "unregistered", "inconclusive", "no_signal"]
@@ -100,9 +100,9 @@ class Beacon:
     """If looks were combined, the index of the one that each of `_stretches` is from."""
 
     @property
-    def track(self) -> Track:
+    def track(self) -> FittedTrack:
         """When the beacon's pulses arrive: its period, phase and delay curve."""
-        return self._train.track._against(self._train.nominal)
+        return self._train.track.against(self._train.nominal)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ._method import Method, Motions
 from .curves import _motion
 from .curves._curve import Grid
 from .curves._phases import Phases
-from .curves._track import Track
+from .curves._track import FittedTrack
 from .match._evidence import Evidence
 from .match._reading import Reading
 from .match._soft_match import match_soft
@@ -49,7 +49,7 @@ class SoftMethod(Method):
         searched = [replace(motion, share=share) for motion, share in shares.items()]
         return Motions(searched, followed=[*reversed(shares)])
 
-    def cut(self, phases: Phases, track: Track, shape: CodeShape) -> Train:
+    def cut(self, phases: Phases, track: FittedTrack, shape: CodeShape) -> Train:
         train = best_cut(phases, track, shape.n).counted_once(shape.w / shape.n)
         if train.nats > _PLENTY_NATS:
             return train

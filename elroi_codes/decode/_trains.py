@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from .._support.arrays import Ints
+from .._support.defaults import DOPPLER
 from .._support.progress import Progress
 from ..ids._values import CodeShape
 from ._method import Method, Motions
 from .curves._curve import Grid
-from .curves._motion import DOPPLER, Motion, alongside
+from .curves._motion import Motion, alongside
 from .curves._phases import Phases
-from .curves._track import Track
+from .curves._track import FittedTrack
 from .match._views import TIE_NATS, Strands, other_clocks
 from .search._candidates import Candidate, find_candidate
 from .search._clocks import Clocks
@@ -95,7 +96,7 @@ class TrainFinder:
         if settings.method.adapts and not self._rideshare:  # In a crowd, neighbours would pass for a wide pulse.
             track, phases, pulse = on_true_pulse(times_ps, track, motions.followed, settings.resolution_s)
         else:
-            phases = track._phases(times_ps)
+            phases = track.phases(times_ps)
             pulse = measure_pulse(phases, settings.resolution_s)
         train = self._cut(track, phases, pulse.width_s)
         if candidate.margin > 0 and not settings.method.confirms(phases, train):
@@ -111,13 +112,13 @@ class TrainFinder:
         start_s, stop_s = train.track.span_s
         is_whole = stop_s - start_s > _WHOLE_SHARE * (self._grid.stop_s - self._grid.start_s)
         if self._settings.method.adapts and is_whole and not self._rideshare:
-            motion = alongside(self._grid, train.track._curve)
+            motion = alongside(self._grid, train.track.curve)
             self._rideshare = Motions([motion], [motion])
 
     def set_aside(self, view: View) -> None:
         """Leave these trains' photons out of the rest of the search."""
         for train in view:
-            self._times_ps = set_aside(train.track._phases(self._times_ps), is_crowded=bool(self._rideshare))
+            self._times_ps = set_aside(train.track.phases(self._times_ps), is_crowded=bool(self._rideshare))
 
     def _search(self, times_ps: Ints, motions: Sequence[Motion], effort: str, progress: Progress) -> Candidate | None:
         """Search the clock that the photons suggest, if any period is allowed; and then the nominal ones."""
@@ -154,10 +155,10 @@ class TrainFinder:
         if listed and math.isclose(listed.period_s, period_s) and may_be_listed:
             clock = listed  # Its pulse has not been shown to differ from the listed one.
         delays_s = [0.0] if strands.is_faster else [strand * own.clock.period_s for strand in strands.lit]
-        tracks = [Track._numbered(clock, own._grid, own._curve + delay_s, own.span_s) for delay_s in delays_s]
-        return [self._cut(one, one._phases(self._times_ps), train.measured_pulse_s or clock.pulse_s) for one in tracks]
+        tracks = [FittedTrack.along(clock, own.grid, own.curve + delay_s, own.span_s) for delay_s in delays_s]
+        return [self._cut(one, one.phases(self._times_ps), train.measured_pulse_s or clock.pulse_s) for one in tracks]
 
-    def _cut(self, track: Track, phases: Phases, pulse_s: float) -> Train:
+    def _cut(self, track: FittedTrack, phases: Phases, pulse_s: float) -> Train:
         """The train on this track, with its measured pulse and the nominal clock that it is reported against."""
         settings, period_s = self._settings, track.clock.period_s
         train = settings.method.cut(phases, track, settings.shape)

@@ -10,7 +10,7 @@ from .._support import defaults
 from .._support.errors import InputError
 from .._support.progress import Deadline, Progress, silent
 from .._support.units import check_range
-from ..ids._codebook import Codebook
+from ..ids._codebook import Codebook, codebook_of, words_of
 from ..ids._values import CodeShape
 from .families._attempts import best_attempt
 from .families._choice import plans_for
@@ -107,7 +107,7 @@ def generate(
 
     def new_growth(deadline: Deadline) -> Growth:
         rng = np.random.default_rng(seed)
-        return Growth(shape, start._words, target, rng, deadline, progress, image_dmin=image_dmin)
+        return Growth(shape, words_of(start), target, rng, deadline, progress, image_dmin=image_dmin)
 
     best, interrupted = best_attempt(plans, new_growth, limit)
     growth = best.growth
@@ -115,4 +115,4 @@ def generate(
     if distinct_images:  # The seed gives other IDs without it.
         origin["images"] = "distinct"
     optimal = growth.optimal or len(growth.words) == johnson_bound(shape)
-    return Design(Codebook._packed(growth.words, shape), origin, optimal, interrupted)
+    return Design(codebook_of(growth.words, shape), origin, optimal, interrupted)

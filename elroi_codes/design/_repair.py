@@ -8,7 +8,7 @@ import numpy as np
 from .._support.arrays import Words
 from .._support.progress import Deadline
 from ..ids import _packing, _scan
-from ..ids._codebook import Codebook
+from ..ids._codebook import Codebook, codebook_of, words_of
 from ..ids._values import CodeShape
 from .families._growth import Growth
 from .proof._conflicts import conflict_graph, large_independent_set
@@ -28,10 +28,10 @@ def repair(codebook: Codebook, validation: Validation) -> Codebook:
     Returns:
         The IDs that are kept, in the same order.
     """
-    words, shape = codebook._words, codebook.shape
+    words, shape = words_of(codebook), codebook.shape
     if validation.truncated:
-        return Codebook._packed(_without_unlisted_faults(words, shape), shape)
-    return Codebook._packed(_without_faults(words, validation.violations), shape)
+        return codebook_of(_without_unlisted_faults(words, shape), shape)
+    return codebook_of(_without_faults(words, validation.violations), shape)
 
 
 def _without_faults(words: Words, faults: tuple[Violation, ...]) -> Words:

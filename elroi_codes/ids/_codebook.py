@@ -50,13 +50,6 @@ class Codebook:
         self._shape = shape or CodeShape()
         self._words = _packing.from_integers(map(self._bits_of, ids), self._shape.n)
 
-    @classmethod
-    def _packed(cls, words: Words, shape: CodeShape) -> "Codebook":
-        """A codebook of words that are already packed, as `_packing` describes."""
-        codebook = cls((), shape)
-        codebook._words = np.ascontiguousarray(words)
-        return codebook
-
     def _bits_of(self, beacon: BeaconId) -> int:
         if beacon.n != self.shape.n:
             raise InputError(f"{beacon} has {beacon.n} bits, but the code's IDs have {self.shape.n}.")
@@ -96,12 +89,6 @@ class Codebook:
         word: Words = _packing.from_integers([self._bits_of(beacon)], self.shape.n)[0]
         return word
 
-    def _within(self, word: BeaconId, radius: int) -> tuple[Ints, Array]:
-        """The indexes of the IDs within `radius` bits of `word`, and their distances."""
-        from . import _scan
-
-        return _scan.within(self._words, self._word(word), self.shape.n, radius)
-
     def nearest(self, word: BeaconId, *, count: int = 1) -> list[Match]:
         """Find the IDs nearest to a word, at any shift.
 
@@ -128,3 +115,22 @@ class Codebook:
         beacon = self[index]
         bit_errors, shift = beacon.align(word)
         return Match(index, beacon, shift, bit_errors)
+
+
+def words_of(codebook: Codebook) -> Words:
+    """The IDs as the kernels take them: one row of 64-bit words for each, as `_packing` describes."""
+    return codebook._words
+
+
+def codebook_of(words: Words, shape: CodeShape) -> Codebook:
+    """The inverse of `words_of`."""
+    codebook = Codebook((), shape)
+    codebook._words = np.ascontiguousarray(words)
+    return codebook
+
+
+def within(codebook: Codebook, word: BeaconId, radius: int) -> tuple[Ints, Array]:
+    """The indexes of the IDs within `radius` bits of `word`, and their distances."""
+    from . import _scan
+
+    return _scan.within(codebook._words, codebook._word(word), codebook.shape.n, radius)

@@ -8,7 +8,7 @@ from .._support.errors import InputError
 from .._support.files import PathLike, write_text
 from .._support.text import SPREADSHEET_ERROR, Text, read_text, unix_lines
 from . import _packing
-from ._codebook import Codebook
+from ._codebook import Codebook, codebook_of, words_of
 from ._header import Header
 from ._values import CodeShape, parse_bits
 
@@ -49,7 +49,7 @@ def parse_id_file(text: Text, shape: CodeShape) -> IdFile:
         lines.append(number)
     if not values:
         raise InputError(f"{text.name} holds no IDs; put one on each line.")
-    return IdFile(text.name, Codebook._packed(_packing.from_integers(values, shape.n), shape), lines)
+    return IdFile(text.name, codebook_of(_packing.from_integers(values, shape.n), shape), lines)
 
 
 def read_id_file(path: PathLike, *, n: int | None = None, w: int | None = None, dmin: int | None = None) -> IdFile:
@@ -114,7 +114,7 @@ def format_ids(codebook: Codebook, origin: Mapping[str, object] | None = None) -
     """
     settings = [_ENDS_A_SETTING.sub("_", f"{key}={value}") for key, value in (origin or {}).items()]
     header = " ".join(["#", str(codebook.shape), *settings])
-    return "\n".join([header, *_packing.to_hex(codebook._words, codebook.shape.n), ""])
+    return "\n".join([header, *_packing.to_hex(words_of(codebook), codebook.shape.n), ""])
 
 
 def write_ids(path: PathLike, codebook: Codebook, *, force: bool = False) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from .._support.arrays import Array, Ints, Words
 from .._support.errors import InputError, quoted
 from . import _packing
-from ._codebook import Codebook
+from ._codebook import Codebook, codebook_of, words_of
 from ._values import BeaconId, CodeShape
 
 CHANGES = ("reversed", "inverted", "reversed_inverted", "bits_in_byte", "byte_order")
@@ -35,30 +35,30 @@ class Image:
     order: Ints
     inverts: bool = False
 
-    def _of_bits(self, bits: Array) -> Words:
+    def of_bits(self, bits: Array) -> Words:
         return _packing.from_bits(bits[:, self.order] ^ np.uint8(self.inverts))
 
     def of(self, beacon: BeaconId) -> BeaconId:
         """What a beacon with this fault sends."""
-        (word,) = self._of_bits(_packing.bits_of(beacon.bits, beacon.n)[None])
+        (word,) = self.of_bits(_packing.bits_of(beacon.bits, beacon.n)[None])
         return BeaconId(_packing.to_integer(word), beacon.n)
 
     def of_all(self, codebook: Codebook) -> Codebook:
         """The image of each ID, in the same order."""
-        shape, words = codebook.shape, np.empty_like(codebook._words)
+        shape, words = codebook.shape, np.empty_like(words_of(codebook))
         for first in range(0, len(words), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
-            words[rows] = self._of_bits(_packing.to_bits(codebook._words[rows], shape.n))
-        return Codebook._packed(words, CodeShape(shape.n, shape.n - shape.w if self.inverts else shape.w, shape.dmin))
+            words[rows] = self.of_bits(_packing.to_bits(words_of(codebook)[rows], shape.n))
+        return codebook_of(words, CodeShape(shape.n, shape.n - shape.w if self.inverts else shape.w, shape.dmin))
 
     def nearest(self, word: BeaconId, codebook: Codebook, count: int) -> Codebook:
         """The `count` images that are nearest to `word`. The fault is undone on the word, and not done to every ID."""
         from . import _scan  # Only a search needs numba, which is slow to import.
 
         if len(codebook) > count:
-            table = self._of_bits(_packing.rotated_rows(_packing.bits_of(word.bits, word.n))).T
-            chosen = np.argsort(_scan.least_distances(codebook._words, table), kind="stable")[:count]
-            codebook = Codebook._packed(codebook._words[chosen], codebook.shape)
+            table = self.of_bits(_packing.rotated_rows(_packing.bits_of(word.bits, word.n))).T
+            chosen = np.argsort(_scan.least_distances(words_of(codebook), table), kind="stable")[:count]
+            codebook = codebook_of(words_of(codebook)[chosen], codebook.shape)
         return self.of_all(codebook)
 
 
@@ -86,7 +86,7 @@ def images(n: int) -> tuple[Image, ...]:
 def originals(beacon: BeaconId, codebook: Codebook) -> list[tuple[BeaconId, Image]]:
     """The other IDs that would be read as `beacon` if they were sent wrongly, each with the fault that does it."""
     rotations, faults = _packing.rotated_rows(_packing.bits_of(beacon.bits, beacon.n)), images(beacon.n)
-    found = _others_among(np.stack([image._of_bits(rotations) for image in faults]), beacon, codebook)
+    found = _others_among(np.stack([image.of_bits(rotations) for image in faults]), beacon, codebook)
     return [(other, faults[groups[0]]) for other, groups in found]
 
 
@@ -103,11 +103,11 @@ def _others_among(suspects: Words, beacon: BeaconId, codebook: Codebook) -> list
     # A table of the last few bits rules out nearly every ID in one pass.
     mask, is_suspect = np.uint64((1 << _HASH_BITS) - 1), np.zeros(1 << _HASH_BITS, bool)
     is_suspect[suspects[..., -1] & mask] = True
-    alike = np.flatnonzero(is_suspect[(codebook._words[:, -1] & mask).view(np.int64)])
-    alike = alike[np.isin(codebook._words[alike, -1], suspects[..., -1])]
+    alike = np.flatnonzero(is_suspect[(words_of(codebook)[:, -1] & mask).view(np.int64)])
+    alike = alike[np.isin(words_of(codebook)[alike, -1], suspects[..., -1])]
     found = []
     for index in alike.tolist():
-        groups = np.flatnonzero((suspects == codebook._words[index]).all(axis=2).any(axis=1))
+        groups = np.flatnonzero((suspects == words_of(codebook)[index]).all(axis=2).any(axis=1))
         if len(groups) and codebook[index].distance(beacon):
             found.append((codebook[index], groups.tolist()))
     return found

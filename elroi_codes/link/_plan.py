@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 from .._support import defaults
 from .._support.errors import InputError
-from .._support.units import check_range
+from .._support.units import check_false_match, check_range
 from ..orbit._elements import ElementSet
 from ..orbit._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
 from ..orbit._site import Site
@@ -106,7 +106,7 @@ def plan(
     check_range("The number of hours", hours, 1 / _HOUR_S, _MOST_HOURS)
     check_range("The elevation limit, in degrees,", min_elevation_deg, 0, 89)
     check_range("The number of IDs", count, 1, 1e15)
-    check_range("The false-match level", false_match, 1e-300, 0.5)
+    check_false_match(false_match)
     end = start + timedelta(hours=hours)
     pairs, missing = _paired(nearest(orbits, start + (end - start) / 2), targets)
     if len(pairs) * hours > _MOST_OBJECT_HOURS:

@@ -12,14 +12,13 @@ import numpy as np
 
 from .._support.arrays import Array, Floats
 from .._support.units import DAY_S
-from ..orbit._geometry import EARTH_RADIUS_KM
+from ..orbit._geometry import EARTH_RADIUS_KM, Topocentre
 from ..orbit._site import Site
-from ..orbit._time import julian, timescale
+from ..orbit._time import timescale
 from . import _light
 from ._budget import air_of, night_sky, reference_rates
 from ._link import Link
 
-_EARTH_RADIANS_S = 7.292_115_855e-5  # Of sidereal time.
 _AU_KM = erfa.DAU / 1000
 _BODY_STEP_S = 3600  # Over an hour, even the Moon's path is straight to a thousandth of a degree.
 
@@ -49,41 +48,24 @@ class View:
         return signal_hz * dimming, host_hz * dimming * lit + sky_hz * sky + link.dark_rate_hz
 
 
-class Observer:
-    """A site, from `start` for so many `seconds`. Its methods take times in seconds after `start`."""
+class Observer(Topocentre):
+    """A site with its Sun and its Moon, from `start` for so many `seconds`."""
 
     def __init__(self, site: Site, start: datetime, seconds: float) -> None:
-        self._latitude, longitude = np.radians([site.latitude_deg, site.longitude_deg])
-        place_km = erfa.gd2gc(erfa.WGS84, 0, self._latitude, site.height_m) / 1000
-        self._from_axis_km, self._from_equator_km = place_km[0], place_km[2]
+        super().__init__(site, start)
         moment = timescale().from_datetime(start)
-        self._sidereal = erfa.gmst82(moment.whole, moment.ut1_fraction) + longitude
-
         self._body_times_s = np.arange(-_BODY_STEP_S, seconds + 2 * _BODY_STEP_S, _BODY_STEP_S, dtype=float)
         date = moment.whole, moment.tt_fraction + self._body_times_s / DAY_S
         to_date = erfa.pnm80(*date)  # The true equinox that it gives is within 20 arcseconds of TEME's.
         self._sun_km = -_AU_KM * erfa.rxp(to_date, erfa.epv00(*date)[0]["p"])
         self._moon_km = _AU_KM * erfa.rxp(to_date, erfa.moon98(*date)["p"])
-        self._julian = julian(start)
-
-    def julian(self, times_s: Floats) -> tuple[Floats, Floats]:
-        """The Julian dates in UTC, in two parts."""
-        whole, fraction = self._julian
-        return np.full(len(times_s), whole), fraction + times_s / DAY_S
-
-    def _place_and_zenith(self, times_s: Floats) -> tuple[Floats, Floats]:
-        angle = self._sidereal + _EARTH_RADIANS_S * times_s
-        outward = np.stack([np.cos(angle), np.sin(angle), np.zeros_like(angle)], axis=-1)
-        pole = np.array([0.0, 0.0, 1.0])
-        place = self._from_axis_km * outward + self._from_equator_km * pole
-        return place, np.cos(self._latitude) * outward + np.sin(self._latitude) * pole
 
     def _body(self, samples_km: Floats, times_s: Floats) -> Floats:
         return np.stack([np.interp(times_s, self._body_times_s, axis) for axis in samples_km.T], axis=-1)
 
     def elevation_deg(self, positions: Floats, times_s: Floats) -> Floats:
         """The elevation of whatever is at these positions."""
-        place, zenith = self._place_and_zenith(times_s)
+        place, zenith = self.place_and_zenith(times_s)
         return 90 - _angle_deg(positions - place, zenith)
 
     def sun_elevation_deg(self, times_s: Floats) -> Floats:
@@ -92,11 +74,10 @@ class Observer:
 
     def view(self, positions: Floats, times_s: Floats) -> View:
         """How a satellite at these positions looks."""
-        place, zenith = self._place_and_zenith(times_s)
+        place, zenith = self.place_and_zenith(times_s)
         sun, moon = self._body(self._sun_km, times_s), self._body(self._moon_km, times_s)
         offset = positions - place
-        angle = self._sidereal + _EARTH_RADIANS_S * times_s
-        east = np.stack([-np.sin(angle), np.cos(angle), np.zeros_like(angle)], axis=-1)
+        east = self.east(times_s)
         north = np.cross(zenith, east)
         # The Earth hides the Sun's centre if that is nearer to its own than its limb is.
         limb_deg = np.degrees(np.arcsin((EARTH_RADIUS_KM / _length(positions)).clip(max=1)))

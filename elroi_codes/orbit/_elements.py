@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from sgp4.api import WGS72, Satrec
 
+from .._support.dates import full_year
 from .._support.errors import InputError, quoted
 from .._support.text import Text
 from ..catalogue import _tle
@@ -30,7 +31,6 @@ _OMM_NUMBERS = (
 _OMM_KEYS = {key.lower().replace("_", ""): key for key in ("EPOCH", *_OMM_NUMBERS)}
 _SGP4_EPOCH_JD = 2_433_281.5  # `sgp4init` counts days from the start of 31 December 1949.
 _MINUTES_PER_DAY = 1440
-_FIRST_EPOCH_YEAR = 57  # Of the 1900s. A smaller two-digit year is of the 2000s.
 _TLE_NUMBERS = re.compile(r"[-+ .0-9]+")
 # A sign, the digits after an implied point, and a power of ten. A power of two digits pushes the rest to the left.
 _TLE_POWER = re.compile(r" ?([-+ ]?|0(?=[0-9]{5}))([ 0-9]{4,5})([-+ ][0-9]{1,2})")
@@ -138,8 +138,7 @@ def _from_tle(first: str, second: str) -> tuple[datetime, _MeanElements]:
         )
     except ValueError:
         raise InputError("The element set's numbers are not in their columns.") from None
-    century = 1900 if year >= _FIRST_EPOCH_YEAR else 2000
-    return datetime(century + year, 1, 1, tzinfo=UTC) + timedelta(days=day_of_year - 1), elements
+    return datetime(full_year(year), 1, 1, tzinfo=UTC) + timedelta(days=day_of_year - 1), elements
 
 
 def _check_theory(fields: dict[str, str], first_line: str) -> None:

@@ -25,7 +25,7 @@ _SPELLINGS = {
     "TOD": r"TOD(EARTH)?|TRUEOFDATE",
     "MOD": r"MOD(EARTH)?|MEANOFDATE",
 }
-_EARTH_RAD_S = 7.292115e-5  # The Earth's rate of rotation, from WGS84.
+EARTH_RAD_S = 7.292_115_855e-5  # The Earth's rate of rotation, which is that of sidereal time.
 _ROWS_AT_ONCE = 10_000  # The series for nutation takes a kilobyte or two for each.
 
 
@@ -62,7 +62,7 @@ def to_teme(frame: str, times_s: Floats, states: Floats) -> Floats:
 
     states = states.copy()
     if frame == EARTH_FIXED:
-        states[:, 1:] += np.cross([0, 0, _EARTH_RAD_S], states[:, :1])
+        states[:, 1:] += np.cross([0, 0, EARTH_RAD_S], states[:, :1])
     for first in range(0, len(times_s), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
         moments = skyfield_time(times_s[rows])

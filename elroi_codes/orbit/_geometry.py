@@ -1,8 +1,8 @@
 """Where a satellite is, as seen from a telescope, and how long its light takes.
 
-An orbit's model gives the satellite's position and velocity at the moment that light arrives, and skyfield gives the
-site's. The light left earlier, so the satellite is moved back along its velocity by one light time, found by iteration.
-All vectors are in SGP4's own frame (TEME: true equator, mean equinox), in km and km/s.
+An orbit's model gives the satellite's position and velocity at the moment that light arrives, and `Topocentre` gives
+the site's. The light left earlier, so the satellite is moved back along its velocity by one light time, which is found
+by iteration. All vectors are in SGP4's own frame (TEME: true equator, mean equinox), in km and km/s.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ import numpy as np
 from .._support.arrays import Array, Floats
 from .._support.units import DAY_S
 from ._ephemeris import Arcs
+from ._frames import EARTH_RAD_S
 from ._interpolate import EARTH_GM
 from ._orbit import propagate
 from ._site import Site
@@ -23,6 +24,7 @@ LIGHT_KM_S = 299_792.458
 
 _LIGHT_TIME_ITERATIONS = 3  # Each shrinks the error by v/c, which is below 4e-5.
 EARTH_RADIUS_KM, _EARTH_J2 = 6378.137, 1.08263e-3  # From WGS84. J2 is the pull of the equator's bulge.
+_POLE = np.array([0.0, 0.0, 1.0])
 
 COAST_S = 60
 """How far a table may be continued past its end. The forces that are left out move a low orbit 1 or 2 m in this."""
@@ -52,23 +54,46 @@ class Sightline:
         return delay
 
 
+class Topocentre:
+    """A site as it turns with the Earth. Its methods take times in seconds after `start`.
+
+    TEME's x axis is at the sidereal angle (GMST of 1982) west of Greenwich. Polar motion is left out.
+    """
+
+    def __init__(self, site: Site, start: datetime) -> None:
+        import erfa
+
+        self._latitude, longitude = np.radians([site.latitude_deg, site.longitude_deg])
+        self._from_axis_km, _, self._from_equator_km = erfa.gd2gc(erfa.WGS84, 0, self._latitude, site.height_m) / 1000
+        moment = timescale().from_datetime(start)
+        self._angle_at_start = erfa.gmst82(moment.whole, moment.ut1_fraction) + longitude
+        self._julian = julian(start)
+
+    def julian(self, times_s: Floats) -> tuple[Floats, Floats]:
+        """The Julian dates in UTC, in two parts."""
+        whole, fraction = self._julian
+        return np.full(len(times_s), whole), fraction + times_s / DAY_S
+
+    def place_and_zenith(self, times_s: Floats) -> tuple[Floats, Floats]:
+        """The site's position in km, and the unit vector straight up from it."""
+        angle = self._angle_at_start + EARTH_RAD_S * times_s
+        outward = np.stack([np.cos(angle), np.sin(angle), np.zeros_like(angle)], axis=-1)
+        place = self._from_axis_km * outward + self._from_equator_km * _POLE
+        return place, np.cos(self._latitude) * outward + np.sin(self._latitude) * _POLE
+
+    def east(self, times_s: Floats) -> Floats:
+        """The unit vector due east from the site."""
+        angle = self._angle_at_start + EARTH_RAD_S * times_s
+        return np.stack([-np.sin(angle), np.cos(angle), np.zeros_like(angle)], axis=-1)
+
+
 class Vantage:
     """A site at the moments, `times_s` after `start`, at which light reaches it."""
 
     def __init__(self, site: Site, start: datetime, times_s: Floats) -> None:
-        from skyfield.api import wgs84
-        from skyfield.sgp4lib import TEME
-
-        moments = timescale().from_datetime(start) + times_s / DAY_S
-
-        def place_km(height_m: float) -> Any:
-            return wgs84.latlon(site.latitude_deg, site.longitude_deg, height_m).at(moments).frame_xyz(TEME).km.T
-
-        self._place = place_km(site.height_m)
-        self._zenith = place_km(site.height_m + 1000) - self._place  # A step of 1 km, and so a unit vector.
-        whole, fraction = julian(start)
-        self._jd_whole = np.full(len(times_s), whole)
-        self._jd_fraction = fraction + times_s / DAY_S
+        topocentre = Topocentre(site, start)
+        self._place, self._zenith = topocentre.place_and_zenith(times_s)
+        self._jd_whole, self._jd_fraction = topocentre.julian(times_s)
 
     def sight(self, model: Any, along_track_s: float = 0.0, *, coast_s: float = 0.0) -> Sightline:
         """The satellite of an orbit's `model`, running `along_track_s` ahead of it.

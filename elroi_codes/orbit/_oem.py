@@ -7,15 +7,16 @@ velocity in km/s and perhaps an acceleration. A manoeuvre starts a new segment.
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from functools import lru_cache, partial
 
 import numpy as np
 
 from .._support.arrays import Floats
+from .._support.dates import date_in_year
 from .._support.errors import InputError, quoted
-from .._support.text import Text, unix_lines
-from ..catalogue._designators import is_blank, parse_cospar, parse_norad
+from .._support.text import Text, is_blank, unix_lines
+from ..catalogue._designators import parse_cospar, parse_norad
 from ..catalogue._records import walk_xml
 from ._ephemeris import Arc, Ephemeris, arcs_of
 from ._frames import OF_DATE, frame_named
@@ -171,7 +172,7 @@ def _day(text: str) -> int | None:
     """The Modified Julian Date of a year, a month and a day, or of a year and a day of that year."""
     year, rest = int(text[:4]), text[5:]
     try:
-        day = date.fromisoformat(text) if "-" in rest else date(year, 1, 1) + timedelta(days=int(rest) - 1)
-    except (OverflowError, ValueError):
+        day = date.fromisoformat(text) if "-" in rest else date_in_year(year, int(rest))
+    except ValueError:
         return None
-    return (day - _MJD_ZERO).days if day.year == year and year in _YEARS else None
+    return (day - _MJD_ZERO).days if year in _YEARS else None

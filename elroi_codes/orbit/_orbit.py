@@ -9,7 +9,8 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS, SatrecArray
 
 from .._support.arrays import Array, Floats
-from ..catalogue._designators import is_blank
+from .._support.text import is_blank
+from ..catalogue._designators import is_final, is_made_up, is_made_up_designator
 from ._elements import ElementSet
 from ._ephemeris import Arcs, Ephemeris
 
@@ -17,10 +18,7 @@ Orbit: TypeAlias = ElementSet | Ephemeris
 
 OLD_DAYS = 7  # Elements farther than this from a pass earn a warning. It is a rule of thumb.
 
-# Numbers that may stand for several objects: the temporary ones from 70000 to 99999, and those that people make up.
-_PLACEHOLDER_NUMBER = re.compile(r"None|[789][0-9]{4}|([0-9])\1{3,}|123456?")
 _PLACEHOLDER_NAME = re.compile(r"(tba\W*)?(to be assigned|object|sat|satellite|cubesat|payload|unknown|analyst)?", re.I)
-_PLACEHOLDER_LAUNCH = re.compile(r"-(000|999)")  # No year has had such a launch.
 _ONE_ISSUE = timedelta(hours=1)  # Sets for one object are seldom closer than this; those for one deployment are.
 
 
@@ -38,7 +36,7 @@ def nearest(orbits: Iterable[Orbit], moment: datetime) -> list[Orbit]:
 
 
 def _has_real_number(orbit: Orbit) -> bool:
-    return _PLACEHOLDER_NUMBER.fullmatch(str(orbit.norad)) is None
+    return is_final(orbit.norad) and not is_made_up(orbit.norad)
 
 
 def _identity(orbit: Orbit) -> object:
@@ -47,7 +45,7 @@ def _identity(orbit: Orbit) -> object:
         return orbit.norad
     name = (orbit.name or "").casefold()
     is_named = not (is_blank(name) or _PLACEHOLDER_NAME.fullmatch(name))
-    if is_named or (orbit.cospar and not _PLACEHOLDER_LAUNCH.search(orbit.cospar)):
+    if is_named or (orbit.cospar and not is_made_up_designator(orbit.cospar)):
         return orbit.norad, name, orbit.cospar
     return orbit
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._support import defaults
 from .._support.arrays import Floats
-from .._support.epoch import Epoch
+from .._support.dates import Epoch
 from .._support.errors import InputError
 from .._support.files import PathLike
 from .._support.units import check_range

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._support.arrays import Floats
-from .._support.epoch import MJD_OF_JD_ZERO, Epoch
+from .._support.dates import MJD_OF_JD_ZERO, Epoch, date_in_year
 from .._support.errors import InputError, quoted
 from .._support.units import DAY_S
 
@@ -38,8 +38,7 @@ def parse_utc(text: str) -> datetime:
     try:
         if found := re.fullmatch(r"([0-9]{4})-([0-9]{3})T(.*)", plain):
             year, day_of_year, time_of_day = found.groups()
-            date = datetime(int(year), 1, 1) + timedelta(days=int(day_of_year) - 1)
-            plain = f"{date:%Y-%m-%d}T{time_of_day}"
+            plain = f"{date_in_year(int(year), int(day_of_year))}T{time_of_day}"
         if len(plain) <= _DATE_LENGTH:
             raise ValueError("A date alone would pass for midnight.")
         return as_utc(datetime.fromisoformat(plain))

@@ -36,24 +36,10 @@ HAS_DETAILS = (
 MAX_TEXT = 1000  # Characters. Far more than any real name, so longer text is a misread file.
 _MAX_NAMES_SHOWN = 5  # In a warning, since a catalogue repeats hundreds.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
-# Catalogue numbers that stand in until an object is identified: analysts' two ranges, and those given at a launch.
-_TEMPORARY = (range(70_000, 100_000), range(270_000, 340_000), range(700_000_000, 1_000_000_000))
-
-_MADE_UP = re.compile(r"([0-9])\1{3,}|12345|123456")
 _PUNCTUATION = re.compile(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])")  # But for that between digits: 1-1 is not 11.
 _SEPARATOR = re.compile(r"[\W_]+")
 
 _clock = lru_cache(maxsize=256)(Clock)  # A million rows have few clocks between them.
-
-
-def is_final(norad: int | None) -> bool:
-    """Whether there is a catalogue number, and one that its object will keep."""
-    return norad is not None and not any(norad in span for span in _TEMPORARY)
-
-
-def is_made_up(norad: int | None) -> bool:
-    """Whether a number is one that people type when they have none, such as 99999."""
-    return _MADE_UP.fullmatch(str(norad)) is not None
 
 
 def plain_label(label: str) -> str:

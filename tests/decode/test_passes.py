@@ -53,7 +53,7 @@ def test_passes_with_no_orbit(decoder, height_km, weather):
         capture, origins = simulate_with_truth(scene, seed)
         (beacon,) = decoder.decode(capture).beacons
         assert beacon.id == source.id
-        offsets = np.abs(beacon.track._cycles(capture.times_ps[origins == 0]))
+        offsets = np.abs(beacon.track.cycles(capture.times_ps[origins == 0]))
         shares.append(np.mean(offsets < beacon._train.cut_pulses / 250 / 2))
     assert sorted(shares)[1] >= 0.9
 

@@ -3,6 +3,7 @@ import pytest
 import plain
 from elroi_codes import Codebook, CodeShape, InputError, read_ids
 from elroi_codes.design import generate, validate
+from elroi_codes.ids._codebook import codebook_of, words_of
 
 
 @pytest.mark.parametrize(
@@ -36,7 +37,7 @@ def test_an_interrupt_keeps_what_was_found(shape):
 
     made = generate(shape, 500_000, seed=1, progress=interrupt_once)
     assert made.interrupted and calls[1] <= len(made.codebook) < 500_000
-    assert validate(Codebook._packed(made.codebook._words[:3000], shape)).valid
+    assert validate(codebook_of(words_of(made.codebook)[:3000], shape)).valid
 
 
 def test_the_command(cli):

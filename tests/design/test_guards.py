@@ -13,6 +13,7 @@ from elroi_codes import BeaconId, Codebook, CodeShape, InputError
 from elroi_codes.design import generate, repair, validate
 from elroi_codes.design.families import _random
 from elroi_codes.design.proof import _pairs, _validate
+from elroi_codes.ids._codebook import codebook_of
 from plain import GROUND, SIMULATED
 
 HAMMING_31 = 0b100101  # The generator of the [31,26,3] code, whose even words are 4 apart.
@@ -145,7 +146,7 @@ def test_no_room_is_made_for_a_word_that_cannot_fit(searched, monkeypatch, fault
     shape, rng, offered = CodeShape(128, 64, 44), np.random.default_rng(0), []
 
     def walk(growth, *others):
-        first = Codebook._packed(growth.words, shape)[0]
+        first = codebook_of(growth.words, shape)[0]
         offered.append(NEAR_ITSELF if fault == "near its own rotations" else plain.moved(first, 3, rng))
         return growth.words[:0], plain.packed(offered[-1:])[0]
 

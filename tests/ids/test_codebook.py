@@ -6,6 +6,7 @@ import pytest
 import plain
 from elroi_codes import BeaconId, Codebook, CodeShape, InputError
 from elroi_codes.ids import _packing, _scan
+from elroi_codes.ids._codebook import codebook_of, within, words_of
 
 
 @pytest.fixture(params=[3, *plain.LENGTHS, 65, 129, 512])
@@ -52,19 +53,19 @@ def test_the_quick_search_for_close_ids_agrees_with_the_full_scan(codebook):
     rng = np.random.default_rng(0)
     for shift in range(128):
         word = plain.flipped(codebook[shift], rng.choice(128, shift % 20, replace=False)).rotate(shift)
-        full, (indexes, distances) = codebook.distances(word), codebook._within(word, 16)
+        full, (indexes, distances) = codebook.distances(word), within(codebook, word, 16)
         assert indexes.tolist() == np.flatnonzero(full <= 16).tolist() and (full[indexes] == distances).all()
         assert codebook.nearest(word)[0].index == shift
 
 
 def test_a_close_id_that_the_glance_misses_is_still_the_nearest(codebook):
     word = plain.flipped(codebook[5], range(0, 64, 4))  # Every wrong bit is in the half that is glanced at.
-    assert _scan.nearest_if_close(codebook._words, codebook._word(word), 128) is None
+    assert _scan.nearest_if_close(words_of(codebook), codebook._word(word), 128) is None
     assert codebook.nearest(word)[0].index == 5
 
 
 def test_a_threaded_scan_serves_several_threads_at_once(codebook):
-    large = Codebook._packed(np.tile(codebook._words, (20, 1)), codebook.shape)
+    large = codebook_of(np.tile(words_of(codebook), (20, 1)), codebook.shape)
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda i: np.flatnonzero(large.distances(codebook[i]) == 0).tolist(), range(4)))
     assert found == [list(range(i, 200_000, 10_000)) for i in range(4)]

@@ -7,7 +7,7 @@ import pytest
 from skyfield.api import EarthSatellite, load, wgs84
 
 from elroi_codes import InputError
-from elroi_codes._support.epoch import UNIX_EPOCH, Epoch
+from elroi_codes._support.dates import UNIX_EPOCH, Epoch
 from elroi_codes.orbit import Site, Sky, read_elements
 from elroi_codes.orbit._time import moment_of, parse_utc
 from plain import OMM, TLE

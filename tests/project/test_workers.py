@@ -13,11 +13,12 @@ import pytest
 from distributed import Client
 
 import plain
-from elroi_codes import Clock, Codebook, InputError, Workers, write_ids
+from elroi_codes import Clock, InputError, Workers, write_ids
 from elroi_codes.capture import write_capture
 from elroi_codes.decode import Decoder, decode_files
 from elroi_codes.design import generate
 from elroi_codes.design.proof import _pairs
+from elroi_codes.ids._codebook import codebook_of, words_of
 from elroi_codes.simulate import Scene, Source, simulate
 
 DASK = (sys.executable, "-m", "dask")
@@ -61,7 +62,7 @@ def test_commands_give_the_same_answers_wherever_they_run(cli, archive, cluster,
     for count in (4000, 55_000):  # One for the plain scan, and one for the index.
         code = generate(count=count, seed=1).codebook
         near = plain.packed([plain.moved(code[7], 3, np.random.default_rng(0))])
-        write_ids(f"{count}.txt", Codebook._packed(np.concatenate([code._words, near]), code.shape))
+        write_ids(f"{count}.txt", codebook_of(np.concatenate([words_of(code), near]), code.shape))
     for command in (
         f"decode {' '.join(archive)} missing.csv --ids ids.txt --period 500us --json",
         "error-rate --seconds 60,80,120 --signal 3,4 --seed 1 --json",

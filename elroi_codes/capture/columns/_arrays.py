@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..._support.arrays import Array
-from ..._support.epoch import UNIX_EPOCH
+from ..._support.dates import UNIX_EPOCH
 from ..._support.units import DAY_S, SECONDS_IN
 from ._table import BATCH_ROWS, SAMPLE_ROWS, Batch, Column, Kind, Numbers, Table
 

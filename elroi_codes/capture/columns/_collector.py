@@ -8,7 +8,7 @@ from typing import TypedDict
 import numpy as np
 
 from ..._support.arrays import Array, Floats, Ints
-from ..._support.epoch import UNIX_EPOCH, Epoch
+from ..._support.dates import UNIX_EPOCH, Epoch
 from ..._support.errors import InputError
 from ..._support.units import DAY_S, PS
 from .._selection import Selection, fixed_circle

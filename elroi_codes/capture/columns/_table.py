@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ..._support.arrays import Array, Floats, Ints
-from ..._support.epoch import Epoch
+from ..._support.dates import Epoch
 from ..._support.errors import quoted
 
 BATCH_ROWS = 1 << 17  # Few enough for a batch's working arrays to stay in the processor's cache.

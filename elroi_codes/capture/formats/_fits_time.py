@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ..._support.epoch import MJD_OF_JD_ZERO, UNIX_EPOCH, Epoch
+from ..._support.dates import MJD_OF_JD_ZERO, UNIX_EPOCH, Epoch
 from ..._support.errors import quoted
 from ..._support.units import DAY_S, unit_seconds
 from .._selection import DAY_UNITS

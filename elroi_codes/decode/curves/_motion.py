@@ -12,9 +12,9 @@ from functools import lru_cache
 import numpy as np
 
 from ..._support.arrays import Floats
+from ..._support.defaults import DOPPLER
 from ._curve import Grid, Span
 
-DOPPLER = 27e-6  # 8 km/s along the line of sight, over the speed of light.
 MAX_DRIFT = 0.01e-6  # The period rate allowed to a beacon's own clock, in 1/s.
 DRIFT_SIGMA = 0.6  # As a share of MAX_DRIFT: about 1 / sqrt(3), the standard deviation of an even spread.
 

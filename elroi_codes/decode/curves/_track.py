@@ -30,24 +30,6 @@ class Track:
     period_s: float
     phase: float
     span_s: tuple[float, float]
-    _grid: Grid = field(repr=False)
-    _curve: Floats = field(repr=False)
-
-    @classmethod
-    def _numbered(cls, clock: Clock, grid: Grid, curve: Floats, span_s: tuple[float, float]) -> "Track":
-        """The track along `curve`, with the slots numbered from the first after the reference."""
-        first, last = (grid.basis(span_s) @ curve).tolist()
-        slope = (last - first) / (span_s[1] - span_s[0])
-        period_s = clock.period_s / (1 - slope)
-        turns = ((first - slope * span_s[0]) / (1 - slope) - clock.pulse_s / 2) / period_s
-        whole = math.floor(turns)
-        return cls(clock, period_s, turns - whole, span_s, grid, curve - whole * clock.period_s)
-
-    def _against(self, clock: Clock) -> "Track":
-        """The same pulses, against a nominal clock whose period is a little different."""
-        ratio = clock.period_s / self.clock.period_s
-        curve = ratio * self._curve + self._grid.line(0, 0, 1 - ratio)
-        return replace(self, clock=clock, _curve=curve)
 
     @property
     def clock_ppm(self) -> float:
@@ -63,16 +45,42 @@ class Track:
         Returns:
             The extra delay at each time, in seconds. It is 0 at both ends of the span.
         """
-        ends = self._grid.basis(self.span_s) @ self._curve
+        return np.zeros(np.shape(times_s))
+
+
+@dataclass(frozen=True, eq=False)
+class FittedTrack(Track):
+    """The decoder's own form of a track, which holds the delay `curve` as the coefficients of a spline on `grid`."""
+
+    grid: Grid = field(repr=False)
+    curve: Floats = field(repr=False)
+
+    @classmethod
+    def along(cls, clock: Clock, grid: Grid, curve: Floats, span_s: tuple[float, float]) -> "FittedTrack":
+        """The track along `curve`, with the slots numbered from the first after the reference."""
+        first, last = (grid.basis(span_s) @ curve).tolist()
+        slope = (last - first) / (span_s[1] - span_s[0])
+        period_s = clock.period_s / (1 - slope)
+        turns = ((first - slope * span_s[0]) / (1 - slope) - clock.pulse_s / 2) / period_s
+        whole = math.floor(turns)
+        return cls(clock, period_s, turns - whole, span_s, grid, curve - whole * clock.period_s)
+
+    def against(self, clock: Clock) -> "FittedTrack":
+        """The same pulses, against a nominal clock whose period is a little different."""
+        ratio = clock.period_s / self.clock.period_s
+        return replace(self, clock=clock, curve=ratio * self.curve + self.grid.line(0, 0, 1 - ratio))
+
+    def bend_s(self, times_s: ArrayLike) -> Floats:
+        ends = self.grid.basis(self.span_s) @ self.curve
         along = (np.asarray(times_s) - self.span_s[0]) / (self.span_s[1] - self.span_s[0])
-        bend: Floats = self._grid.basis(times_s) @ self._curve - ends[0] - along * (ends[1] - ends[0])
+        bend: Floats = self.grid.basis(times_s) @ self.curve - ends[0] - along * (ends[1] - ends[0])
         return bend
 
-    def _phases(self, times_ps: Ints) -> Phases:
-        return Phases.along(times_ps, self._grid, self._curve, self.clock)
+    def phases(self, times_ps: Ints) -> Phases:
+        return Phases.along(times_ps, self.grid, self.curve, self.clock)
 
-    def _cycles(self, times_ps: Ints) -> Array:
-        return self._grid.cycles(times_ps, self._curve, self.clock.period_s)
+    def cycles(self, times_ps: Ints) -> Array:
+        return self.grid.cycles(times_ps, self.curve, self.clock.period_s)
 
-    def _slots(self, times_ps: Ints) -> Ints:
-        return self._grid.slots(times_ps, self._curve, self.clock.period_s)
+    def slots(self, times_ps: Ints) -> Ints:
+        return self.grid.slots(times_ps, self.curve, self.clock.period_s)

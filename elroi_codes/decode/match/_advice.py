@@ -91,7 +91,7 @@ def _scale_to_reach(nats: float, evidence: Evidence, share: float = 1) -> float 
 def _watched_s(stretches: Sequence[Train]) -> float:
     """The time on the clock from the first light to the end, summed over the looks."""
     latest_first = sorted(stretches, key=lambda stretch: stretch.span_s, reverse=True)
-    first_light_s = {stretch.track._grid: stretch.span_s[0] for stretch in latest_first}
+    first_light_s = {stretch.track.grid: stretch.span_s[0] for stretch in latest_first}
     return sum(grid.stop_s - start_s for grid, start_s in first_light_s.items())
 
 

@@ -9,11 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..._channel import Channel
 from ..._support.arrays import Floats, Ints
 from ...ids._values import CodeShape
 from ..curves._curve import Span
 from ..track._train import Train
-from ._likelihood import Channel
 
 # These were tuned on benchmarks/faults.py.
 _EDGES_NATS = 9  # The charge for the two edges of a lit span.
@@ -44,7 +44,7 @@ def is_even(train: Train, shape: CodeShape) -> bool:
 
     A beacon whose bits slip looks even as a whole, as a laser does.
     """
-    bits = np.unique(train.track._slots(train.kept_ps)) % shape.n
+    bits = np.unique(train.track.slots(train.kept_ps)) % shape.n
     as_in_the_dark = len(bits) * (1 - train.background / len(train.kept_ps)) ** 2
     for halvings in range(1, _MOST_HALVINGS + 1):
         blocks = 2**halvings
@@ -97,7 +97,7 @@ def _between_changes(train: Train, shape: CodeShape) -> list[Train]:
     blocks = min(_BLOCKS, len(train.kept_ps) // _BLOCK_PHOTONS)
     if blocks < 2:
         return [train]
-    bits = train.track._slots(train.kept_ps) % shape.n
+    bits = train.track.slots(train.kept_ps) % shape.n
     before = np.pad(_in_blocks(bits, blocks, shape.n), ((1, 0), (0, 0))).cumsum(axis=0)
 
     best, starts = np.zeros(blocks + 1), [0]

@@ -60,7 +60,7 @@ def _clock_doubt(verdict: Verdict, frame: int | None, judge: Judge) -> str | Non
     train, shape, clocks = verdict.sighting.richest.train, judge.codebook.shape, judge.clocks
     rivals = [
         (strands.ratio, strands.other_period_s)
-        for _, strands in other_clocks(train, shape, judge.photons[train.track._grid], clocks)
+        for _, strands in other_clocks(train, shape, judge.photons[train.track.grid], clocks)
         if (clocks.searches(strands.other_period_s) if strands.is_faster else len(strands.lit) == 1)
     ]
     # One strand of an ID on a clock q times faster repeats every n / q slots, whatever hid the other strands.

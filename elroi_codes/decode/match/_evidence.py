@@ -7,14 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._channel import Channel
 from ..._support.arrays import Array, Floats, Ints
 from ...ids import _packing, _scan
-from ...ids._codebook import Codebook
+from ...ids._codebook import Codebook, words_of
 from ...ids._values import BeaconId, CodeShape
 from ..track._train import Train
 from ..track._weights import UNITS_PER_PHOTON
 from ._exposure import exposures
-from ._likelihood import LEAKS, Channel, log_mean_power
+from ._likelihood import LEAKS, log_mean_power
 
 _CLEAR_NATS = 6  # Odds of 400 to 1 are asked before a leak, a word or a gate is believed.
 _LEAK_HINT_NATS = 1.5  # Far less is enough to look for a second word, which only costs time.
@@ -46,7 +47,7 @@ class Evidence:
     def of(cls, train: Train, shape: CodeShape) -> "Evidence":
         """The evidence, with whichever exposure explains the counts best: an even one, the sky's, or their own."""
         even, gated = cls(train, shape), [cls(train, shape, exposure) for exposure in exposures(train, shape.n)]
-        return max([even, *gated], key=lambda one: one._leak_nats.max() + (_CLEAR_NATS if one is even else 0))
+        return max([even, *gated], key=lambda one: one.leak_nats.max() + (_CLEAR_NATS if one is even else 0))
 
     @classmethod
     def pooled(cls, stretches: Sequence["Evidence"], shifts: Sequence[int]) -> "Evidence":
@@ -84,7 +85,7 @@ class Evidence:
         return Channel.for_leaks(LEAKS, mean, sky, self.shape.w / n, self.exposure)
 
     @cached_property
-    def _leak_nats(self) -> Floats:
+    def leak_nats(self) -> Floats:
         """For each leak, the log likelihood of an unknown word."""
         nats: Floats = self._channels.unknown_nats(self.counts).sum(axis=1)
         return nats
@@ -92,12 +93,12 @@ class Evidence:
     @cached_property
     def channel(self) -> Channel:
         """The levels, whatever the order of the bits. A 0 has only the sky, unless the counts clearly show more."""
-        return self._channels[int(self._leak_nats.argmax()) if self.has_leak else 0]
+        return self._channels[int(self.leak_nats.argmax()) if self.has_leak else 0]
 
     @property
     def has_leak(self) -> bool:
         """Whether its zeros clearly have more light than the sky gives."""
-        return bool(self._leak_nats.max() - self._leak_nats[0] >= _CLEAR_NATS)
+        return bool(self.leak_nats.max() - self.leak_nats[0] >= _CLEAR_NATS)
 
     @property
     def heights(self) -> Floats:
@@ -107,7 +108,7 @@ class Evidence:
     @property
     def word_nats(self) -> float:
         """The log-likelihood ratio of an unknown word to pulses in every slot."""
-        return float(self._leak_nats.max() - self._leak_nats[-1])
+        return float(self.leak_nats.max() - self.leak_nats[-1])
 
     @property
     def is_uncoded(self) -> bool:
@@ -117,7 +118,7 @@ class Evidence:
     @property
     def is_one_word(self) -> bool:
         """Whether nothing hints at more light than one word and the sky would give."""
-        return self._leak_nats.max() - self._leak_nats[0] < _LEAK_HINT_NATS and self.channel.fits(self.counts)
+        return self.leak_nats.max() - self.leak_nats[0] < _LEAK_HINT_NATS and self.channel.fits(self.counts)
 
     @cached_property
     def cautious(self) -> "Evidence":
@@ -162,6 +163,6 @@ class Evidence:
         """The log likelihood of each ID at its best shift. A codebook is scanned only once."""
         units, unit_nats = self.units
         if codebook not in self._scans:
-            scores = _scan.best_scores(codebook._words, units, self.shape.w)
+            scores = _scan.best_scores(words_of(codebook), units, self.shape.w)
             self._scans[codebook] = scores.astype(np.min_scalar_type(scores.max(initial=0)))
         return unit_nats * self._scans[codebook].astype(np.float64)

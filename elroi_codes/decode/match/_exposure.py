@@ -31,9 +31,9 @@ _DEEP_LINE = 0.1  # Of the mean. A gate gives no weaker a line, even if four fif
 
 def _beside_pulses(train: Train) -> tuple[Ints, Array]:
     """For each of the train's sample of sky photons, its slot, and its offset from the pulse in periods."""
-    cycles = train.track._cycles(train.sky_ps)
+    cycles = train.track.cycles(train.sky_ps)
     is_sky = np.abs(cycles) > (train.cut_pulses / 2 + _SKIRT_PULSES) * train.track.clock.duty
-    return train.track._slots(train.sky_ps[is_sky]), cycles[is_sky]
+    return train.track.slots(train.sky_ps[is_sky]), cycles[is_sky]
 
 
 def exposures(train: Train, n: int) -> Iterator[Floats]:

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from ..._channel import Channel
 from ..._support.arrays import Array, Ints
 from ...ids._values import CodeShape
 from ..curves._statistics import poisson_llr
 from ..track._train import Train
 from ._exposure import sky_profiles
-from ._likelihood import FEW_LEAKS, Channel
+from ._likelihood import FEW_LEAKS
 
 _SHORTEST_SHARE, _LONGEST_TIMES = 1 / 4, 8  # The frames that are tried, in lengths of an ID.
 _FEWEST_REPEATS = 4
@@ -72,7 +73,7 @@ def _whole_frame(train: Train, slots: Array, frame: int) -> int:
 
 def _slots(train: Train) -> Array:
     """The slots of a sample of the train's photons, counted from the first."""
-    slots = train.track._slots(train.kept_ps[:: 1 + len(train.kept_ps) // _MOST_PHOTONS])
+    slots = train.track.slots(train.kept_ps[:: 1 + len(train.kept_ps) // _MOST_PHOTONS])
     return (slots - slots[:1]).astype(np.uint32)
 
 

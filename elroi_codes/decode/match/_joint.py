@@ -16,13 +16,14 @@ from functools import cache
 
 import numpy as np
 
+from ..._channel import either_bit
 from ...ids import _packing
 from ...ids._codebook import Codebook, Match
 from ...ids._packing import rotated_rows
 from ...ids._values import CodeShape
 from . import _joint_kernels as kernels
 from ._evidence import Evidence
-from ._likelihood import either_bit, log_mean_power
+from ._likelihood import log_mean_power
 from ._reading import Reading, choose_threshold, copies_of, decide_bits, runner_up_errors
 from ._soft_match import held_to_near_misses, match_soft, summed_scores
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._support.arrays import Array, Floats
 from ...ids import _packing, _scan
-from ...ids._codebook import Codebook
+from ...ids._codebook import Codebook, words_of
 from ._evidence import Evidence
 
 _MOST_WORDS = 8
@@ -25,7 +25,7 @@ def separated(evidence: Evidence, codebook: Codebook) -> list[Evidence]:
     heights, remains = _fitted(evidence, words)
     while len(codebook) and len(words) < _MOST_WORDS and remains.std() > 1e-6:
         units = np.rint(_UNITS_PER_SIGMA * remains / remains.std()).astype(np.int64)
-        beacon = codebook[int(_scan.best_scores(codebook._words, units, evidence.shape.w).argmax())]
+        beacon = codebook[int(_scan.best_scores(words_of(codebook), units, evidence.shape.w).argmax())]
         rotations = _packing.rotated_rows(_packing.bits_of(beacon.bits, n))
         tried = [*words, rotations[int((rotations @ units).argmax())]]
         its_heights, its_remains = _fitted(evidence, tried)

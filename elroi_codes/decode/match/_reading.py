@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._support.arrays import Array
 from ...ids import _packing, _scan
-from ...ids._codebook import Codebook, Match
+from ...ids._codebook import Codebook, Match, words_of
 from ...ids._values import BeaconId
 
 
@@ -72,7 +72,7 @@ def decide_bits(counts: ArrayLike, threshold: int) -> BeaconId:
 def copies_of(codebook: Codebook, distances: Array, index: int) -> Array:
     """Where the ID at `index` stands in the codebook; a list that has it twice does not make it a rival."""
     alike = np.flatnonzero(distances == distances[index])
-    return alike.compress(_scan.distances(codebook._words[alike], codebook._words[index], codebook.shape.n) == 0)
+    return alike.compress(_scan.distances(words_of(codebook)[alike], words_of(codebook)[index], codebook.shape.n) == 0)
 
 
 def runner_up_errors(distances: Array, copies: Array) -> int | None:

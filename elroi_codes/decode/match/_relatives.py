@@ -77,7 +77,7 @@ def against_relatives(
     tables: dict[tuple[int, bool], list[tuple[Strands, Floats]]] = defaultdict(list)
     for stretch in stretches:
         ones = np.roll(bits, -int(stretch.by_shift(beacon).argmax()))
-        for strands in strands_of(stretch.train, stretch.shape, photons[stretch.train.track._grid], ratios):
+        for strands in strands_of(stretch.train, stretch.shape, photons[stretch.train.track.grid], ratios):
             key = strands.ratio, strands.is_faster
             if is_registered[key] or len(stretches) > 1 or not strands.is_plain:
                 tables[key].append((strands, strands.rest_nats(ones[orders[key]] if strands.is_faster else ones)))

@@ -23,7 +23,7 @@ def lit_spans(stretches: Sequence[Evidence]) -> tuple[Span, ...]:
     spans_s: list[Span] = []
     reached_s: dict[Grid, float] = {}  # Separate looks have times of their own.
     for stretch in sorted((one.train for one in stretches), key=lambda train: train.span_s):
-        (start_s, stop_s), grid = stretch.span_s, stretch.track._grid
+        (start_s, stop_s), grid = stretch.span_s, stretch.track.grid
         start_s = max(start_s, reached_s.get(grid, start_s))
         if stop_s > start_s:
             spans_s.append((start_s, stop_s))

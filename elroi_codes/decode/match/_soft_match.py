@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._support.arrays import Array, Floats, Ints
 from ...ids import _packing, _scan
-from ...ids._codebook import Codebook, Match
+from ...ids._codebook import Codebook, Match, words_of
 from ...ids._values import BeaconId, CodeShape
 from ._evidence import Evidence
 from ._likelihood import log_mean_power, log_tail
@@ -45,14 +45,14 @@ def match_soft(evidence: Evidence, codebook: Codebook) -> Reading:
 
     # An ID needs scoring in full only if it could beat the nearest one, or could be named.
     nearest = int(distances.argmin())
-    nearest_score = int(_scan.best_scores(codebook._words[nearest : nearest + 1], units, shape.w)[0])
+    nearest_score = int(_scan.best_scores(words_of(codebook)[nearest : nearest + 1], units, shape.w)[0])
     least_score = min(nearest_score, (log_average + log_choices - _MOST_GAIN_NATS) / unit_nats)
     ceilings = _score_ceilings(units, counts >= threshold, shape.w)
     reach = np.flatnonzero(ceilings >= least_score - _ROUNDING).max()
     if unit_nats * ceilings[distances[nearest] :].max() - log_average < _HOPELESS_NATS:
         reach = distances[nearest]  # Every ID is ruled out, so it does not matter which is the least bad.
     scored = np.flatnonzero(distances <= reach)
-    scores = _scan.best_scores(codebook._words[scored], units, shape.w)
+    scores = _scan.best_scores(words_of(codebook)[scored], units, shape.w)
 
     index, score = int(scored[scores.argmax()]), int(scores.max())
     beacon, copies = codebook[index], copies_of(codebook, distances, index)

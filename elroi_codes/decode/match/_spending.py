@@ -9,18 +9,19 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+from ..._support import defaults
+
 
 @dataclass
 class AlphaSpending:
     """The tries made so far on each of a number of `clocks`.
 
     Each clock gets an equal part of the level. Of that, try k gets `patience` / ((k + patience - 1) (k + patience)),
-    which sums to 1 over k = 1, 2, ... A small patience favours the first try, and a large one suits many. The default
-    gives the first try four fifths.
+    which sums to 1 over k = 1, 2, ... A small patience favours the first try, and a large one suits many.
     """
 
     clocks: int
-    patience: float = 0.25
+    patience: float = defaults.PATIENCE
     tries: Counter[Hashable] = field(default_factory=Counter)
 
     def penalty_nats(self, clock: Hashable) -> float:

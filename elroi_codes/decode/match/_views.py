@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._channel import Channel, either_bit
 from ..._support.arrays import Array, Floats, Ints
 from ...ids._values import CodeShape
 from ..curves._curve import between
@@ -20,7 +21,7 @@ from ..curves._statistics import poisson_llr
 from ..search._clocks import Clocks, can_be_a_period
 from ..track._train import Train
 from ._exposure import Gate, gate_between
-from ._likelihood import FEW_LEAKS, Channel, either_bit
+from ._likelihood import FEW_LEAKS
 
 _RATIOS = (2, 3, 5, 7)  # Their products are reached in several moves.
 _MOST_WAITS, _COMMON_SHARE = 2000, 0.05  # By chance, a factor above 7 is shared by one pair of waits in a hundred.
@@ -151,9 +152,9 @@ def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequenc
     """
     track, clock, n = train.track, train.track.clock, shape.n
     stride = 1 + len(train.kept_ps) // _MOST_PHOTONS
-    slots, sky = track._slots(train.kept_ps[::stride]), train.background / stride / n
+    slots, sky = track.slots(train.kept_ps[::stride]), train.background / stride / n
     times_ps = np.ascontiguousarray(between(photons_ps, *train.span_s)[::stride])
-    cycles = track._cycles(times_ps)
+    cycles = track.cycles(times_ps)
 
     def table(slots: Ints, ratio: int) -> Ints:
         return np.bincount(slots % (ratio * n), minlength=ratio * n).reshape(n, ratio).T
@@ -165,7 +166,7 @@ def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequenc
             misses = ratio * cycles
             misses -= np.rint(misses)
             kept_ps = times_ps[np.abs(misses) < ratio * train.cut_pulses * clock.duty / 2]
-            faster_slots = track._grid.slots(kept_ps, track._curve, clock.period_s / ratio)
+            faster_slots = track.grid.slots(kept_ps, track.curve, clock.period_s / ratio)
             if train.counts_per_photon > 1:  # A sample holds more of the pulses than it does of the counts.
                 faster_slots = np.unique(faster_slots)
             gain = min(stride, train.counts_per_photon)
@@ -174,7 +175,7 @@ def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequenc
 
 def ratios_to_try(train: Train, clocks: Clocks) -> set[int]:
     """The small ratios, those to the listed clocks, and any large factor that neighbouring waits often share."""
-    waits = np.diff(np.unique(train.track._slots(train.kept_ps[:_MOST_WAITS])))
+    waits = np.diff(np.unique(train.track.slots(train.kept_ps[:_MOST_WAITS])))
     factors, repeats = np.unique(np.gcd(waits[1:], waits[:-1]), return_counts=True)
     repeats[factors <= _RATIOS[-1]] = 0
     common = [int(factors[repeats.argmax()])] if (repeats > 2 + _COMMON_SHARE * len(waits)).any() else []

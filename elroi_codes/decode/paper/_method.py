@@ -10,7 +10,7 @@ from .._method import Method, Motions
 from ..curves import _motion
 from ..curves._curve import Grid
 from ..curves._phases import Phases
-from ..curves._track import Track
+from ..curves._track import FittedTrack
 from ..match._evidence import Evidence
 from ..match._reading import Reading
 from ..match._soft_match import match_soft
@@ -37,13 +37,13 @@ class PaperMethod(Method):
         still = _motion.still(grid)
         return Motions(searched=[still], followed=[still])
 
-    def cut(self, phases: Phases, track: Track, shape: CodeShape) -> Train:
+    def cut(self, phases: Phases, track: FittedTrack, shape: CodeShape) -> Train:
         width, duty = float(PAPER_CUT_PULSES), track.clock.duty
         kept = phases.count(width)
         # Over a duration of 1, the paper's rates are totals.
         background = estimate_rates(len(phases), kept, 1, width * duty).background_hz * duty * width
         signal = max(0.0, kept - background)
-        span_s = track._grid.span_s
+        span_s = track.grid.span_s
         return Train.cut(phases, track, shape.n, pulses=width, span_s=span_s, background=background, signal=signal)
 
     def confirms(self, phases: Phases, train: Train) -> bool:

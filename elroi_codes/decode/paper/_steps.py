@@ -6,13 +6,14 @@ In the paper's order they are `find_clock`, `phase_cut`, `estimate_rates`, `fold
 
 from dataclasses import dataclass
 
+from ..._support import defaults
 from ..._support.arrays import Ints
 from ..._support.errors import InputError
 from ..._support.units import check_range
 from ...capture._capture import Capture
 from ...ids._values import Clock
 from ..curves import _motion
-from ..curves._track import Track
+from ..curves._track import FittedTrack, Track
 from ..search import _prepare
 from ..search._candidates import MAX_TOLERANCE_PPM, check_search_size, find_candidate
 from ..search._plan import Depth
@@ -22,7 +23,9 @@ PAPER_CUT_PULSES = 3  # As in its ground test.
 PAPER_DEPTHS = (Depth(0.002, longest_knots=48),)  # It folds a whole capture of a few minutes at once, and no more.
 
 
-def find_clock(capture: Capture, clock: Clock | None = None, *, tolerance_ppm: float = 100) -> Track | None:
+def find_clock(
+    capture: Capture, clock: Clock | None = None, *, tolerance_ppm: float = defaults.TOLERANCE_PPM
+) -> Track | None:
     """Find the strongest steady pulse train near a nominal clock.
 
     The Fast Folding Algorithm covers the tolerance, plus Doppler shift, and a fit refines its peak.
@@ -58,8 +61,10 @@ def phase_cut(capture: Capture, track: Track, *, pulses: float = PAPER_CUT_PULSE
     Returns:
         The slot number of each photon kept, in order of time.
     """
+    if not isinstance(track, FittedTrack):
+        raise InputError("The `track` must be one that `find_clock` or the decoder has found.")
     share = pulses * track.clock.pulse_s / track.clock.period_s
-    return track._slots(capture.times_ps[track._phases(capture.times_ps).in_share(share)])
+    return track.slots(capture.times_ps[track.phases(capture.times_ps).in_share(share)])
 
 
 @dataclass(frozen=True, slots=True)

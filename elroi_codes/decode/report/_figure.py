@@ -16,7 +16,7 @@ from ...ids._codebook import Codebook
 from ...ids._values import Clock
 from .._result import Beacon, Result
 from ..curves._curve import Grid
-from ..curves._track import Track
+from ..curves._track import FittedTrack
 from ..match._evidence import Evidence
 from ..search import _prepare
 from ..track._train import fold
@@ -71,13 +71,13 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
         fullest_ps = parts[0][0] if parts else capture.times_ps
         track = _nominal_track(clock, _prepare.grid_for(fullest_ps[fullest_ps - fullest_ps[0] < _LONGEST_SHOWN_PS]))
         reach, bins = 0.5, min(_MOST_PHASE_BINS, round(1 / clock.duty))
-    clock, grid = track.clock, track._grid
+    clock, grid = track.clock, track.grid
     first, last = capture.times_ps.searchsorted([grid.start_s * 1e12, grid.stop_s * 1e12])
-    phases = track._phases(capture.times_ps[first:last])
+    phases = track.phases(capture.times_ps[first:last])
 
     sample = _sample(len(phases))
     sample_ps = phases.times_ps[sample].copy()
-    nominal_phases = _nominal_track(clock, grid)._cycles(sample_ps) % 1
+    nominal_phases = _nominal_track(clock, grid).cycles(sample_ps) % 1
     recovered_phases = (phases.cycles[sample] + (track.phase + clock.duty / 2)) % 1
     dots = np.column_stack([sample_ps * 1e-12, nominal_phases, recovered_phases])
 
@@ -92,7 +92,7 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
         zero_s, spot_search = capture._spot_search
         path = (zero_s - capture.reference_s, spot_search)
     if beacon is None:
-        uncut = fold(track._slots(phases.times_ps), shape.n)
+        uncut = fold(track.slots(phases.times_ps), shape.n)
         return View(clock, shape.w, dots, near, profile, uncut, None, np.zeros(0), path)
     counts = beacon._train.counts
     channel = Evidence(beacon._train, shape).channel
@@ -146,9 +146,9 @@ def _best_beacon(result: Result) -> Beacon | None:
     return result.beacons[0] if result.beacons else None
 
 
-def _nominal_track(clock: Clock, grid: Grid) -> Track:
+def _nominal_track(clock: Clock, grid: Grid) -> FittedTrack:
     """The track of a perfect clock, with no delay."""
-    return Track._numbered(clock, grid, np.zeros(grid.size), (grid.start_s, grid.stop_s))
+    return FittedTrack.along(clock, grid, np.zeros(grid.size), (grid.start_s, grid.stop_s))
 
 
 def _sample(count: int) -> slice:
@@ -167,7 +167,7 @@ def _draw_phases(axes: "Axes", view: View, column: int, title: str) -> None:
     _label(axes, title, "time (s)", "phase (cycles)")
 
 
-def _draw_bend(axes: "Axes", track: Track) -> None:
+def _draw_bend(axes: "Axes", track: FittedTrack) -> None:
     times_s = np.linspace(*track.span_s, 200)
     bend_us = 1e6 * track.bend_s(times_s)
     axes.plot(times_s, bend_us, color=BLUE)

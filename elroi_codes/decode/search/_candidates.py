@@ -13,11 +13,12 @@ from functools import partial
 import numpy as np
 
 from ..._support.arrays import Floats, Ints
+from ..._support.defaults import DOPPLER
 from ..._support.errors import InputError
 from ..._support.progress import Progress, silent
 from ...ids._values import Clock
 from ..curves._curve import Grid, Span, between
-from ..curves._motion import DOPPLER, Motion
+from ..curves._motion import Motion
 from ..curves._phases import Phases
 from ._beam import Beam
 from ._ffa import Folding, Lines, cell_count, strongest_line, strongest_lines

@@ -8,7 +8,7 @@ import numpy as np
 from ..._support.arrays import Ints
 from ..curves._curve import Grid
 from ..curves._motion import Motion, flyby
-from ..curves._track import Track
+from ..curves._track import FittedTrack
 from ..search._candidates import Candidate, regrown
 from ._follow import Followed, Follower, anchors
 
@@ -18,7 +18,7 @@ _REGROWN_FLIGHTS = 2  # The first flight may be fitted to wrong ends.
 _FITTED_PRIOR_NATS = 4  # A flight's prior was fitted to the photons: about the log of the flights that could have been.
 
 
-def best_track(times_ps: Ints, grid: Grid, candidate: Candidate, motions: Sequence[Motion]) -> Track:
+def best_track(times_ps: Ints, grid: Grid, candidate: Candidate, motions: Sequence[Motion]) -> FittedTrack:
     """The best supported track under any of `motions`.
 
     The first is kept if it leaves nothing to explain. The rest are tried from the last, which is the likeliest to
@@ -34,7 +34,7 @@ def best_track(times_ps: Ints, grid: Grid, candidate: Candidate, motions: Sequen
                 break
             best = _better(follower.follow(motion, like=best), best)
         best = _as_a_flight(follower, candidate, best)
-    return Track._numbered(candidate.clock, grid, best.curve, best.span_s)
+    return FittedTrack.along(candidate.clock, grid, best.curve, best.span_s)
 
 
 def _is_bent(candidate: Candidate, grid: Grid) -> bool:

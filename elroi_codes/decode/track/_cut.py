@@ -8,7 +8,7 @@ import numpy as np
 from ..._support.arrays import Array
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
-from ..curves._track import Track
+from ..curves._track import FittedTrack
 from ._train import Train
 
 _WIDTHS_PULSES = np.concatenate([np.arange(0.25, 2, 0.05), np.arange(2, 4.01, 0.25)])
@@ -26,13 +26,13 @@ _WORTHWHILE_RATIO = 1.5  # Photons to background, at which a third are signal.
 _SIDEBAND_MIDDLE_PULSES, _SIDEBAND_PULSES = 2.5, 3  # On each side, from 1 to 4 pulses beyond the cut.
 
 
-def best_cut(phases: Phases, track: Track, n: int) -> Train:
+def best_cut(phases: Phases, track: FittedTrack, n: int) -> Train:
     """Cut the photons, whose `phases` are against `track`, and fold them into n bits."""
     background = phases.background
     distances = np.abs(phases.offsets(_WIDTHS_PULSES[-1]))
     width = _best_width(distances, background, n)
 
-    span_s, share_of_sky = (track._grid.start_s, track._grid.stop_s), 1.0
+    span_s, share_of_sky = (track.grid.start_s, track.grid.stop_s), 1.0
     lit_s, gain = phases.lit_span(width, span_s)
     if gain > _TRIM_NATS and background > _BACKGROUND_TO_TRIM:
         span_s = lit_s

@@ -14,7 +14,7 @@ from ...ids._values import MAX_PULSES_PER_PERIOD, MIN_PULSES_PER_PERIOD, Clock
 from ..curves._motion import Motion
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
-from ..curves._track import Track
+from ..curves._track import FittedTrack
 from ..search._candidates import Candidate
 from ..search._clocks import SAME_WIDTH
 from ._choose import best_track
@@ -80,21 +80,21 @@ def _is_sharp(phases: Phases) -> bool:
 
 
 def on_true_pulse(
-    times_ps: Ints, track: Track, motions: Sequence[Motion], resolution_s: float
-) -> tuple[Track, Phases, Pulse]:
+    times_ps: Ints, track: FittedTrack, motions: Sequence[Motion], resolution_s: float
+) -> tuple[FittedTrack, Phases, Pulse]:
     """The track for the pulse that the train really has, the photons against it, and that pulse.
 
     A narrow pulse is blurred by a track that was fitted for a wide one, so it may take several rounds.
     """
-    phases = track._phases(times_ps)
+    phases = track.phases(times_ps)
     pulse = measure_pulse(phases.during(track.span_s), resolution_s)
     for _ in range(_MOST_ROUNDS):
         clock = clock_with(track.clock.period_s, pulse.width_s)
         if not pulse.differs or clock == track.clock:
             break
-        curve: Floats = track._curve + pulse.delay_s
-        track = best_track(times_ps, track._grid, Candidate(clock, curve, track.span_s, nats=0, margin=0), motions)
-        phases = track._phases(times_ps)
+        curve: Floats = track.curve + pulse.delay_s
+        track = best_track(times_ps, track.grid, Candidate(clock, curve, track.span_s, nats=0, margin=0), motions)
+        phases = track.phases(times_ps)
         pulse = measure_pulse(phases.during(track.span_s), resolution_s)
     return track, phases, pulse
 

@@ -11,7 +11,7 @@ from ...ids._values import Clock
 from ..curves._curve import Span, between
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
-from ..curves._track import Track
+from ..curves._track import FittedTrack
 
 # How much is set aside with a train. Empirical: too little leaves its skirts to be found again, and too much takes a
 # second beacon with it.
@@ -47,7 +47,7 @@ class Train:
         counts_per_photon: More than 1 if a photon often gave several counts. Each pulse is then counted only once.
     """
 
-    track: Track
+    track: FittedTrack
     kept_ps: Ints
     counts: Ints
     background: float
@@ -66,14 +66,22 @@ class Train:
 
     @classmethod
     def cut(
-        cls, phases: Phases, track: Track, n: int, *, pulses: float, span_s: Span, background: float, signal: float
+        cls,
+        phases: Phases,
+        track: FittedTrack,
+        n: int,
+        *,
+        pulses: float,
+        span_s: Span,
+        background: float,
+        signal: float,
     ) -> "Train":
         """The photons of `phases` that are in a window `pulses` wide during `span_s`, folded into n bits."""
         kept_ps, sky_ps = between(phases.cut(pulses), *span_s), between(phases.times_ps, *span_s)
         sky_ps = sky_ps[:: 1 + len(sky_ps) // _SKY_SAMPLES].copy()
         duration_s = phases.grid.stop_s - phases.grid.start_s
         rates_hz = (signal / duration_s, (len(phases) - signal) / duration_s)
-        counts = fold(track._slots(kept_ps), n)
+        counts = fold(track.slots(kept_ps), n)
         return cls(track, kept_ps, counts, background, signal, pulses, span_s, sky_ps, rates_hz, track.clock)
 
     @property
@@ -91,7 +99,7 @@ class Train:
         Afterpulses, a camera's unclustered hits and doubled rows do that, and would make every odds too long.
         `ones_share` is w / n.
         """
-        slots = self.track._slots(self.kept_ps)
+        slots = self.track.slots(self.kept_ps)
         is_first = np.diff(slots, prepend=slots[:1] - 1) > 0
         pulses = int(np.count_nonzero(is_first))
         by_chance = len(slots) ** 2 / (2 * ones_share * max(1, self.seconds / self.track.period_s))
@@ -105,7 +113,7 @@ class Train:
         """The part of the train in a span of time, with its photons not weighed."""
         kept_ps, sky_ps = between(self.kept_ps, *span_s), between(self.sky_ps, *span_s)
         background = self.background * max(1, len(sky_ps)) / max(1, len(self.sky_ps))
-        counts, signal = fold(self.track._slots(kept_ps), len(self.counts)), max(0.0, len(kept_ps) - background)
+        counts, signal = fold(self.track.slots(kept_ps), len(self.counts)), max(0.0, len(kept_ps) - background)
         photons = replace(self, kept_ps=kept_ps, counts=counts, scores=None, sky_ps=sky_ps)
         return replace(photons, background=background, signal=signal, span_s=(float(span_s[0]), float(span_s[1])))
 

@@ -43,7 +43,7 @@ def weighed(phases: Phases, train: Train, ones_share: float) -> Ints:
     weights = np.log1p(contrasts[int(np.argmax(nats))] * on_pulse / ones_share) / math.log1p(contrast / ones_share)
 
     units = np.rint(UNITS_PER_PHOTON * weights).clip(max=_MOST_UNITS)
-    slots = train.track._slots(times_ps)
+    slots = train.track.slots(times_ps)
     if train.counts_per_photon > 1:
         slots, firsts = np.unique(slots, return_index=True)
         units = np.maximum.reduceat(units, firsts)

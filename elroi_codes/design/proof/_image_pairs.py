@@ -14,7 +14,7 @@ from ..._support.arrays import Array, Ints, Words
 from ..._support.progress import Progress, silent
 from ..._workers import Workers
 from ...ids import _packing, _scan
-from ...ids._codebook import Codebook
+from ...ids._codebook import Codebook, codebook_of, words_of
 from ...ids._images import images
 from ...ids._values import CodeShape
 from ._index import IndexPlan, indexed_pairs
@@ -40,9 +40,9 @@ def image_distance(shape: CodeShape) -> int:
 
 def images_of(words: Words, shape: CodeShape, *, inverted: bool) -> Words:
     """An array of shape (words, images, limbs): each word reversed and, if `inverted`, its two inverted images too."""
-    codebook = Codebook._packed(words, shape)
+    codebook = codebook_of(words, shape)
     chosen = [image for image in images(shape.n) if image.change in _CHANGES and (inverted or not image.inverts)]
-    return np.stack([image.of_all(codebook)._words for image in chosen], axis=1)
+    return np.stack([words_of(image.of_all(codebook)) for image in chosen], axis=1)
 
 
 def _inverses_can_be_near(words: Words, n: int, distance: int) -> bool:
@@ -149,7 +149,7 @@ def count_image_pairs(
 
     Among more IDs than `searched_up_to`, only exact images are sought, unless the whole search is quick.
     """
-    words, shape = codebook._words, codebook.shape
+    words, shape = words_of(codebook), codebook.shape
     distance = image_distance(shape)
     cost_ns = len(_CHANGES) * search_ns(replace(shape, dmin=distance), start, len(words))
     if len(words) > searched_up_to and cost_ns > _QUICK_NS:

@@ -10,7 +10,7 @@ from ..._support.errors import InputError, quoted
 from ..._support.progress import Progress, silent
 from ..._workers import Workers
 from ...ids import _packing, _scan
-from ...ids._codebook import Codebook
+from ...ids._codebook import Codebook, words_of
 from ...ids._values import BeaconId, CodeShape
 from ._image_pairs import count_image_pairs
 from ._pairs import MAX_PAIRS, close_pairs
@@ -113,7 +113,7 @@ def validate(
     """
     if images not in ("auto", "all", "none"):
         raise InputError(f"`images` is auto, all or none, not {quoted(str(images))}.")
-    words, shape = codebook._words, codebook.shape
+    words, shape = words_of(codebook), codebook.shape
     self_distances = _scan.self_distances(words[trusted:], shape.n)
     wrong_weight = trusted + np.flatnonzero(_packing.weights(words[trusted:]) != shape.w)
     near_itself = trusted + np.flatnonzero(self_distances < shape.dmin)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._support.arrays import Floats
 from ...ids import _packing, _scan
-from ...ids._codebook import Codebook
+from ...ids._codebook import Codebook, words_of
 from ._error_kernels import add_overlaps, count_misread
 from ._soft_errors import allowed, random_rivals
 
@@ -29,8 +29,8 @@ def code_rivals(ids: Codebook) -> Floats:
     senders = range(0, len(ids), step)
     by_overlap = np.zeros(n + 1, np.int64)
     for sent in senders:
-        bits = _packing.to_bits(ids._words[sent : sent + 1], n)[0]
-        add_overlaps(ids._words, sent, bits.astype(np.int64), by_overlap)
+        bits = _packing.to_bits(words_of(ids)[sent : sent + 1], n)[0]
+        add_overlaps(words_of(ids), sent, bits.astype(np.int64), by_overlap)
     rivals: Floats = by_overlap[w::-1][: min(w, n - w) + 1] / len(senders)
     if step > 1:
         rivals = np.maximum(rivals, allowed(random_rivals(ids.shape, len(ids)), ids.shape))
@@ -48,6 +48,6 @@ def sample_code_errors(
 ) -> int:
     """Simulate `trials` readings, each of an ID chosen at random, and count the wrong ones."""
     sent = rng.integers(len(ids), size=trials)
-    bits = _packing.to_bits(ids._words[sent], ids.shape.n)
+    bits = _packing.to_bits(words_of(ids)[sent], ids.shape.n)
     counts = rng.poisson(np.where(bits, mean_on_one, mean_on_zero))
-    return count_misread(ids._words, sent, counts)
+    return count_misread(words_of(ids), sent, counts)

@@ -14,15 +14,16 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammaln, ndtr
 
+from ..._channel import MOST_CONTRAST, Channel, either_bit
+from ..._support import defaults
 from ..._support.arrays import Floats
-from ..._support.units import check_range
+from ..._support.units import check_false_match, check_range
 from ...ids._values import Clock, CodeShape
 
-LONGEST_S = 36_000  # The decoder follows no train for longer.
+LONGEST_S = 36_000  # No time to a name is predicted beyond this. The decoder follows a train for little longer.
 
-_SLOPES = 2 * 127e-6  # The periods that are searched, as a fraction: 100 ppm and Doppler shift, either way.
-_FIRST_TRY_NATS = math.log(1 / 0.8)  # The first try gets four fifths of the level.
-_MOST_CONTRAST = 1000  # Of a 1 to a 0, as in the decoder.
+_SLOPES = 2 * (1e-6 * defaults.TOLERANCE_PPM + defaults.DOPPLER)  # The periods that are searched, as a fraction.
+_FIRST_TRY_NATS = math.log(1 + defaults.PATIENCE)  # The first try gets 1 / (1 + patience) of the level.
 
 # These were fitted to the decoder, by benchmarks/tradeoff.py.
 _SEARCH_NATS = 7.0  # What a clock needs beyond the log of the number of periods and phases.
@@ -51,13 +52,13 @@ class Observation:
         check_range("The signal rate", self.signal_hz, 1e-12, 1e9)
         check_range("The background rate", self.background_hz, 0, 1e12)
         check_range("The number of IDs", self.count, 1, 1e15)
-        check_range("The false-match level", self.false_match, 1e-300, 0.5)
+        check_false_match(self.false_match)
 
     def chances(self, seconds: float) -> tuple[float, float, float]:
         """The chance of a name after so long; and those of finding the clock, and of reading the ID, each alone."""
         n, w = self.shape.n, self.shape.w
         signal = self.signal_hz * seconds
-        background = max(self.background_hz * self.clock.duty * seconds, signal * n / w / _MOST_CONTRAST)
+        background = max(self.background_hz * self.clock.duty * seconds, signal * n / w / MOST_CONTRAST)
         totals, chances = _poisson(signal + background)
 
         cells = (1 + _SLOPES * seconds / self.clock.pulse_s) / self.clock.duty
@@ -110,11 +111,12 @@ def _word_nats(zero: float, one: float, shape: CodeShape) -> tuple[float, float,
     Returns its mean, its variance, and its covariance with the total count.
     """
     share = shape.w / shape.n
+    channel = Channel(np.asarray(zero), np.asarray(one), share)
     mean = variance = covariance = doubt = 0.0
     for is_one, level, bits in ((False, zero, shape.n - shape.w), (True, one, shape.w)):
         counts, chances = _poisson(level)
-        log_odds = counts * math.log(one / zero) - (one - zero)
-        log_mixture = np.logaddexp(math.log(1 - share), math.log(share) + log_odds)
+        log_odds = channel.bit_nats(counts)
+        log_mixture = either_bit(log_odds, share)
         nats = log_odds - log_mixture if is_one else -log_mixture
         lit = np.exp(math.log(share) + log_odds - log_mixture)
         own_mean = float(chances @ nats)

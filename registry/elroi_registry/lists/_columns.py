@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
+from elroi_codes._support.units import unit_seconds
 from elroi_codes.catalogue import parse_cospar
 
 from ._clocks import holds_a_clock
@@ -94,7 +95,7 @@ def _is_a_near_miss(layout: Layout, column: int, n: int) -> bool:
         return False
     has_an_id = any(cell.startswith("0x") and len(cell) - 2 >= n // 4 for cell in cells)
     has_numbers = "norad" not in layout.columns and _mostly(layout.table, column, re.compile("[0-9]{5}"))
-    is_a_short_period = "period" in heading_key(heading) and heading_unit(heading) in ("ms", "us", "μs")
+    is_a_short_period = "period" in heading_key(heading) and (unit_seconds(heading_unit(heading) or "s") or 1) < 1
     return has_an_id or has_numbers or is_a_short_period or _NEAR_MISS.search(heading_key(heading)) is not None
 
 
@@ -221,7 +222,9 @@ def _is_worded(table: Table, column: int) -> bool:
 
 
 def _counts_rows(table: Table, column: int) -> bool:
-    return heading_key(table.headings[column]) == "count" and is_counter(table, column)
+    """Whether a `Count` is a row counter. Two rows are too few to show that, unless it is the first column."""
+    is_long_enough = column == 0 or len(table.rows) > 2
+    return heading_key(table.headings[column]) == "count" and is_long_enough and is_counter(table, column)
 
 
 def is_counter(table: Table, column: int) -> bool:

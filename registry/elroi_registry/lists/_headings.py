@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import lru_cache
 
 from elroi_codes._support.table import column_key
-from elroi_codes._support.units import unit_seconds
+from elroi_codes._support.units import UNIT, units_in
 
 
 class Rank(IntEnum):
@@ -24,7 +24,7 @@ class Rank(IntEnum):
 _CRAFT = "(sat|satellite|spacecraft|sc|(space)?object|cubesat|smallsat)"
 _NUMBER = "(number|num|no|nr)"
 _BEACON = "(beacon|elroi|laser|nominal)*"
-_UNIT = "((in)?((m|u|μ|n|milli|micro|nano)?s(ecs?|econds?)?|min(ute)?s?))?"
+_UNIT = f"((in)?{UNIT})?"
 # Each pattern is of a whole heading, as `heading_key` spells it.
 _PATTERNS = (
     ("name", Rank.PLAIN, f"(your)?{_CRAFT}s?name|(current)?(official)?nameof(the|your)?{_CRAFT}|satellitenname"),
@@ -81,9 +81,6 @@ _OF_A_CATALOGUE = re.compile(r"tleline1|meanmotion|jcat|noradcatid|noradfollowid
 _MAX_HEADING = 100  # Characters. Longer text is a value.
 _JSON_ENVELOPE = re.compile(r"^(attributes|properties|fields)\.")  # Where some web services put a record's own keys.
 _REMARK = re.compile(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\]| if .*)")
-_WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+")  # Also splits `periodMs`.
-_CAPITAL_SECONDS = re.compile(r"(?<![A-Za-z])[muμn]S(ec)?(?![a-z])")  # As in `Period (mS)`.
-_PREFIX_APART = re.compile(r"(milli|micro|nano)[\W_]?(sec)", re.IGNORECASE)  # As in `milli-seconds`.
 _EXAMPLE = re.compile(r"(\b(min|max)\W*)?[0-9][0-9.,]* ?[^\W\d_]*")  # The unit of `default 500 us` is not the column's.
 
 
@@ -95,15 +92,9 @@ def heading_key(heading: str) -> str:
 
 
 def heading_unit(heading: str) -> str | None:
-    """The one unit of time that ends a heading or is in its brackets, as in `pulse_ns` or `Period (μs) if known`."""
-    if joined := re.fullmatch("(?:period|pulse)([muμn]?s)", heading.casefold()):
-        return joined[1]
-    text = _PREFIX_APART.sub(lambda unit: (unit[1] + unit[2]).lower(), heading.replace("µ", "μ"))
-    text = _EXAMPLE.sub("", _CAPITAL_SECONDS.sub(lambda unit: unit[0].lower(), text))
-    last_word = _WORD.findall(_REMARK.sub(" ", text))[1:][-1:]
-    words = {word.lower() for word in last_word + _WORD.findall(" ".join(_REMARK.findall(text)))}
-    units = [word for word in words if unit_seconds(word) or word in ("mins", "minutes", "hours")]
-    return units[0] if len(units) == 1 else None
+    """The one unit of time that a heading states, as in `pulse_ns` or `Period (μs) if known`."""
+    units = {word[0] for word in units_in(_EXAMPLE.sub("", heading))}
+    return units.pop() if len(units) == 1 else None
 
 
 @lru_cache(maxsize=4096)

@@ -6,6 +6,7 @@ from typing import Any
 
 from elroi_codes import BeaconId, Clock, InputError
 from elroi_codes._support.errors import quoted
+from elroi_codes._support.text import is_missing
 
 from .._entry import DETAILS, STATES, Request, Row, State, Stated
 from ._cells import unguarded
@@ -67,7 +68,7 @@ def _named_or_bare(layout: Layout, notes: list[str]) -> Iterator[Stated]:
                 values["name"] = f"NORAD {values['norad']}"
             could_be_stock = "name" not in values and values.get("state", "stock").lower() == "stock"
             for column in unknown if could_be_stock else ():
-                if _says_something(cell := row.cells[column]):
+                if not is_missing(cell := row.cells[column]):
                     if uses[column][cell] == 1 or mark(cell):
                         raise _needs_a_name(layout, cell, column)
                     labels.setdefault(column, cell)
@@ -100,14 +101,9 @@ def _detail(layout: Layout, row: Line, values: dict[str, Any]) -> str | None:
     """A cell that shows a row with no name to be about an object. An export gives its stock the default clock."""
     for name, column in layout.columns.items():
         is_usual = "state" in values and name in CLOCK_FIELDS and values.get(name) == getattr(_USUAL_CLOCK, name)
-        if name in DETAILS and not is_usual and _says_something(row.cells[column]):
+        if name in DETAILS and not is_usual and not is_missing(row.cells[column]):
             return row.cells[column]
     return None
-
-
-def _says_something(cell: str) -> bool:
-    """Even `pending` or `TBD` shows that there is an object."""
-    return cell.lower() not in ("", "-", "null", "none", "nan", "n/a")
 
 
 def _needs_a_name(layout: Layout, detail: str, unknown_column: int | None) -> InputError:

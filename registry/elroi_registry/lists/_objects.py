@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
-from elroi_codes.for_registry import is_blank
+from elroi_codes._support.text import is_blank
 
 from .._entry import MAX_TEXT, some_of
 from ._columns import Layout

@@ -1,15 +1,13 @@
 """Find the numbers and designators that a list gives to several objects because theirs are not known yet."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from elroi_codes._support.errors import quoted
+from elroi_codes.for_registry import is_final, is_made_up, is_made_up_designator
 
-from .._entry import Stated, is_final, is_made_up
-
-_MADE_UP_DESIGNATOR = re.compile(r"[0-9]{4}-(000|999)[A-Z]+")  # No year has had such a launch.
+from .._entry import Stated
 
 
 def drop_placeholders(file: str, rows: Sequence[Stated]) -> list[str]:
@@ -36,6 +34,6 @@ def _is_placeholder(field: str, value: Any, group: Sequence[Stated]) -> bool:
     others = {row.values.get("cospar" if field == "norad" else "norad") for row in group}
     has_one_name = len({row.values.get("name", "").casefold() for row in group}) == 1
     is_tied_otherwise = len(others) == 1 and others != {None}
-    if is_made_up(value) if field == "norad" else _MADE_UP_DESIGNATOR.fullmatch(value):
+    if is_made_up(value) if field == "norad" else is_made_up_designator(value):
         return not (has_one_name and is_tied_otherwise)
     return field == "norad" and not is_final(value) and not (has_one_name or is_tied_otherwise)

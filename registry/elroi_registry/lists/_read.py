@@ -8,11 +8,11 @@ from typing import Any
 from elroi_codes import BeaconId, Clock, InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.table import SNIFF_CHARACTERS, split_lines
-from elroi_codes._support.text import SPREADSHEET_ERROR, Text
+from elroi_codes._support.text import SPREADSHEET_ERROR, Text, is_blank
 from elroi_codes.catalogue import parse_cospar, parse_norad
-from elroi_codes.for_registry import is_blank
+from elroi_codes.for_registry import is_final
 
-from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated, details_of, is_final
+from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated, details_of
 from ._cells import unguarded
 from ._clocks import seconds
 from ._columns import Layout, choose_columns

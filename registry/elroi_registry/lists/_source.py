@@ -8,10 +8,10 @@ from typing import TypeAlias
 from elroi_codes._support.files import PathLike, display_name, open_input, read_bytes
 from elroi_codes._support.table import (
     MAX_PREAMBLE_LINES,
-    SEPARATORS,
     SNIFF_CHARACTERS,
     WHOLE_LINE,
     best_header,
+    commonest_separator,
     split_cells,
     split_lines,
     split_rows,
@@ -63,7 +63,7 @@ def read_table(source: Source, given: Given) -> Table:
     elif _ERROR_REPLY.search(source.content.lstrip()[:MAX_TEXT].partition("\n")[0]) and not given.wanted:
         raise not_a_list(source, "a manifest or catalogue")
     else:
-        start, (separator, headings) = 0, _commonest_separator(lines)
+        start, (separator, headings) = 0, commonest_separator(lines)
     rows = split_rows(source.name, lines, start, separator, len(headings))
     return choose_table(source.name, split_tables(source.name, rows, given), given)
 
@@ -73,16 +73,6 @@ def _first_header(lines: Sequence[str], separator: str, given: Given) -> int:
     if separator == WHOLE_LINE:
         return 0
     return next(index for index, line in enumerate(lines) if header_score(split_cells(line, separator), given))
-
-
-def _commonest_separator(lines: Sequence[str]) -> tuple[str, list[str]]:
-    """For a file with no header, the separator that most lines have, and the cells of the first such line."""
-    sample = [line for line in lines[:MAX_PREAMBLE_LINES] if not line.startswith("# ")]
-    split = {mark: [line for line in sample if len(split_cells(line, mark)) > 1] for mark in SEPARATORS}
-    separator = max(SEPARATORS, key=lambda mark: len(split[mark]))
-    if not split[separator]:
-        return WHOLE_LINE, [""]
-    return separator, split_cells(split[separator][0], separator)
 
 
 def _from_records(name: str, records: Sequence[Record]) -> Table:

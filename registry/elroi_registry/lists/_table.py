@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted, setting
 from elroi_codes._support.table import column_key
+from elroi_codes._support.text import is_blank
 from elroi_codes._support.units import unit_seconds
-from elroi_codes.for_registry import is_blank
 
 from .._entry import Skipped
 from ._headings import FIELDS

@@ -7,7 +7,8 @@ from itertools import chain, pairwise
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.table import column_key
-from elroi_codes.for_registry import is_blank, no_objects
+from elroi_codes._support.text import is_blank
+from elroi_codes.for_registry import no_objects
 
 from .._entry import Skipped
 from ._headings import (

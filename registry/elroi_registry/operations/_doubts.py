@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator, Sequence
 from elroi_codes import BeaconId, Codebook
 from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
-from elroi_codes.for_registry import PackedIds
+from elroi_codes.for_registry import PackedIds, is_final
 
-from .._entry import FLYING, Entry, Request, is_final, plain_label, shown, some_of
+from .._entry import FLYING, Entry, Request, plain_label, shown, some_of
 from ..storage._store import Store
 from ._admit import about_doubtful_stock, same_object
 

@@ -13,8 +13,9 @@ from typing import Any, Literal, TypeAlias
 
 from elroi_codes._support.errors import quoted
 from elroi_codes.catalogue import parse_cospar
+from elroi_codes.for_registry import is_final, is_made_up
 
-from .._entry import FLYING, Entry, is_final, is_made_up, plain_label, shown, stated_details
+from .._entry import FLYING, Entry, plain_label, shown, stated_details
 from ..storage._store import Store
 from ._admit import same_object
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from elroi_codes._support.errors import quoted
+from elroi_codes.for_registry import is_final
 
-from .._entry import DETAILS, Entry, Request, Row, Skipped, is_final, plain_label, shown, some_of, values_of
+from .._entry import DETAILS, Entry, Request, Row, Skipped, plain_label, shown, some_of, values_of
 from ..storage._store import Store
 from ._admit import about_doubtful_stock, same_object
 from ._identify import Identity, identify, is_hosted, is_stand_in

@@ -6,20 +6,9 @@ from typing import Any, NamedTuple
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
+from elroi_codes.for_registry import is_final
 
-from .._entry import (
-    DETAILS,
-    OF_THE_OBJECT,
-    Entry,
-    Outcome,
-    Request,
-    Skipped,
-    Stated,
-    details_of,
-    is_final,
-    shown,
-    some_of,
-)
+from .._entry import DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, Skipped, Stated, details_of, shown, some_of
 from ..lists._read import Listing
 from ..storage._store import Store
 from ._admit import check_object_free

@@ -11,6 +11,7 @@ from elroi_codes.decode.match._likelihood import log_mean_power, log_tail
 from elroi_codes.decode.match._soft_match import match_soft
 from elroi_codes.decode.match._spending import AlphaSpending
 from elroi_codes.ids import _scan
+from elroi_codes.ids._codebook import words_of
 
 SLOW = Clock(1e-3, 1e-6)
 
@@ -45,7 +46,7 @@ def test_pruning_never_loses_the_most_likely_id(codebook):
     for gain in rng.uniform(0.05, 3, 60):
         sent = np.array(list(plain.spelled(codebook[5].rotate(9)))) == "1"
         counts = rng.poisson(rng.uniform(0.05, 2) + gain * sent)
-        scores = _scan.best_scores(codebook._words, counts, 64)
+        scores = _scan.best_scores(words_of(codebook), counts, 64)
         best = match_soft(Evidence(plain.Counted(counts, counts[~sent].sum() * 2), codebook.shape), codebook).best
         assert counts[np.array(list(plain.spelled(best.id.rotate(best.shift)))) == "1"].sum() == scores.max()
 

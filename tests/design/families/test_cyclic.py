@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 import plain
-from elroi_codes import BeaconId, Codebook, CodeShape
+from elroi_codes import BeaconId, CodeShape
 from elroi_codes.design import generate, validate
 from elroi_codes.design.families._cyclic import estimated_ids
 from elroi_codes.design.families._generators import BETTER_THAN_BCH, bch_codes, gold_code
 from elroi_codes.design.proof._linear import CyclicCode, even_distance
 from elroi_codes.design.rates._compare import PUBLISHED
 from elroi_codes.ids import _packing
+from elroi_codes.ids._codebook import codebook_of, words_of
 
 
 def all_words(code):
@@ -95,8 +96,8 @@ def test_linear_kernels_agree_with_plain_enumeration(code):
 def test_the_algebraic_proof_does_not_hide_faults():
     shape = CodeShape(127, 64, 44)
     code = generate(shape, 60_000, family="bch", seed=1).codebook
-    copied = Codebook._packed(np.concatenate([code._words, plain.packed([code[17].rotate(9)])]), shape)
+    copied = codebook_of(np.concatenate([words_of(code), plain.packed([code[17].rotate(9)])]), shape)
     assert [(v.indexes, v.distance, v.shift) for v in validate(copied).violations] == [((17, 60_000), 0, 9)]
     near = plain.moved(code[17], 5, np.random.default_rng(0))
-    spoiled = Codebook._packed(np.concatenate([code._words, plain.packed([near]), code._words[:1500]]), shape)
+    spoiled = codebook_of(np.concatenate([words_of(code), plain.packed([near]), words_of(code)[:1500]]), shape)
     assert ((17, 60_000), 10) in [(v.indexes, v.distance) for v in validate(spoiled, trusted=60_000).violations]

@@ -8,6 +8,7 @@ from elroi_codes import BeaconId, Codebook, CodeShape, read_ids
 from elroi_codes.design import generate, repair, validate
 from elroi_codes.design.proof import _pairs, _validate
 from elroi_codes.design.proof._index import IndexPlan, best_plan, indexed_pairs
+from elroi_codes.ids._codebook import codebook_of, words_of
 from plain import GROUND, SIMULATED
 
 
@@ -54,7 +55,7 @@ def test_a_large_code_takes_the_index_and_is_still_exact():
     report = validate(code)
     assert (report.valid, report.min_distance, report.min_distance_exact) == (True, 24, False)
     near = plain.moved(code[69_000], 11, np.random.default_rng(0)).rotate(127)
-    report = validate(Codebook._packed(np.concatenate([plain.packed([near]), code._words]), code.shape))
+    report = validate(codebook_of(np.concatenate([plain.packed([near]), words_of(code)]), code.shape))
     assert [(v.indexes, v.distance, v.shift) for v in report.violations] == [((0, 69_001), 22, 1)]
     assert (report.min_distance, report.min_distance_exact) == (22, True)
 
@@ -89,7 +90,7 @@ def test_the_command_reports_each_fault_and_repairs(cli):
 def test_more_faults_than_can_be_listed(monkeypatch, codebook, dmin):
     monkeypatch.setattr(_pairs, "MAX_PAIRS", 500)
     monkeypatch.setattr(_validate, "MAX_PAIRS", 500)
-    crowded = Codebook._packed(np.tile(codebook._words[:200], (8, 1)), CodeShape(dmin=dmin))
+    crowded = codebook_of(np.tile(words_of(codebook)[:200], (8, 1)), CodeShape(dmin=dmin))
     report = validate(crowded)
     kept = repair(crowded, report)
     assert report.truncated and not report.valid and validate(kept).valid

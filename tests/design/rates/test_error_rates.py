@@ -12,6 +12,7 @@ from elroi_codes.design.rates._error_rates import mean_counts
 from elroi_codes.design.rates._hard_errors import error_distribution, pascal
 from elroi_codes.design.rates._soft_errors import union_bound
 from elroi_codes.ids import _scan
+from elroi_codes.ids._codebook import words_of
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_counting_better_words_by_enumeration():
 
 
 def test_soft_sampling_against_decoding_with_a_real_codebook(codebook):
-    rng, words, wrong = np.random.default_rng(1), codebook._words[:200], 0
+    rng, words, wrong = np.random.default_rng(1), words_of(codebook)[:200], 0
     sent = np.array(list(f"{codebook[0].bits:0128b}")) == "1"
     for counts in rng.poisson(np.where(sent, *mean_counts(3.3, 0.36, 7, CodeShape())), (3000, 128)):
         wrong += _scan.best_scores(words[1:], counts, 64).max() >= counts[sent].sum()

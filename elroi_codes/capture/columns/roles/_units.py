@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...._support.epoch import UNIX_EPOCH, Epoch
+from ...._support.dates import UNIX_EPOCH, Epoch
 from ...._support.errors import InputError, quoted
 from ...._support.units import DAY_S, PS, format_duration
 from ..._selection import Selection, TimeUnit, time_units

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ...._support.errors import InputError
 from ...._support.table import column_key
-from ...._support.units import exact_duration, unit_seconds
+from ...._support.units import exact_duration, spelled_out, unit_seconds, units_in
 from ..._selection import DAY_UNITS, TimeUnit
 
 _TIME_WORDS = {
@@ -16,7 +16,7 @@ _TIME_WORDS = {
 }
 _INTERVAL_WORDS = {"dt", "delta", "deltas", "deltat", "diff", "interval", "intervals", "interarrival", "gap", "wait"}
 _OTHER_UNITS = (
-    r"ticks?|bins?|arb|cycles|[mbh]?jd|julian|datenum|d|days?|hrs?|hours?|mins|minutes?|fs|\w*hhmm\w*"
+    r"ticks?|bins?|arb|cycles|[mbh]?jd|julian|datenum|d|days?|fs|\w*hhmm\w*"
     r"|(centi|deci(?=sec)|milli|mi[ck]ro|nano|pi[ck]o|femto).*"
 )
 _CHANNEL_KEY = re.compile(
@@ -44,14 +44,7 @@ def own_name(heading: str) -> str:
 
 
 def _plain(heading: str) -> str:
-    # A mangled micro sign must not leave a bare `s` behind.
-    heading = re.sub("(?:\xc2\xb5|\xce\xbc|[\xb5\xe6\u03bc\ufffd?]+)(?=s)", "u", own_name(heading))
-    plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", heading).lower()
-    # Nor must a prefix that stands apart, as in `mSec` or `milli-seconds`. A unit run on, as in `timems`, is parted.
-    plain = re.sub(r"(?<![a-z])([munp]|milli|micro|nano|pico|femto|centi|deci)[_ -](?=sec)", r"\1", plain)
-    plain = re.sub(r"(milli|micro|nano|pico)secs?(?![a-z])", r"\1seconds", plain)
-    plain = re.sub(r"(?<![a-z])(t|ts|toa|time|times|timestamp)(?=[munp]s(ec)?(?![a-z]))", r"\1_", plain)
-    return re.sub(r"modified.julian(.(date|day)s?)?", "mjd", plain)
+    return re.sub(r"modified.julian(.(date|day)s?)?", "mjd", spelled_out(own_name(heading)))
 
 
 def _words(heading: str) -> list[str]:
@@ -63,11 +56,11 @@ def _key(heading: str) -> str:
 
 
 def _stated_tick_s(heading: str) -> Fraction | None:
-    plain = _plain(heading)
-    units = [(word.start(), unit) for word in re.finditer(r"[^\W\d_]+", plain) if (unit := unit_seconds(word[0]))]
+    units = units_in(own_name(heading))
     if len(units) != 1:
         return None
-    before, unit = plain[: units[0][0]].rstrip(), units[0][1]
+    (word,) = units
+    before, unit = word.string[: word.start()].rstrip(), exact_duration(f"1{word[0]}")
     if not re.search(r"[0-9]\s*[*x]?$", before):
         return unit
     # A number just before the unit is its multiple, if it follows a bracket or an underscore, as in `t_12p5ns`.

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...._support.arrays import Floats, Ints
-from ...._support.epoch import UNIX_EPOCH
+from ...._support.dates import UNIX_EPOCH
 from ...._support.units import DAY_S, unit_seconds
 from ...columns import Column, Kind, Numbers
 from ...columns.roles.headings import heading_unit

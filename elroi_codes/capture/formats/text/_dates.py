@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
+from contextlib import suppress
+from datetime import date
 
+from ...._support.dates import date_in_year, full_year
 from ...._support.errors import quoted
 from ..._selection import DATE_ORDERS
 
@@ -18,38 +20,37 @@ DATE = (
 """A pattern for the spellings that are read: 2025-03-04, 4/3/25, 04.03.2025, 2025-063, 4 Mar 2025, March 4, 2025."""
 
 _UNIX_ZERO = date(1970, 1, 1)
-_FIRST_YEAR = 1957  # A year of two digits is taken to lie in the century from here.
 
 
 def _readings(text: str) -> dict[str, date]:
     """The date that `text` is under each order of day, month and year that it allows."""
     text = re.sub(r"(?<=[0-9])[Tt_]$", "", text.strip(' \t,"'))
     fields = re.findall(r"[0-9]+|[a-zA-Z]+", text)
-    try:
-        if re.fullmatch("[0-9]{8}", text):
+    with suppress(ValueError):
+        if re.fullmatch("[0-9]{8}", text):  # As in 20250304.
             return dict.fromkeys(DATE_ORDERS, date(int(text[:4]), int(text[4:6]), int(text[6:])))
-        if not re.fullmatch(DATE, text):
-            return {}
-        if len(fields) == 2:
-            day = date(int(fields[0]), 1, 1) + timedelta(int(fields[1]) - 1)
-            return dict.fromkeys(DATE_ORDERS, day) if day.year == int(fields[0]) else {}
-    except (OverflowError, ValueError):
+        if re.fullmatch("[0-9]{4}-[0-9]{3}", text):  # As in 2025-063.
+            return dict.fromkeys(DATE_ORDERS, date_in_year(int(fields[0]), int(fields[1])))
+    if len(fields) != 3 or not re.fullmatch(DATE, text):
         return {}
-    found = {}
-    for order in DATE_ORDERS:
-        year_text, month_text, day_text = (fields[order.index(letter)] for letter in "ymd")
-        if not (year_text.isdigit() and day_text.isdigit()) or len(year_text) not in (2, 4) or len(day_text) > 2:
-            continue
-        year = int(year_text) if len(year_text) == 4 else _FIRST_YEAR + (int(year_text) - _FIRST_YEAR) % 100
-        try:
-            month = int(month_text) if month_text.isdigit() else 1 + _MONTHS.index(month_text[:3].lower())
-            found[order] = date(year, month, int(day_text))
-        except ValueError:
-            continue
+    found = {order: day for order in DATE_ORDERS if (day := _in_order(fields, order))}
     if "." in text and not re.search("[a-zA-Z]", text):
         found.pop("mdy", None)  # No one writes the month first with points.
+    # A year that comes first, or a month in words, shows the order whatever `date_order` says.
     spells_its_order = len(fields[0]) == 4 or (len(fields[2]) == 4 and not "".join(fields).isdigit())
     return dict.fromkeys(DATE_ORDERS, *found.values()) if spells_its_order and len(found) == 1 else found
+
+
+def _in_order(fields: list[str], order: str) -> date | None:
+    """The date that three fields make in an order such as `dmy`, if they make one."""
+    year, month, day = (fields[order.index(letter)] for letter in "ymd")
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    try:
+        month_number = int(month) if month.isdigit() else 1 + _MONTHS.index(month[:3].lower())
+        return date(int(year) if len(year) == 4 else full_year(int(year)), month_number, int(day))
+    except ValueError:
+        return None
 
 
 class Dates:
@@ -61,11 +62,11 @@ class Dates:
     def __init__(self, first: Iterable[str], order: str | None) -> None:
         readings = {text: found for text in first if (found := _readings(text))}
         allowed = [order] if order else list(DATE_ORDERS)
-        self._orders = [one for one in allowed if all(one in found for found in readings.values())] or allowed
+        self._orders = [order for order in allowed if all(order in found for found in readings.values())] or allowed
         self._origin = dict.fromkeys(DATE_ORDERS, _UNIX_ZERO)
         self.doubt: str | None = None
         for text, found in readings.items():
-            if not self.doubt and len({found[one] for one in self._orders if one in found}) > 1:
+            if not self.doubt and len({found[order] for order in self._orders if order in found}) > 1:
                 self._origin |= next(iter(readings.values()))
                 self.doubt = (
                     f"Day and month cannot be told apart in {quoted(text.strip())}, so times count from the first "

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...._support.arrays import Floats, Ints
 from ...._support.errors import InputError, quoted
-from ...._support.text import SPREADSHEET_ERROR
+from ...._support.text import MISSING, SPREADSHEET_ERROR
 from ...columns import Batch
 from . import _row_kernels as kernels
 from ._cells import BadWord, Cells
@@ -21,7 +21,7 @@ from ._lines import decoded, too_long
 
 _MOST_REMARKS = 100
 _STUMP = re.compile(rb'[\s"]*[-+0-9][-+0-9.,:;/eET\s"]*')  # What a crash may leave of a row.
-_WORD = re.compile(r"(?!(?:nan|inf|null|none|na)\b)\b[^\W\d_]{2,}|^[\W_]*$", re.IGNORECASE)
+_WORD = re.compile(rf"(?!(?:{MISSING}|inf)\b)\b[^\W\d_]{{2,}}|^[\W_]*$", re.IGNORECASE)
 _MARKED_REMARK = re.compile(r"\s*(%|//)")
 _SUMMARY = re.compile(
     r"\s*([0-9.,]+ +(s|sec|seconds|events|photons|counts|tags|rows|lines|records|samples)"
