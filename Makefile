@@ -3,7 +3,7 @@ VENV ?= .venv
 BENCH ?= .venv-bench
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow test-all lint check bench docs
+.PHONY: demo test test-slow test-all lint check bench docs references
 
 demo: $(VENV)/.base
 	$(BIN)/elroi-codes demo --force
@@ -36,6 +36,9 @@ bench: $(BENCH)/.peers
 
 docs: $(VENV)/.dev
 	$(BIN)/python docs/build.py
+
+references: $(VENV)/.dev
+	$(BIN)/python docs/build.py references
 
 $(BENCH)/.peers: pyproject.toml
 	$(PYTHON) -m venv $(BENCH)

@@ -19,7 +19,7 @@ from elroi_codes.decode.curves._curve import KNOT_SPACING_S, SLOW_KNOT_SPACING_S
 from elroi_codes.decode.curves._track import FittedTrack
 from elroi_codes.decode.match._sighting import Sighting
 from elroi_codes.decode.match._spending import AlphaSpending
-from elroi_codes.decode.match._verdict import Judge
+from elroi_codes.decode.match._verdict import Identifier
 from elroi_codes.decode.search._clocks import Clocks
 from elroi_codes.decode.search._prepare import grid_for
 from elroi_codes.design import generate
@@ -64,7 +64,7 @@ def read(way, setting, capture, sky, track):
     ids, times_ps = ids_of(setting.shape), capture.times_ps
     if way == "limit":
         train = SoftMethod().cut(track.phases(times_ps), track, ids.shape)
-        judge = Judge(ids, SoftMethod(), 1e-6, AlphaSpending(1), Clocks((setting.clock,)), {track.grid: times_ps})
+        judge = Identifier(ids, SoftMethod(), 1e-6, AlphaSpending(1), Clocks((setting.clock,)), {track.grid: times_ps})
         beacons = [judge.verdict(Sighting.of(train, ids.shape))]
     elif way == "paper":  # It cannot follow a pass, so it is given photons from which the bend has been taken out.
         straight_ps = times_ps - np.rint(1e12 * track.bend_s(times_ps * 1e-12)).astype(np.int64)

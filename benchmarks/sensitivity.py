@@ -14,7 +14,7 @@ import numpy as np
 from elroi_codes import Clock
 from elroi_codes.capture import Scene, simulate, write_capture
 from elroi_codes.decode import Decoder, watch
-from elroi_codes.decode.paper._hard_match import match_hard
+from elroi_codes.decode.paper._steps import match_hard
 from harness import heading, on_all_cores, random_source, registry_ids, row, stranger
 
 ROWS = ((3.3, 90, 30), (3.3, 900, 90), (0.8, 90, 180))

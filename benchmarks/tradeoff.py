@@ -7,7 +7,7 @@ import sys
 
 from elroi_codes import Clock, CodeShape, Workers
 from elroi_codes._support.units import format_duration
-from elroi_codes.decode._trials import measure_seconds
+from elroi_codes.decode._verify_tradeoff import measure_seconds
 from elroi_codes.design.rates._time_to_name import Observation
 from harness import heading, row
 

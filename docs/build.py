@@ -3,6 +3,7 @@
 import contextlib
 import runpy
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -33,6 +34,8 @@ def command_reference():
 if __name__ == "__main__":
     (DOCS / "commands.md").write_text(command_reference())
     (DOCS / "reference.md").write_text(runpy.run_path(str(DOCS / "reference.py"))["api_reference"]())
+    if sys.argv[1:] == ["references"]:  # The figures take minutes.
+        sys.exit()
     run(["tradeoff", "--verify", "--plot", str(DOCS / "weight.png"), "--force"])
     run(["compare", "--seconds", "30", "--plot", str(DOCS / "capacity.png"), "--force"])
     run(["error-rate", "--seed", "1", "--plot", str(DOCS / "error-rates.png"), "--force"])

@@ -1,4 +1,4 @@
-"""The one seam through which work leaves this process, for local ones or for a cluster."""
+"""Run tasks in this process, in other local ones, or on a cluster."""
 
 import _thread
 import os

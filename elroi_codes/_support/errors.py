@@ -1,4 +1,9 @@
-"""The exceptions that stand for bad input, and warnings."""
+"""The exceptions that stand for bad input, and the way that warnings travel.
+
+A warning is a sentence. Code adds it to the list called `warnings` that it has been given, and it arrives in the
+`warnings` of the result. A function whose result is a plain value, such as `read_ids`, gives it to `warn` instead. The
+command line sends both kinds to stderr and to the JSON.
+"""
 
 import logging
 
@@ -45,3 +50,15 @@ def follows_interrupt(error: BaseException) -> bool:
     while link is not None and not isinstance(link, KeyboardInterrupt):
         link = link.__cause__ or link.__context__
     return link is not None
+
+
+class HasWarnings:
+    """Gives the name `warnings` to a public result whose released constructor takes them as `notes`."""
+
+    __slots__ = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The same as `notes`. Every result of the library offers its warnings under this name."""
+        notes: tuple[str, ...] = self.notes  # type: ignore[attr-defined]
+        return notes

@@ -17,7 +17,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 
 @dataclass(frozen=True)
-class Table:
+class KeyedRows:
     """The header's cells as `column_key` spells them, and each row with the line that it starts on."""
 
     keys: list[str]
@@ -69,7 +69,7 @@ def commonest_separator(lines: Sequence[str]) -> tuple[str, list[str]]:
     return separator, split_cells(split[separator][0], separator)
 
 
-def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> Table | None:
+def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> KeyedRows | None:
     """Find the header, the first line whose keys `known` scores highest; `None` if it is 0 for all."""
     lines = split_lines(text.content)
     header = best_header(lines, lambda cells: known([column_key(cell) for cell in cells]))
@@ -82,7 +82,7 @@ def read_table(text: Text, known: Callable[[Sequence[str]], int]) -> Table | Non
         return column_key(cells[0]) == keys[0] and keys == [column_key(cell) for cell in cells]
 
     rows = split_rows(text.name, lines, start + 1, separator, len(keys))
-    return Table(keys, ((line, cells) for line, cells in rows if any(cells) and not repeats_header(cells)))
+    return KeyedRows(keys, ((line, cells) for line, cells in rows if any(cells) and not repeats_header(cells)))
 
 
 def split_rows(name: str, lines: list[str], start: int, separator: str, width: int) -> Iterator[tuple[int, list[str]]]:

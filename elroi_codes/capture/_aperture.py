@@ -33,9 +33,9 @@ def cut_to_spot(capture: Capture, selection: Selection) -> Capture:
     return replace(cut, times_ps=cut.times_ps - whole_s * PS, reference_s=cut.reference_s + whole_s)
 
 
-def _told(capture: Capture, clause: str, notes: list[str]) -> Capture:
+def _told(capture: Capture, clause: str, warnings: list[str]) -> Capture:
     read_as = f"{(capture.read_as or '').removesuffix('.')}; {clause}."
-    return replace(capture, read_as=read_as, notes=(*capture.notes, *notes))
+    return replace(capture, read_as=read_as, notes=(*capture.warnings, *warnings))
 
 
 def _rounded(value: float) -> str:
@@ -53,18 +53,18 @@ def _clause(spot_search: SpotSearch, kept: int, photons: int) -> str:
 
 
 def _warnings(spot_search: SpotSearch) -> list[str]:
-    notes = []
+    warnings = []
     seen_s = sum(max(spot.seen_s for spot in spots) for spots in spot_search.pieces)
     if seen_s < _MOSTLY_SEEN * spot_search.searched_s:
-        notes.append(
+        warnings.append(
             f"The spot was seen for only {_rounded(seen_s)} s of {_rounded(spot_search.searched_s)} s; a beacon's "
             "photons from the rest of the time may be lost."
         )
     spots = max(spot_search.pieces, key=len)
     if len(spots) > 1:
         places = " and ".join("({:.5g}, {:.5g})".format(*np.median(spot.centres[spot.seen], axis=0)) for spot in spots)
-        notes.append(
+        warnings.append(
             f"{len(spots)} spots stay in view, around {places}, and the photons of each are kept. To choose one, give "
             "its circle as `aperture`."
         )
-    return notes
+    return warnings

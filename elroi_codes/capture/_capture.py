@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._support.arrays import Array, Floats, Ints
 from .._support.dates import Epoch
+from .._support.errors import HasWarnings
 from .._support.units import PS, format_duration, rough_duration
 from ._selection import Selection
 from .columns import Collector, array_table
@@ -15,7 +16,7 @@ from .spot import SpotSearch
 
 
 @dataclass(frozen=True, eq=False)
-class Capture:
+class Capture(HasWarnings):
     """The arrival times of photons, sorted, with what else the detector recorded.
 
     Attributes:

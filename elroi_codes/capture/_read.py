@@ -10,7 +10,7 @@ from ._aperture import cut_to_spot
 from ._capture import Capture
 from ._selection import Selection
 from .columns import Collector, ReadAgain
-from .formats import Source, open_source, read_tables
+from .formats import FileContent, open_source, read_tables
 
 Recording: TypeAlias = PathLike | Sequence[PathLike]
 """A file, or the files that one recording was split over."""
@@ -39,7 +39,7 @@ def read_capture(path: Recording, selection: Selection | None = None) -> Capture
         selection: How to read it, and which photons to keep; by default all, as the file describes them.
 
     Returns:
-        The photons, with `read_as` saying how they were read and `notes` what to beware of.
+        The photons, with `read_as` saying how they were read and `warnings` what to beware of.
     """
     return read_with_checksum(path, selection or Selection(), checksum=False)[0]
 
@@ -48,11 +48,11 @@ def follow_files(
     collector: Collector,
     paths: Sequence[str],
     selection: Selection,
-    sources: list[Source],
+    sources: list[FileContent],
     *,
     checksum: bool,
     idle_s: float | None = None,
-) -> Generator[Source, None, None]:
+) -> Generator[FileContent, None, None]:
     """Feed the collector, pausing after each batch to yield the file that it came from. Each is added to `sources`.
 
     With `idle_s` the files are read as they arrive, and the last until it has not grown for that long.
@@ -68,7 +68,7 @@ def follow_files(
                 source.checksum()  # While the file is still open.
 
 
-def checksums(sources: Sequence[Source]) -> str:
+def checksums(sources: Sequence[FileContent]) -> str:
     """The SHA-256 of each file."""
     return " ".join(source.checksum() for source in sources)
 
@@ -78,7 +78,7 @@ def read_with_checksum(recording: Recording, selection: Selection, *, checksum: 
     paths = paths_of(recording)
 
     def read(collector: Collector) -> tuple[Capture, str | None]:
-        sources: list[Source] = []
+        sources: list[FileContent] = []
         for _ in follow_files(collector, paths, selection, sources, checksum=checksum):
             pass
         return cut_to_spot(Capture(**collector.finish()), selection), checksums(sources) if checksum else None

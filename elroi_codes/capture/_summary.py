@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from .._support.arrays import Ints
-from .._support.errors import InputError
+from .._support.errors import HasWarnings, InputError
 from .._support.units import PS
 from ..ids._values import Clock
 from ._capture import Capture, coarseness_warnings
@@ -20,7 +20,7 @@ _CAPTURES_PER_FALSE_GAP, _RATE_SLACK = 1000, 1.2
 
 
 @dataclass(frozen=True)
-class Summary:
+class Summary(HasWarnings):
     """What a capture holds. Times are in the file's own seconds.
 
     Attributes:
@@ -85,7 +85,7 @@ def summarise(capture: Capture) -> Summary:
             capture.channel_labels.get(n, n): count for n, count in zip(numbers.tolist(), counts.tolist(), strict=True)
         },
         gaps=gaps,
-        notes=(*capture.notes, *coarseness_warnings(capture, Clock().pulse_s)),
+        notes=(*capture.warnings, *coarseness_warnings(capture, Clock().pulse_s)),
         read_as=capture.read_as,
         unused_columns=capture.unused_columns,
     )

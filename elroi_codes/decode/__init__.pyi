@@ -7,7 +7,7 @@ from ._result import Beacon as Beacon
 from ._result import OrbitFit as OrbitFit
 from ._result import Resemblance as Resemblance
 from ._result import Result as Result
-from ._trials import verify_tradeoff as verify_tradeoff
+from ._verify_tradeoff import verify_tradeoff as verify_tradeoff
 from .curves._track import Track as Track
 from .match._reading import choose_threshold as choose_threshold
 from .match._reading import decide_bits as decide_bits

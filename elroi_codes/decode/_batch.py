@@ -21,7 +21,7 @@ from .report._report import Report
 
 if TYPE_CHECKING:
     from ..orbit._sky import Sky
-    from .report._figure import View
+    from .report._figure import FigureData
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class FileResult:
     result: Result | None = None
     error: str | None = None
     _checksum: str | None = field(default=None, repr=False)
-    _view: "View | None" = field(default=None, repr=False)
+    _view: "FigureData | None" = field(default=None, repr=False)
     delays: tuple[DelayCurve, ...] = field(default=(), kw_only=True, repr=False)
     fault: str | None = field(default=None, kw_only=True, repr=False)
 
@@ -80,7 +80,7 @@ def _read(job: Job, paths: list[str]) -> tuple[Capture, str | None]:
     """One recording, and its checksum if a report needs that."""
     # A worker on a cluster starts in a folder of its own.
     folder = "" if os.getcwd() == job.folder else os.path.join(job.folder, "")
-    found = [one if one == "-" else os.path.join(folder, one) for one in paths]
+    found = [path if path == "-" else os.path.join(folder, path) for path in paths]
     try:
         return read_with_checksum(found, replace(job.selection, _times_only=True), checksum=job.diagnostics)
     except InputError as error:
@@ -93,7 +93,7 @@ def _read(job: Job, paths: list[str]) -> tuple[Capture, str | None]:
 def _decode_file(job: Job, paths: list[str]) -> FileResult:
     path = " + ".join(paths)
     try:
-        looks = [_read(job, [one]) for one in paths] if job.combine else [_read(job, paths)]
+        looks = [_read(job, [path]) for path in paths] if job.combine else [_read(job, paths)]
     except InputError as error:
         return FileResult(path, error=str(error))
     captures = [capture for capture, _ in looks]
@@ -106,7 +106,7 @@ def _decode_file(job: Job, paths: list[str]) -> FileResult:
         return FileResult(path, error=f"{path}: {error}")
     except MemoryError:
         return FileResult(path, error=f"{path} needs more memory than is free; choose a part with `window_s`.")
-    checksum = " + ".join(filter(None, (one for _, one in looks))) or None
+    checksum = " + ".join(filter(None, (digest for _, digest in looks))) or None
     return finished(job, path, captures[shown], result, checksum, captures)
 
 

@@ -13,10 +13,10 @@ from .._support.arrays import Ints
 from .._support.errors import InputError
 from .._support.units import PS
 from ..capture._capture import Capture
-from ._result import Result
+from ._result import Beacon, Result
 from .match._diagnosis import diagnosed
 from .match._sighting import Sighting, lit_spans
-from .match._verdict import Judge, Verdict
+from .match._verdict import Identifier, Verdict
 
 _MISFIT_NATS = -math.log(1000)  # By Markov's inequality, a look at the ID itself fits it worse once in a thousand.
 _PROBES, _PROBE_PHOTONS = 200, 12  # Two captures overlap if they share the waits between so many photons in a row.
@@ -49,10 +49,12 @@ def _holds_part_of(times_ps: Ints, other_ps: Ints, step_ps: int) -> bool:
     return False
 
 
-def combined(results: Sequence[Result], verdicts: Sequence[Sequence[Verdict]], judge: Judge) -> tuple[Result, int]:
+def combined(
+    results: Sequence[Result], verdicts: Sequence[Sequence[Verdict]], identifier: Identifier
+) -> tuple[Result, int]:
     """One result for the looks that gave these results and verdicts, and the index of the look whose track it gives."""
     looks = {index: its_verdicts[0] for index, its_verdicts in enumerate(verdicts) if its_verdicts}
-    notes = [note for result in results for note in result.notes]
+    warnings = [warning for result in results for warning in result.warnings]
     totals = replace(
         results[0],
         photons=sum(result.photons for result in results),
@@ -60,13 +62,13 @@ def combined(results: Sequence[Result], verdicts: Sequence[Sequence[Verdict]], j
         pulse_trains=tuple(period_s for result in results for period_s in result.pulse_trains),
     )
     if not looks:
-        return replace(totals, notes=tuple(dict.fromkeys(notes))), 0
-    notes += [
+        return replace(totals, notes=tuple(dict.fromkeys(warnings))), 0
+    warnings += [
         f"Look {index + 1} shows no beacon, and adds nothing." for index in range(len(results)) if index not in looks
     ]
 
     sightings = {index: look.sighting for index, look in looks.items()}
-    verdict = judge.verdict(reduce(Sighting.joined, sightings.values()))
+    verdict = identifier.verdict(reduce(Sighting.joined, sightings.values()))
     if conflict := _conflict(sightings, [verdict, *looks.values()]):
         message = f"The looks disagree: {conflict}. They are not all of one object; decode each alone."
         verdict = replace(verdict, status="inconclusive", message=message, probability=1.0, warnings=(message,))
@@ -74,28 +76,35 @@ def combined(results: Sequence[Result], verdicts: Sequence[Sequence[Verdict]], j
     else:
         for index, sighting in sightings.items():
             if verdict.id and sighting.fit_nats(verdict.id) < 0:
-                notes.append(f"Look {index + 1} does not confirm this ID, and may be of another object.")
-        verdict = diagnosed(verdict, judge)
+                warnings.append(f"Look {index + 1} does not confirm this ID, and may be of another object.")
+        verdict = diagnosed(verdict, identifier)
 
-    look_of = {part: index for index, one in sightings.items() for part in (*one.trains, *one.stretches)}
+    beacon, best = _beacon_of(verdict, sightings, results)
+    reference_s = results[best].reference_s
+    result = replace(totals, status=beacon.status, message=beacon.message, beacons=(beacon,), reference_s=reference_s)
+    return replace(result, notes=tuple(dict.fromkeys([*warnings, *verdict.warnings]))), best
+
+
+def _beacon_of(verdict: Verdict, sightings: dict[int, Sighting], results: Sequence[Result]) -> tuple[Beacon, int]:
+    """The beacon of a verdict on all the looks, and the index of the richest look, whose times and orbits it has."""
+    look_of = {part: index for index, sighting in sightings.items() for part in (*sighting.trains, *sighting.stretches)}
     best = look_of[max(verdict.stretches, key=lambda stretch: stretch.train.nats)]
-    reference_s, spans_s = results[best].reference_s, []
-    for index, one in sightings.items():
-        later_s = results[index].reference_s - reference_s
+    spans_s = []
+    for index, sighting in sightings.items():
+        later_s = results[index].reference_s - results[best].reference_s
         used = [stretch for stretch in verdict.stretches if look_of[stretch] == index]
-        own_spans_s = lit_spans(one.stretches if len(used) > 1 else used)
+        own_spans_s = lit_spans(sighting.stretches if len(used) > 1 else used)
         spans_s += [(later_s + start_s, later_s + stop_s) for start_s, stop_s in own_spans_s]
     own, beacon = results[best].beacons[0], verdict.beacon(spans_s, [look_of[part] for part in verdict.stretches])
     beacon = replace(beacon, orbits=own.orbits, orbit_message=own.orbit_message, norad_from_orbit=own.norad_from_orbit)
-    result = replace(totals, status=beacon.status, message=beacon.message, beacons=(beacon,), reference_s=reference_s)
-    return replace(result, notes=tuple(dict.fromkeys([*notes, *verdict.warnings]))), best
+    return beacon, best
 
 
 def _conflict(sightings: dict[int, Sighting], verdicts: Sequence[Verdict]) -> str | None:
     """How the looks contradict one another, if they do. Each is tried against any ID that the verdicts suggest."""
-    for one, other in combinations(sightings, 2):
-        if sightings[one].disagrees(sightings[other]):
-            return f"looks {one + 1} and {other + 1} show different words or clocks"
+    for first, other in combinations(sightings, 2):
+        if sightings[first].disagrees(sightings[other]):
+            return f"looks {first + 1} and {other + 1} show different words or clocks"
     for candidate in dict.fromkeys(filter(None, (verdict.likeliest for verdict in verdicts))):
         for index, sighting in sightings.items():
             if sighting.fit_nats(candidate) < _MISFIT_NATS:

@@ -23,15 +23,15 @@ from ..ids import _packing
 from ..ids._codebook import Codebook, words_of
 from ..ids._values import MIN_PULSES_PER_PERIOD, Clock
 from ._combine import check_separate, combined
+from ._conclusion import Searched
 from ._method import Method
 from ._result import Result
-from ._searched import Searched
 from ._soft import SoftMethod
 from ._survey import Survey
 from ._trains import SearchSettings, TrainFinder
 from .curves._curve import Grid
 from .match._spending import AlphaSpending
-from .match._verdict import Judge, Verdict
+from .match._verdict import Identifier, Verdict
 from .paper._method import PaperMethod
 from .search import _prepare
 from .search._candidates import MAX_TOLERANCE_PPM, check_search_size
@@ -191,7 +191,7 @@ class Decoder:
         Several looks at one stream share a `spending`, so that the level holds for them all. Beside the result is the
         verdict behind each of its beacons.
         """
-        notes = [*capture.notes, *coarseness_warnings(capture, min(clock.pulse_s for clock in self.clocks))]
+        warnings = [*capture.warnings, *coarseness_warnings(capture, min(clock.pulse_s for clock in self.clocks))]
         times_ps, clocks = self._resolved(capture)
         parts = _prepare.parts(times_ps) if clocks or self.periods_s else []
         searched_s = sum(grid.stop_s - grid.start_s for _, grid in parts if not grid.is_slow)
@@ -199,23 +199,29 @@ class Decoder:
         check_search_size(clocks, searched_s, tolerance)
         searched = Clocks(tuple(clocks), self.periods_s)
         settings = SearchSettings(method, shape, searched, tolerance, efforts, searched_s, capture.resolution_s)
-        models = _orbit_models([grid for _, grid in parts], capture, sky, notes)
+        models = _orbit_models([grid for _, grid in parts], capture, sky, warnings)
 
-        survey = Survey(self._judge(spending, searched, {grid: part_ps for part_ps, grid in parts}), self.all_beacons)
+        survey = Survey(
+            self._identifier(spending, searched, {grid: part_ps for part_ps, grid in parts}), self.all_beacons
+        )
         for index, ((part_ps, grid), model) in enumerate(zip(parts, models, strict=True)):
             if not survey.is_done:
                 finder = TrainFinder(settings, part_ps, grid, model.motions if model else [])
                 survey.search(finder, partial(_within_part, progress, index, len(parts)))
 
-        verdicts, other_periods_s, warnings = survey.conclude()
+        verdicts, other_periods_s, found_warnings = survey.conclude()
         beacons = list(verdicts)
         for (part_ps, grid), model in zip(parts, models, strict=True):
             if model:
-                beacons = [model.ranked(one, part_ps) if one.track.grid is grid else one for one in beacons]
+                beacons = [model.ranked(beacon, part_ps) if beacon.track.grid is grid else beacon for beacon in beacons]
         unused = max((len(model.objects) for model in models if model and not model.motions), default=0)
         if unused and not beacons:
-            notes.append(f"{unused:,} objects are in view, too many to aid the search; for a faint pass, give `norad`.")
-        return self._searched.result(capture, beacons, other_periods_s, [*notes, *warnings]), list(verdicts.values())
+            warnings.append(
+                f"{unused:,} objects are in view, too many to aid the search; for a faint pass, give `norad`."
+            )
+        return self._searched.result(capture, beacons, other_periods_s, [*warnings, *found_warnings]), list(
+            verdicts.values()
+        )
 
     def _combine(self, captures: Sequence[Capture], sky: "Sky | None", progress: Progress) -> tuple[Result, int]:
         """As `combine`, with the index of the look whose track is given."""
@@ -238,16 +244,18 @@ class Decoder:
             for verdict in verdicts
             for stretch in verdict.sighting.trains
         }
-        judge = self._judge(self._spending(), self._searched.clocks, photons)
-        return combined([result for result, _ in looks], [verdicts for _, verdicts in looks], judge)
+        identifier = self._identifier(self._spending(), self._searched.clocks, photons)
+        return combined([result for result, _ in looks], [verdicts for _, verdicts in looks], identifier)
 
     @property
     def _searched(self) -> Searched:
         clocks = Clocks(self.clocks, self.periods_s)
         return Searched(clocks, self.tolerance_ppm, self.method, self.effort, is_one_launch=bool(self.registered))
 
-    def _judge(self, spending: AlphaSpending, clocks: Clocks, photons: dict[Grid, Ints]) -> Judge:
-        return Judge(self.codebook, METHODS[self.method], self.false_match, spending, clocks, photons, self.registered)
+    def _identifier(self, spending: AlphaSpending, clocks: Clocks, photons: dict[Grid, Ints]) -> Identifier:
+        return Identifier(
+            self.codebook, METHODS[self.method], self.false_match, spending, clocks, photons, self.registered
+        )
 
     def _spending(self, patience: float = AlphaSpending.patience) -> AlphaSpending:
         """A fresh account of the tries. All the clocks that are guessed share one part of the level."""
@@ -271,11 +279,11 @@ def _within_part(progress: Progress, index: int, parts: int, done: float, total:
 
 
 def _orbit_models(
-    grids: list[Grid], capture: Capture, sky: "Sky | None", notes: list[str]
+    grids: list[Grid], capture: Capture, sky: "Sky | None", warnings: list[str]
 ) -> "Sequence[OrbitModel | None]":
     """For each part of the capture, the objects in view during it, if they are known."""
     if sky is None:
         return [None] * len(grids)
     from ._orbits import orbit_models  # The libraries for orbits are slow to load.
 
-    return orbit_models(grids, capture, sky, notes)
+    return orbit_models(grids, capture, sky, warnings)

@@ -21,7 +21,7 @@ from ..capture._capture import Capture, some_photons
 from ..capture._read import Recording, checksums, follow_files, paths_of
 from ..capture._selection import Selection
 from ..capture.columns import Collector
-from ..capture.formats import Source
+from ..capture.formats import FileContent
 from ..orbit._sky import BelowHorizon, Sky
 from ._batch import FileResult, Job, finished
 from ._decoder import Decoder
@@ -151,7 +151,7 @@ def watch(
     """
     job = Job(decoder, selection or Selection(), sky, diagnostics)
     check_range("The idle time, in seconds,", idle_s, 0)
-    paths, sources = paths_of(path), list[Source]()
+    paths, sources = paths_of(path), list[FileContent]()
     collector, watcher = Collector(job.selection, live=True), _Watcher(job, on_look)
     sorted_out = 0
     with closing(follow_files(collector, paths, job.selection, sources, checksum=True, idle_s=idle_s)) as batches:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from .._support.errors import HasWarnings
 from ..ids._values import BeaconId
 from .curves._track import FittedTrack
 from .track._train import Train
@@ -106,7 +107,7 @@ class Beacon:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(HasWarnings):
     """The verdict on a capture.
 
     Attributes:

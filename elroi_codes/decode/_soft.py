@@ -12,7 +12,7 @@ from .curves._curve import Grid
 from .curves._phases import Phases
 from .curves._track import FittedTrack
 from .match._evidence import Evidence
-from .match._reading import Reading
+from .match._reading import WordReading
 from .match._soft_match import match_soft
 from .search._plan import EFFORTS, Depth
 from .search._prepare import without_glints
@@ -20,7 +20,7 @@ from .track._cut import best_cut, stands_out
 from .track._train import Train
 from .track._weights import weighed
 
-_PLENTY_NATS = 400  # A train with this much evidence for its clock is read well with no weights.
+_UNWEIGHTED_ABOVE_NATS = 400  # A train with this much evidence for its clock is read well with no weights.
 
 # For advice on how long to watch.
 _SAFETY_NATS = 8  # About two standard deviations of the evidence.
@@ -51,14 +51,14 @@ class SoftMethod(Method):
 
     def cut(self, phases: Phases, track: FittedTrack, shape: CodeShape) -> Train:
         train = best_cut(phases, track, shape.n).counted_once(shape.w / shape.n)
-        if train.nats > _PLENTY_NATS:
+        if train.nats > _UNWEIGHTED_ABOVE_NATS:
             return train
         return replace(train, scores=weighed(phases, train, shape.w / shape.n))
 
     def confirms(self, phases: Phases, train: Train) -> bool:
         return stands_out(phases, train)
 
-    def match(self, evidence: Evidence, codebook: Codebook) -> Reading:
+    def match(self, evidence: Evidence, codebook: Codebook) -> WordReading:
         return match_soft(evidence, codebook)
 
     def target_nats(self, needed: float, ceiling: float) -> float:

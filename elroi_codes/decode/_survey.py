@@ -6,11 +6,11 @@ from itertools import combinations
 
 from .._support.progress import Progress
 from ._result import Beacon
-from ._trains import Find, TrainFinder, View
+from ._trains import FigureData, Find, TrainFinder
 from .match._diagnosis import diagnosed
 from .match._overlay import separated
 from .match._sighting import Sighting, lit_spans
-from .match._verdict import Judge, Verdict
+from .match._verdict import Identifier, Verdict
 
 # These limit the time that one part can take. The second is for light such as a lamp's, which gives train after train.
 MAX_TRAINS, MAX_UNREAD_IN_A_ROW = 200, 8
@@ -36,7 +36,7 @@ class Survey:
         warnings: Any limits that were reached.
     """
 
-    judge: Judge
+    identifier: Identifier
     wants_all: bool
     verdicts: dict[Sighting, Verdict] = field(default_factory=dict)
     other_periods_s: list[float] = field(default_factory=list)
@@ -77,12 +77,12 @@ class Survey:
         read = (verdict for verdict in self.verdicts.values() if verdict.status != "inconclusive")
         return len({verdict.id or verdict.sighting for verdict in read})
 
-    def _take(self, find: Find) -> View:
+    def _take(self, find: Find) -> FigureData:
         """Keep a view that gives a name or, if none does, the one that best describes the pulses; and return it."""
-        shape = self.judge.codebook.shape
+        shape = self.identifier.codebook.shape
         views = [[Sighting.of(train, shape) for train in view] for view in find.views]
         # Several trains that shine at once are believed only for a name, since a faulty frame looks like them too.
-        plain = [view for view in views if not any(one.is_beside(other) for one, other in combinations(view, 2))]
+        plain = [view for view in views if not any(first.is_beside(other) for first, other in combinations(view, 2))]
         chosen = plain[0]
         for view, sightings in zip(find.views, views, strict=True):
             if view[0].is_searched and (find.is_guess or sightings is not chosen):
@@ -102,23 +102,23 @@ class Survey:
         """Judge the sighting: with an earlier one, if it may be more of that, and else alone."""
         if earlier := self._continued_by(sighting):
             verdict, joined = self.verdicts.pop(earlier), earlier.joined(sighting)
-            self.verdicts[joined] = verdict if verdict.id else self.judge.verdict(joined)
+            self.verdicts[joined] = verdict if verdict.id else self.identifier.verdict(joined)
         else:
             self.verdicts |= {verdict.sighting: verdict for verdict in self._verdicts(sighting)}
 
     def _verdicts(self, sighting: Sighting) -> list[Verdict]:
         """The verdict on one train; or on each of the beacons that share it, if that gives more names."""
-        verdict, (whole,) = self.judge.verdict(sighting), sighting.trains
+        verdict, (whole,) = self.identifier.verdict(sighting), sighting.trains
         is_read = verdict.status == "unregistered" and not verdict.pooled.has_leak
         is_enough = verdict.is_withheld or is_read or (verdict.id and not self.wants_all)
-        if self.judge.rule.adapts and not (is_enough or whole.is_one_word or whole.is_uncoded):
-            each = [self.judge.verdict(Sighting((one,))) for one in separated(whole, self.judge.codebook)]
-            if len({one.id for one in each} - {None}) > bool(verdict.id):
-                return [one for one in each if one.id]
+        if self.identifier.rule.adapts and not (is_enough or whole.is_one_word or whole.is_uncoded):
+            each = [self.identifier.verdict(Sighting((part,))) for part in separated(whole, self.identifier.codebook)]
+            if len({found.id for found in each} - {None}) > bool(verdict.id):
+                return [found for found in each if found.id]
         return [verdict]
 
     def _continued_by(self, sighting: Sighting) -> Sighting | None:
-        if not (self.verdicts and self.judge.rule.adapts) or sighting.is_uncoded:
+        if not (self.verdicts and self.identifier.rule.adapts) or sighting.is_uncoded:
             return None
         for earlier, verdict in self.verdicts.items():
             if earlier.is_beside(sighting) or earlier.is_uncoded or earlier.disagrees(sighting):
@@ -134,12 +134,12 @@ class Survey:
         periods_s, warnings = list(self.other_periods_s), list(self.warnings)
         for sighting, verdict in self.verdicts.items():
             if verdict.id or not self.is_done:  # A name spares the rest their diagnosis.
-                verdict = diagnosed(verdict, self.judge)
+                verdict = diagnosed(verdict, self.identifier)
             if not verdict.id and sighting.is_uncoded and (self.is_done or not verdict.frame_slots):
                 periods_s.append(verdict.pooled.train.nominal.period_s)
                 continue
             beacon = verdict.beacon()
-            if verdict.id and self.wants_all and self.judge.rule.adapts:
+            if verdict.id and self.wants_all and self.identifier.rule.adapts:
                 beacon = _with_all_stretches(beacon, verdict, sighting)
             if not any(_same_beacon(beacon, earlier) for earlier in beacons):
                 beacons[beacon] = verdict
@@ -152,13 +152,16 @@ def _with_all_stretches(beacon: Beacon, verdict: Verdict, sighting: Sighting) ->
     """The beacon with the stretches and the photons that its name did not need."""
     if len(sighting.stretches) == 1:
         return beacon
-    signal_hz = sum(one.train.rates_hz[0] for one in sighting.trains)
+    signal_hz = sum(train.train.rates_hz[0] for train in sighting.trains)
     return replace(
         beacon,
         stretches=lit_spans(sighting.stretches),
         signal_rate_hz=signal_hz,
         background_rate_hz=sum(sighting.trains[0].train.rates_hz) - signal_hz,
-        _stretches=(*beacon._stretches, *(one.train for one in sighting.trains if one not in verdict.sighting.trains)),
+        _stretches=(
+            *beacon._stretches,
+            *(train.train for train in sighting.trains if train not in verdict.sighting.trains),
+        ),
     )
 
 

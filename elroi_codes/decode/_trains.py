@@ -18,16 +18,16 @@ from .match._views import TIE_NATS, Strands, other_clocks
 from .search._candidates import Candidate, find_candidate
 from .search._clocks import Clocks
 from .search._period import guess_clock, on_known_period
-from .search._plan import thrifty
+from .search._plan import scaled_to_length
 from .search._prepare import without_afterpulses
-from .track._choose import best_track
+from .track._follow import best_track
 from .track._pulse import clock_with, measure_pulse, on_true_pulse
 from .track._train import Train, set_aside
 
 _MOST_MOVES = 4  # From one clock to a likelier one.
 _WHOLE_SHARE = 0.9  # A curve that was followed over this share of a part can guide the search for others.
 
-View: TypeAlias = list[Train]
+FigureData: TypeAlias = list[Train]
 """One way to read some pulses: as a train on one clock, or as several that take turns in the slots of a faster one."""
 
 
@@ -40,7 +40,7 @@ class Find:
         is_guess: Whether noise could explain their clock, so that they count only if they get a name.
     """
 
-    views: list[View]
+    views: list[FigureData]
     is_guess: bool = False
 
 
@@ -115,7 +115,7 @@ class TrainFinder:
             motion = alongside(self._grid, train.track.curve)
             self._rideshare = Motions([motion], [motion])
 
-    def set_aside(self, view: View) -> None:
+    def set_aside(self, view: FigureData) -> None:
         """Leave these trains' photons out of the rest of the search."""
         for train in view:
             self._times_ps = set_aside(train.track.phases(self._times_ps), is_crowded=bool(self._rideshare))
@@ -124,7 +124,7 @@ class TrainFinder:
         """Search the clock that the photons suggest, if any period is allowed; and then the nominal ones."""
         settings, grid = self._settings, self._grid
         listed, periods_s = settings.clocks.listed, settings.clocks.periods_s
-        depths = thrifty(settings.method.depths(effort), settings.capture_s / grid.step_s)
+        depths = scaled_to_length(settings.method.depths(effort), settings.capture_s / grid.step_s)
         if periods_s and not grid.is_slow and (guess := guess_clock(times_ps, periods_s, settings.resolution_s)):
             guess = on_known_period(guess, listed, settings.tolerance + DOPPLER)
             candidate = find_candidate(times_ps, grid, [guess.clock], motions, guess.error, depths, progress)
@@ -132,7 +132,7 @@ class TrainFinder:
                 return candidate
         return find_candidate(times_ps, grid, listed, motions, settings.tolerance, depths, progress)
 
-    def _views(self, train: Train) -> list[View]:
+    def _views(self, train: Train) -> list[FigureData]:
         """Move the train while another clock is clearly likelier, and then keep any searched clock that is as good."""
         shape, clocks = self._settings.shape, self._settings.clocks
         others = other_clocks(train, shape, self._times_ps, clocks)
@@ -145,7 +145,7 @@ class TrainFinder:
         scored = [(0.0, [train]), *((nats, self._on_other_clock(strands)) for nats, strands in kept)]
         return [view for _, view in sorted(scored, key=lambda pair: -pair[0])]
 
-    def _on_other_clock(self, strands: Strands) -> View:
+    def _on_other_clock(self, strands: Strands) -> FigureData:
         """The one train that a faster clock makes of the strands, or the train of each lit one on a slower clock."""
         train, period_s, clocks = strands.train, strands.other_period_s, self._settings.clocks
         own = train.track
@@ -156,7 +156,9 @@ class TrainFinder:
             clock = listed  # Its pulse has not been shown to differ from the listed one.
         delays_s = [0.0] if strands.is_faster else [strand * own.clock.period_s for strand in strands.lit]
         tracks = [FittedTrack.along(clock, own.grid, own.curve + delay_s, own.span_s) for delay_s in delays_s]
-        return [self._cut(one, one.phases(self._times_ps), train.measured_pulse_s or clock.pulse_s) for one in tracks]
+        return [
+            self._cut(track, track.phases(self._times_ps), train.measured_pulse_s or clock.pulse_s) for track in tracks
+        ]
 
     def _cut(self, track: FittedTrack, phases: Phases, pulse_s: float) -> Train:
         """The train on this track, with its measured pulse and the nominal clock that it is reported against."""

@@ -6,11 +6,11 @@ from .proof._bounds import johnson_bound as johnson_bound
 from .proof._validate import Validation as Validation
 from .proof._validate import Violation as Violation
 from .proof._validate import validate as validate
-from .rates._capacity_figure import draw_capacities as draw_capacities
 from .rates._compare import Comparison as Comparison
 from .rates._compare import compare as compare
 from .rates._error_rates import ErrorRate as ErrorRate
 from .rates._error_rates import error_rates as error_rates
+from .rates._figures import draw_capacities as draw_capacities
 from .rates._figures import draw_error_rates as draw_error_rates
 from .rates._options import Option as Option
 from .rates._tradeoff import Tradeoff as Tradeoff

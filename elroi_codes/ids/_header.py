@@ -66,7 +66,7 @@ class Header:
         self._name = text.name
         self._comments = list(_shape_comments(text))
         bare = [comment for comment in self._comments if not comment.rest]
-        with_a_note = [one for one in self._comments if one.is_whole and one.rest]
+        with_a_note = [comment for comment in self._comments if comment.is_whole and comment.rest]
         self._headers = bare if any(comment.is_whole for comment in bare) else bare + with_a_note
 
     def value(self, key: str) -> int | None:

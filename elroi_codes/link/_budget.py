@@ -136,7 +136,7 @@ def _receiver(link: Link) -> list[_Factor]:
 
 
 def _product(chain: list[_Factor]) -> float:
-    return math.prod(one.factor for one in chain)
+    return math.prod(step.factor for step in chain)
 
 
 def air_of(link: Link) -> float:

@@ -27,15 +27,15 @@ def write_calendar(path: PathLike, night: Plan, *, force: bool = False) -> None:
     calendar, site, now = Calendar(), night.site, datetime.now(UTC)
     calendar.add("prodid", "-//elroi-codes//plan//EN")
     calendar.add("version", "2.0")
-    for one in night.passes:
-        who, event = str(Target(one.norad, one.name)), Event()
-        identity = f"{who!a} {site.latitude_deg:.3f} {site.longitude_deg:.3f} {one.peak.timestamp() // _MINUTE_S}"
+    for each_pass in night.passes:
+        who, event = str(Target(each_pass.norad, each_pass.name)), Event()
+        identity = f"{who!a} {site.latitude_deg:.3f} {site.longitude_deg:.3f} {each_pass.peak.timestamp() // _MINUTE_S}"
         event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, identity)))
         event.add("dtstamp", now)
-        event.add("dtstart", one.rise)
-        event.add("dtend", max(one.set, one.rise + timedelta(seconds=1)))  # The format has no empty events.
-        event.add("summary", _as_text(f"{who}: pass to {one.peak_elevation_deg:.0f} degrees"))
-        event.add("description", _description(one, night.min_elevation_deg))
+        event.add("dtstart", each_pass.rise)
+        event.add("dtend", max(each_pass.set, each_pass.rise + timedelta(seconds=1)))  # The format has no empty events.
+        event.add("summary", _as_text(f"{who}: pass to {each_pass.peak_elevation_deg:.0f} degrees"))
+        event.add("description", _description(each_pass, night.min_elevation_deg))
         event.add("geo", (site.latitude_deg, (site.longitude_deg + 180) % 360 - 180))
         calendar.add_component(event)
     write_text(path, calendar.to_ical().decode(), force=force)

@@ -93,15 +93,17 @@ def draw_passes(night: Plan) -> "Figure":
     def place(one: Pass) -> tuple[np.ndarray, np.ndarray]:
         return np.radians(one._track.azimuth_deg), 90 - one._track.elevation_deg
 
-    ranked = sorted(night.passes, key=lambda one: (-round(one.chance, 2), -one.peak_elevation_deg))
-    for one in ranked[_MOST_LABELLED : _MOST_LABELLED + _MOST_IN_GREY]:
-        axes.plot(*place(one), color=GREY, linewidth=0.4, alpha=0.5)
-    for number, one in enumerate(sorted(ranked[:_MOST_LABELLED], key=lambda one: one.rise)):
-        angles, radii = place(one)
-        name = printable(one.name or str(one.norad or "object"))[:_LONGEST_NAME]
-        label = f"{one.rise:%d %b %H:%M}  {name}  {one.chance_in_words}"
+    ranked = sorted(night.passes, key=lambda each_pass: (-round(each_pass.chance, 2), -each_pass.peak_elevation_deg))
+    for fit in ranked[_MOST_LABELLED : _MOST_LABELLED + _MOST_IN_GREY]:
+        axes.plot(*place(fit), color=GREY, linewidth=0.4, alpha=0.5)
+    for number, each_pass in enumerate(sorted(ranked[:_MOST_LABELLED], key=lambda each_pass: each_pass.rise)):
+        angles, radii = place(each_pass)
+        name = printable(each_pass.name or str(each_pass.norad or "object"))[:_LONGEST_NAME]
+        label = f"{each_pass.rise:%d %b %H:%M}  {name}  {each_pass.chance_in_words}"
         axes.plot(angles, radii, "--", color=f"C{number}", linewidth=1.2)
-        axes.plot(angles, np.where(one._track.sunlit, radii, np.nan), color=f"C{number}", linewidth=2, label=label)
+        axes.plot(
+            angles, np.where(each_pass._track.sunlit, radii, np.nan), color=f"C{number}", linewidth=2, label=label
+        )
         axes.plot(angles[0], radii[0], "o", color=f"C{number}", markersize=5)
     axes.plot([], [], "o", color="black", markersize=5, label="rise")
     axes.plot([], [], "--", color="black", linewidth=1.2, label="eclipsed")

@@ -121,7 +121,7 @@ class Pass:
         Returns:
             Each attribute by its name, with the moments in ISO 8601.
         """
-        values = {one.name: getattr(self, one.name) for one in fields(self) if not one.name.startswith("_")}
+        values = {field.name: getattr(self, field.name) for field in fields(self) if not field.name.startswith("_")}
         return values | {name: f"{values[name]:%Y-%m-%dT%H:%M:%SZ}" for name in ("rise", "peak", "set")}
 
 
@@ -146,8 +146,8 @@ def described(
         own_link = replace(link, period_s=clock.period_s, pulse_s=clock.pulse_s)
         # A row for each pass: its evenly spaced points, and last its peak.
         points, rise, set_, peak = slice(_POINTS), 0, _POINTS - 1, _POINTS
-        times_s = np.array([[*np.linspace(one.first_s, one.last_s, _POINTS), one.peak_s] for one in group])
-        view = paths.observer.view(paths.at(np.array([[one.index] for one in group]), times_s), times_s)
+        times_s = np.array([[*np.linspace(window.first_s, window.last_s, _POINTS), window.peak_s] for window in group])
+        view = paths.observer.view(paths.at(np.array([[window.index] for window in group]), times_s), times_s)
         signals_hz, backgrounds_hz = view.rates(own_link)
         for row, window in enumerate(group):
             azimuths_deg = view.azimuth_deg[row, [rise, peak, set_]].tolist()

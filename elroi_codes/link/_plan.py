@@ -1,7 +1,7 @@
 """The coming passes of some satellites over a site, and what each one is worth."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
@@ -59,9 +59,9 @@ class Plan:
             The `passes`, the number and name of each target that is `missing` or `stale`, and the `warnings`.
         """
         return {
-            "passes": [one.to_dict() for one in self.passes],
-            "missing": [{"norad": one.norad, "name": one.name} for one in self.missing],
-            "stale": [{"norad": one.norad, "name": one.name} for one in self.stale],
+            "passes": [each_pass.to_dict() for each_pass in self.passes],
+            "missing": [{"norad": target.norad, "name": target.name} for target in self.missing],
+            "stale": [{"norad": target.norad, "name": target.name} for target in self.stale],
             "warnings": list(self.warnings),
         }
 
@@ -134,16 +134,16 @@ def plan(
     if pairs and not usable:
         raise InputError(f"No orbit is of use in the plan from {start:%Y-%m-%dT%H:%M:%SZ}: {_listed(failures)}.")
 
-    element_sets = [(target, orbit) for target, orbit in pairs if isinstance(orbit, ElementSet)]
-    ages = ((target, max(age_days(orbit, start), age_days(orbit, end))) for target, orbit in element_sets)
-    stale = [(target, days) for target, days in ages if days > OLD_DAYS]
+    stale = _stale(pairs, start, end)
     remarks = {
-        "No orbit is given for": [str(one) if one.norad else f"{one} (no catalogue number)" for one in missing],
+        "No orbit is given for": [
+            str(target) if target.norad else f"{target} (no catalogue number)" for target in missing
+        ],
         "Old elements drift, so get newer ones for": [f"{target}, {days:.0f} days off" for target, days in stale],
         "Passes may be missing for": failures,
     }
     warnings = [f"{remark} {_listed(names)}." for remark, names in remarks.items() if names] + warnings_of(link)
-    passes.sort(key=lambda one: (one.rise, one.peak, one.norad or 0))
+    passes.sort(key=lambda each_pass: (each_pass.rise, each_pass.peak, each_pass.norad or 0))
     planned, old = tuple(target for target, _ in pairs), tuple(target for target, _ in stale)
     return Plan(tuple(passes), site, start, hours, min_elevation_deg, planned, tuple(missing), old, tuple(warnings))
 
@@ -163,6 +163,13 @@ def _listed(names: list[str]) -> str:
     return "; ".join(names[:_MOST_NAMED]) + (f"; and {more:,} more" if more > 0 else "")
 
 
+def _stale(pairs: Sequence[tuple[Target, Orbit]], start: datetime, end: datetime) -> list[tuple[Target, float]]:
+    """The targets whose element sets are too old at either end of the plan, each with that age in days."""
+    element_sets = [(target, orbit) for target, orbit in pairs if isinstance(orbit, ElementSet)]
+    ages = ((target, max(age_days(orbit, start), age_days(orbit, end))) for target, orbit in element_sets)
+    return [(target, days) for target, days in ages if days > OLD_DAYS]
+
+
 def _paired(orbits: list[Orbit], targets: Iterable[Target] | None) -> tuple[list[tuple[Target, Orbit]], list[Target]]:
     """Each target with its orbit, or with each of those that share its number; and the targets that have none."""
     if targets is None:
@@ -174,7 +181,9 @@ def _paired(orbits: list[Orbit], targets: Iterable[Target] | None) -> tuple[list
     pairs, missing = [], []
     for target in _one_for_each_object(targets):
         own = by_key.get(target.norad or 0) or by_key.get(target.cospar or "", [])
-        pairs += [(replace(target, norad=target.norad or one.norad, name=target.name or one.name), one) for one in own]
+        pairs += [
+            (replace(target, norad=target.norad or entry.norad, name=target.name or entry.name), entry) for entry in own
+        ]
         if not own:
             missing.append(target)
     return pairs, missing

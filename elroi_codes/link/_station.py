@@ -113,7 +113,7 @@ def _suggestion(key: str, written: str) -> str:
     def spelled(name: str) -> str:
         return name.replace("_", "-") if "-" in written else name
 
-    close = difflib.get_close_matches(key, [*_KEYS, *_HINTS], 1) or [one for one in _KEYS if one.startswith(key)]
+    close = difflib.get_close_matches(key, [*_KEYS, *_HINTS], 1) or [other for other in _KEYS if other.startswith(key)]
     if close:
         return f"did you mean {spelled(_HINTS.get(close[0], close[0]))}?"
     return f"the settings are {', '.join(map(spelled, _KEYS))}."

@@ -49,9 +49,9 @@ def oem_tables(text: Text) -> Iterator[tuple[int, Callable[[], Ephemeris]]]:
     if not segments:
         raise InputError(f"{text.name} is an OEM with no segment; get the whole file.")
     tables: dict[object, list[_Segment]] = {}
-    for one in segments:
-        key = (one.message, one.metadata.get("OBJECT_ID"), one.metadata.get("OBJECT_NAME"))
-        tables.setdefault(key, []).append(one)
+    for segment in segments:
+        key = (segment.message, segment.metadata.get("OBJECT_ID"), segment.metadata.get("OBJECT_NAME"))
+        tables.setdefault(key, []).append(segment)
     for own in tables.values():
         yield own[0].line, partial(_table, own, text.name)
 

@@ -86,7 +86,7 @@ def states(orbits: Sequence[Orbit], jd_whole: Floats, jd_fraction: Floats) -> tu
     The frame is TEME. Where the code is not 0, the rest cannot be used, and `fault` says why.
     """
     midnight = np.floor(jd_whole + jd_fraction - 0.5) + 0.5  # Each date's own, so that it has its own leap seconds.
-    return propagate([one._model() for one in orbits], midnight, jd_whole - midnight + jd_fraction)
+    return propagate([orbit._model() for orbit in orbits], midnight, jd_whole - midnight + jd_fraction)
 
 
 def propagate(models: Sequence[Any], jd_whole: Floats, jd_fraction: Floats) -> tuple[Array, Floats, Floats]:

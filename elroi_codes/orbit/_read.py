@@ -73,25 +73,33 @@ def read_with_others(path: PathLike, norad: int | None) -> tuple[list[Orbit], li
     """As `read_orbits`, and also the orbits that `norad` leaves out."""
     text = read_text(path)
     orbits, faults = _usable(text)
-    others: list[Orbit] = []
     if not orbits:
         raise InputError(faults[0])
     warnings = [f"Passed over {len(faults)} bad orbit(s); the first is {faults[0]}"] if faults else []
-    if norad is not None:
-        unnumbered = {(one.name, one.cospar) for one in orbits if isinstance(one, Ephemeris) and one.norad is None}
-        if norad and not faults and len(unnumbered) == 1 and not any(one.norad for one in orbits):
-            warnings.append(f"{text.name} gives no catalogue number, so {orbits[0]} is taken to be object {norad}.")
-            orbits = [replace(one, norad=norad) for one in orbits]
-        orbits, others = [one for one in orbits if one.norad == norad], [one for one in orbits if one.norad != norad]
-        if not orbits:
-            advice = "its tables have no numbers, so leave out `norad`" if unnumbered else "check `norad`"
-            if not unnumbered and len({one.norad for one in others}) == 1:
-                advice = f"it has only {others[0]}, so check `norad`"
-            raise InputError(" ".join([f"{text.name} has no elements for object {norad}; {advice}.", *warnings]))
-    if doubts := [warning for one in orbits for warning in one._warnings]:
+    if norad and not faults and len(_unnumbered(orbits)) == 1 and not any(orbit.norad for orbit in orbits):
+        warnings.append(f"{text.name} gives no catalogue number, so {orbits[0]} is taken to be object {norad}.")
+        orbits = [replace(orbit, norad=norad) for orbit in orbits]
+    kept = [orbit for orbit in orbits if norad in (None, orbit.norad)]
+    if not kept:
+        raise InputError(" ".join([f"{text.name} has no elements for object {norad}; {_advice(orbits)}.", *warnings]))
+    if doubts := [warning for orbit in kept for warning in orbit._warnings]:
         more = f" There are {len(doubts) - 1:,} more such warnings." if len(doubts) > 1 else ""
         warnings.append(doubts[0] + more)
-    return orbits, warnings, others
+    return kept, warnings, [orbit for orbit in orbits if norad not in (None, orbit.norad)]
+
+
+def _unnumbered(orbits: list[Orbit]) -> set[tuple[str | None, str | None]]:
+    """The name and the designator of each object that has a table but no catalogue number."""
+    return {(orbit.name, orbit.cospar) for orbit in orbits if isinstance(orbit, Ephemeris) and orbit.norad is None}
+
+
+def _advice(orbits: list[Orbit]) -> str:
+    """What to do if none of these orbits has the number that was asked for."""
+    if _unnumbered(orbits):
+        return "its tables have no numbers, so leave out `norad`"
+    return (
+        f"it has only {orbits[0]}, so check `norad`" if len({orbit.norad for orbit in orbits}) == 1 else "check `norad`"
+    )
 
 
 def read_elements(path: PathLike) -> list[ElementSet]:
@@ -107,7 +115,7 @@ def read_elements(path: PathLike) -> list[ElementSet]:
     orbits, faults = _usable(text)
     if faults:
         raise InputError(faults[0])
-    sets = [one for one in orbits if isinstance(one, ElementSet)]
+    sets = [orbit for orbit in orbits if isinstance(orbit, ElementSet)]
     if not sets:
         raise InputError(f"{text.name} holds tables of positions, and no element sets; read it with `read_orbits`.")
     return sets

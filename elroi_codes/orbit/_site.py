@@ -91,15 +91,15 @@ def _readings(text: str) -> set[tuple[float, float, float]]:
             return set()  # The mark in the height may be a decimal point, or may part the thousands.
         plain = plain.replace(",", ".").replace(";", ",")
     readings = set()
-    for one, other in combinations(re.finditer(" ?, ?| ", plain), 2):
-        if other[0] == " " and _is_angle(plain[one.end() :]):
+    for first_gap, second_gap in combinations(re.finditer(" ?, ?| ", plain), 2):
+        if second_gap[0] == " " and _is_angle(plain[first_gap.end() :]):
             continue  # What would pass for the height may be the longitude's minutes or seconds.
         with suppress(ValueError):
-            first, second = _angle(plain[: one.start()]), _angle(plain[one.end() : other.start()])
+            first, second = _angle(plain[: first_gap.start()]), _angle(plain[first_gap.end() : second_gap.start()])
             if first.hemisphere in ("E", "W") and second.hemisphere in ("N", "S"):
                 first, second = second, first
             if first.hemisphere in ("", "N", "S") and second.hemisphere in ("", "E", "W"):
-                readings.add((first.degrees, second.degrees, _height_m(plain[other.end() :])))
+                readings.add((first.degrees, second.degrees, _height_m(plain[second_gap.end() :])))
     return readings
 
 

@@ -52,7 +52,7 @@ class Sky:
     site: Site
     start: datetime | None = field(default=None, kw_only=True)
     max_along_track_s: float = field(default=defaults.MAX_ALONG_TRACK_S, kw_only=True)
-    _notes: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    _warnings: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     _others: tuple[Orbit, ...] = field(default=(), kw_only=True, repr=False, compare=False)
     """The file's other objects, if one was chosen."""
 
@@ -94,14 +94,14 @@ class Sky:
             site,
             start=moment,
             max_along_track_s=max_along_track_s,
-            _notes=tuple(warnings),
+            _warnings=tuple(warnings),
             _others=tuple(others),
         )
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was doubtful in the file, or passed over, a sentence each."""
-        return self._notes
+        return self._warnings
 
     def light_time(self, seconds: float, *, along_track_s: float = 0.0) -> Callable[[Floats], Floats]:
         """The light time of a pass, for `Scene.light_time`. The sky must have one object and a `start`.
@@ -117,7 +117,7 @@ class Sky:
 
         check_range("The along-track offset, in seconds,", along_track_s, -_MAX_ALONG_TRACK_S, _MAX_ALONG_TRACK_S)
         if self.start is None or len(nearest(self.elements, self.start)) > 1:
-            if self.start is not None and len({one.norad for one in self.elements}) == 1:
+            if self.start is not None and len({element.norad for element in self.elements}) == 1:
                 raise InputError("A pass needs one object, and no number tells these apart; keep one in the file.")
             raise InputError("A pass needs one object and its time; pass `norad` and `start`.")
         (chosen,) = self._in_view(self.start, (0, seconds), [])
@@ -129,7 +129,7 @@ class Sky:
         spline: Callable[[Floats], Floats] = CubicSpline(times_s, sightline.light_time_s)
         return spline
 
-    def _reference(self, epoch: Epoch | None, reference_s: int, notes: list[str]) -> datetime:
+    def _reference(self, epoch: Epoch | None, reference_s: int, warnings: list[str]) -> datetime:
         """The moment of a capture's reference second, given its own epoch if it has one."""
         if epoch is None and self.start is None:
             raise InputError("The capture does not say when it was taken; pass `start` with the UTC of timestamp 0.")
@@ -144,7 +144,7 @@ class Sky:
         if moment is None or moment.year not in _SPACE_AGE:
             raise InputError("The capture's times are outside the space age; check `start` and `time_unit`.")
         if moment != readings[0]:
-            notes.append("The capture's times are absolute, so `start` is not used.")
+            warnings.append("The capture's times are absolute, so `start` is not used.")
         return moment
 
     def _companions(self, chosen: Orbit, moment: datetime) -> list[Orbit]:
@@ -154,26 +154,26 @@ class Sky:
         is_near = np.linalg.norm(positions[1:, 0] - positions[0, 0], axis=-1) < _COMPANION_KM
         return [others[index] for index in np.flatnonzero(is_near & (errors[1:, 0] == 0))]
 
-    def _in_view(self, start: datetime, span_s: tuple[float, float], notes: list[str]) -> list[Orbit]:
+    def _in_view(self, start: datetime, span_s: tuple[float, float], warnings: list[str]) -> list[Orbit]:
         """The objects that are above the horizon at some time in the span, highest first."""
         first_s, last_s = span_s
         sets = nearest(self.elements, start + timedelta(seconds=(first_s + last_s) / 2))
         steps = min(int((last_s - first_s) / _SURVEY_STEP_S), _MAX_SURVEY_STEPS)
         times_s = np.linspace(first_s, last_s, 3 + steps)  # At least the start, the middle and the end.
-        elevations, errors = Vantage(self.site, start, times_s).survey([one._model() for one in sets])
+        elevations, errors = Vantage(self.site, start, times_s).survey([orbit._model() for orbit in sets])
         when = f"{start + timedelta(seconds=first_s):%Y-%m-%dT%H:%M:%SZ}"
         if errors.all():
             raise _unusable(sets[0], int(errors[0]), start, span_s)
         if failed := np.flatnonzero(errors).tolist():
             why = fault(sets[failed[0]], errors[failed[0]])
-            notes.append(f"Passed over {len(failed)} object(s); the first is {sets[failed[0]]}, since {why}.")
+            warnings.append(f"Passed over {len(failed)} object(s); the first is {sets[failed[0]]}, since {why}.")
         visible = [sets[index] for index in np.argsort(-elevations) if elevations[index] > 0 and not errors[index]]
         if not visible:
             who = f"{sets[0]} stays {-elevations[0]:.0f} degrees or more" if len(sets) == 1 else "Every object is"
             if failed:
                 who = f"{sets[failed[0]]} is passed over, since {why}. Every usable object is"
             message = f"{who} below the horizon at {when}; check `site` (east is positive) and `start`."
-            raise BelowHorizon(" ".join([message, *orbit_notes(sets[0], start)]))
+            raise BelowHorizon(" ".join([message, *orbit_warnings(sets[0], start)]))
         return visible
 
 
@@ -189,7 +189,7 @@ def _unusable(orbit: Orbit, code: int, start: datetime, span_s: tuple[float, flo
     return InputError(f"The orbit of {orbit} is of no use from {first} to {last}: {fault(orbit, code)}; {advice}.")
 
 
-def orbit_notes(orbit: Orbit, moment: datetime) -> list[str]:
+def orbit_warnings(orbit: Orbit, moment: datetime) -> list[str]:
     """A warning if the orbit is less to be trusted at `moment`; else nothing."""
     if isinstance(orbit, Ephemeris):
         if orbit._is_earth_fixed or knows_rotation(moment):

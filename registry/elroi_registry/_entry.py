@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from elroi_codes import BeaconId, Clock, InputError
-from elroi_codes._support.errors import quoted
+from elroi_codes._support.errors import HasWarnings, quoted
 from elroi_codes._support.units import check_range, format_duration
 from elroi_codes.catalogue import parse_cospar
 from elroi_codes.for_registry import MAX_NORAD, PERIODS_S
@@ -227,7 +227,7 @@ class Skipped:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(HasWarnings):
     """What an assignment, an import or an update from a list did.
 
     Attributes:

@@ -17,7 +17,7 @@ from ._entry import DETAILS, Change, Entry, Found, Outcome, Request
 from .lists import _export
 from .lists._read import read_changes, read_manifest
 from .lists._source import read_source
-from .operations import _amend, _assign, _check, _import, _search, _select, _update_from
+from .operations import _amend, _assign, _check, _import, _search, _update_from
 from .operations._repeats import split_repeats
 from .site import _publish, _pull
 from .storage import _settings, _store
@@ -104,7 +104,7 @@ class Registry:
             The outcome, with an entry for each request, in their order.
         """
         listed = [requests] if isinstance(requests, str) else requests
-        wanted = [Request(one) if isinstance(one, str) else one for one in listed]
+        wanted = [Request(orbit) if isinstance(orbit, str) else orbit for orbit in listed]
         with self._store.writing(dry_run=dry_run, reason=reason, by=by):
             return _assign.assign(self._store, wanted, lambda index: quoted(wanted[index].name or ""), another=another)
 
@@ -138,14 +138,16 @@ class Registry:
         source = read_source(path, encoding)
         listing = read_manifest(source, self.shape.n, self.clock, defaults or Request(None), columns)
         with self._store.writing(dry_run=dry_run, reason=reason, by=by):
-            rows, repeats, known, notes = split_repeats(
+            rows, repeats, known, warnings = split_repeats(
                 self._store, listing.rows, is_catalogue=listing.is_catalogue, another=another
             )
             requests = [row.request for row in rows]
             outcome = _assign.assign(
                 self._store, requests, lambda index: f"{listing.name}, line {rows[index].line}", another=another
             )
-        return listing.account(replace(outcome, skipped=tuple(repeats), known=known, notes=(*notes, *outcome.notes)))
+        return listing.account(
+            replace(outcome, skipped=tuple(repeats), known=known, notes=(*warnings, *outcome.warnings))
+        )
 
     def import_file(
         self,
@@ -413,7 +415,7 @@ class Registry:
             raise InputError(f"{quoted(format)} is not a format; choose from {', '.join(_export.FORMATS)}.")
         if entries is None:
             with self._store.reading():
-                entries = _select.for_export(self._store, format, key, state, launch)
+                entries = _search.for_export(self._store, format, key, state, launch)
         return _export.FORMATS[format](list(entries), self.shape)
 
     def backup(self, path: PathLike, *, force: bool = False) -> None:

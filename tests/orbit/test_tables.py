@@ -22,7 +22,7 @@ from elroi_codes.decode import Decoder
 from elroi_codes.orbit import Site, Sky, read_elements, read_orbits
 from elroi_codes.orbit._geometry import Vantage
 from elroi_codes.orbit._orbit import age_days, fault, nearest, states
-from elroi_codes.orbit._sky import orbit_notes
+from elroi_codes.orbit._sky import orbit_warnings
 from elroi_codes.orbit._time import julian
 from elroi_codes.simulate import Scene, Source, simulate
 from plain import GROUND, TLE, mutated
@@ -321,10 +321,10 @@ def test_past_the_table_of_ut1_only_an_inertial_table_is_in_doubt():
     for year, content in ((START, oem(segment(frame="ITRF"))), (later, oem(segment(frame="ITRF")))):
         table = sky(content.replace("2008-", f"{year.year}-"), start=year)
         light_times.append(table.light_time(180)(PASS_S))
-        assert orbit_notes(table.elements[0], year) == []
+        assert orbit_warnings(table.elements[0], year) == []
     assert light_times[1] == pytest.approx(light_times[0], abs=1e-11, rel=0)
     (inertial,) = sky(oem(segment())).elements
-    assert orbit_notes(inertial, START) == [] and "UT1" in orbit_notes(inertial, later)[0]
+    assert orbit_warnings(inertial, START) == [] and "UT1" in orbit_warnings(inertial, later)[0]
 
 
 def test_coasting_past_the_end_is_true_and_goes_only_so_far():

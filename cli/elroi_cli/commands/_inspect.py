@@ -42,7 +42,7 @@ def inspect(
     reading = HowToRead.of(selection_flags, join, open_station(station))
     capture, file = read_capture(reading.one_recording(files), reading.selection()), " + ".join(files)
     summary = summarise(capture)
-    warn(summary.notes)
+    warn(summary.warnings)
     if plot:
         from elroi_codes.capture import draw_capture
 

@@ -57,27 +57,43 @@ def _targets(
     from elroi_codes.link import Target
 
     registered = [
-        Target(one.norad, one.name, Clock(period_s or one.period_s, pulse_s or one.pulse_s), one.cospar)
-        for one in flying
-        if not numbers or one.norad in numbers
+        Target(entry.norad, entry.name, Clock(period_s or entry.period_s, pulse_s or entry.pulse_s), entry.cospar)
+        for entry in flying
+        if not numbers or entry.norad in numbers
     ]
     known = {target.norad for target in registered}
     return registered + [Target(norad) for norad in numbers if norad not in known]
 
 
-def _row(one: "Pass") -> list[object]:
+def _row(each_pass: "Pass") -> list[object]:
     moon = "down"
-    if one.moon_elevation_deg > 0:
-        moon = f"{one.moon_lit:.0%}, {one.moon_separation_deg:.0f} off"
-    host = "sunlit" if one.sunlit else "eclipsed"
-    if 0 < one.sunlit_share < 1:
-        host += f" ({one.sunlit_share:.0%} lit)"
-    rise, set_ = ("" if cause == "limit" else "*" for cause in (one.begins, one.ends))
-    day = "%m-%d " if one.set - one.rise >= timedelta(days=1) else ""  # Else the rise's date settles the others.
-    times = f"{one.rise:%Y-%m-%d %H:%M:%S}{rise}", f"{one.peak:{day}%H:%M:%S}", f"{one.set:{day}%H:%M:%S}{set_}"
-    rates = f"{one.signal_rate_hz:.3g} in {one.background_rate_hz:.3g}"
-    path = f"{one.peak_elevation_deg:.0f}", one.direction
-    return [one.name, one.norad, *times, *path, host, f"{one.sun_elevation_deg:.0f}", moon, rates, one.chance_in_words]
+    if each_pass.moon_elevation_deg > 0:
+        moon = f"{each_pass.moon_lit:.0%}, {each_pass.moon_separation_deg:.0f} off"
+    host = "sunlit" if each_pass.sunlit else "eclipsed"
+    if 0 < each_pass.sunlit_share < 1:
+        host += f" ({each_pass.sunlit_share:.0%} lit)"
+    rise, set_ = ("" if cause == "limit" else "*" for cause in (each_pass.begins, each_pass.ends))
+    day = (
+        "%m-%d " if each_pass.set - each_pass.rise >= timedelta(days=1) else ""
+    )  # Else the rise's date settles the others.
+    times = (
+        f"{each_pass.rise:%Y-%m-%d %H:%M:%S}{rise}",
+        f"{each_pass.peak:{day}%H:%M:%S}",
+        f"{each_pass.set:{day}%H:%M:%S}{set_}",
+    )
+    rates = f"{each_pass.signal_rate_hz:.3g} in {each_pass.background_rate_hz:.3g}"
+    path = f"{each_pass.peak_elevation_deg:.0f}", each_pass.direction
+    return [
+        each_pass.name,
+        each_pass.norad,
+        *times,
+        *path,
+        host,
+        f"{each_pass.sun_elevation_deg:.0f}",
+        moon,
+        rates,
+        each_pass.chance_in_words,
+    ]
 
 
 def _show(night: "Plan", *, all_passes: bool) -> None:
@@ -95,9 +111,9 @@ def _show(night: "Plan", *, all_passes: bool) -> None:
     total = f"{len(night.passes):,} pass" + ("" if len(night.passes) == 1 else "es")
     say(f"{total}{'' if all_passes else ' at night'} {span}, at {night.site}.")
     say("The photons/s are the signal in the background, and like the host, the Sun and the Moon are as at the peak.")
-    if any((one.begins, one.ends) != ("limit", "limit") for one in night.passes):
+    if any((each_pass.begins, each_pass.ends) != ("limit", "limit") for each_pass in night.passes):
         say("* It is up for longer, but there the plan, the night or its orbit's table begins or ends.")
-    if any(one.sunlit_share < 1 for one in night.passes):
+    if any(each_pass.sunlit_share < 1 for each_pass in night.passes):
         say("An eclipsed host gives no background, but is harder to track, and its beacon needs a battery.")
 
 

@@ -54,7 +54,7 @@ class Candidates:
         if not (named and self.registry):
             return {}
         with open_registry(self.registry) as book:
-            return {one: book.find_one(str(one)) for one in named}
+            return {entry: book.find_one(str(entry)) for entry in named}
 
     def update_command(self, result: "Result", owners: Owners) -> str | None:
         """The command that would record which catalogued object the pass showed the beacon to be on."""

@@ -96,25 +96,27 @@ class Channels:
     def _present(self) -> str:
         return ", ".join(self.labels.get(number, str(number)) for number in sorted(self._others)[:_MOST_LISTED])
 
-    def notes(self) -> list[str]:
-        notes = [
+    def warnings(self) -> list[str]:
+        warnings = [
             f"Left out {count:,} event(s) {what}; to keep them, add {self.labels.get(number, number)} to `channels`."
             for (what, number), count in self._left_out.items()
         ]
         if missing := [str(wanted) for wanted in self._wanted if wanted not in self._found]:
-            notes.append(f"There are no photons on channel {', '.join(missing)}; the channels are {self._present()}.")
+            warnings.append(
+                f"There are no photons on channel {', '.join(missing)}; the channels are {self._present()}."
+            )
         # A tagger marks the falling edge of a pulse with the negative of its channel.
         if twice := sorted(number for number in self._signed if number > 0 and -number in self._signed):
-            notes.append(
+            warnings.append(
                 f"Channels {twice[0]} and {-twice[0]} may be the two edges of the same pulses; if so, keep one with "
                 "`channels`."
             )
-        return notes
+        return warnings
 
     def why_empty(self, name: str) -> InputError | None:
         """The error for a capture with no photons, if its channels are the cause."""
         if self._wanted and not self._found:
             return InputError(f"{name} has no photons on that channel; it has channels {self._present()}.")
         if self._left_out and not self._wanted:
-            return InputError(f"{name} holds no photons. {self.notes()[0]}")
+            return InputError(f"{name} holds no photons. {self.warnings()[0]}")
         return None

@@ -13,15 +13,13 @@ from ..._support.errors import InputError
 from ..._support.units import DAY_S, PS
 from .._selection import Selection, fixed_circle
 from ._channels import Channels
-from ._intervals import Intervals
-from ._plausible import check_seconds, lone_end_notes
-from ._reading import REACH_DAYS, Reading, Recording
-from ._resolution import measure_resolution
-from ._store import Store
+from ._reading import REACH_DAYS, EventReader, Recording
 from ._table import Table
-from ._window import Span, Window
+from ._timestamps import Intervals
+from ._whole import check_seconds, lone_end_warnings, measure_resolution
+from ._window import Span, TimeWindow
 from .order import RowOrder, gathers_round_midnight, unwrap_shuffled_midnight
-from .roles._plan import Plan, describe, make_plan
+from .roles._plan import ReadingPlan, describe, make_plan
 
 MAX_PHOTONS = 500_000_000
 MAX_ROWS_TO_CUT = 10 * MAX_PHOTONS
@@ -33,6 +31,60 @@ _FEW_STRAYS, _MOST_STRAYS, _STRAY_SHARE = 3, 1000, 0.05
 _FAR = f"over {REACH_DAYS} days from the rest"
 _WINDOW_CLOSED_PS = 1 * PS
 _UNIX_ERA_S = range(10**9, 4 * 10**9)
+
+
+class PhotonArrays:
+    """Arrays of equal length, by name: `times`, and perhaps `channels` and `positions`.
+
+    `expected` is how many rows to make room for at first, which is quicker than growing.
+    """
+
+    def __init__(self, arrays: dict[str, Array] | None = None) -> None:
+        self._arrays = arrays or {}
+        self._rows = len(self._arrays.get("times", ()))
+        self.expected = 0
+
+    def __len__(self) -> int:
+        return self._rows
+
+    def append(self, arrays: dict[str, Array]) -> None:
+        rows = self._rows + len(arrays["times"])
+        for key, values in arrays.items():
+            if key not in self._arrays:
+                self._arrays[key] = np.empty((self.expected, *values.shape[1:]), values.dtype)
+            if values.dtype.itemsize > self._arrays[key].dtype.itemsize:
+                self._arrays[key] = self._arrays[key][: self._rows].astype(values.dtype)
+            if len(self._arrays[key]) < rows:
+                self._resize(key, rows)
+            self._arrays[key][self._rows : rows] = values
+        self._rows = rows
+
+    def _resize(self, key: str, rows: int) -> None:
+        """In place, with no second copy."""
+        self._arrays[key].resize((rows, *self._arrays[key].shape[1:]), refcheck=False)
+
+    @property
+    def arrays(self) -> dict[str, Array]:
+        """The arrays, less any room to spare. They are good until more is appended."""
+        for key, array in self._arrays.items():
+            if len(array) > self._rows:
+                self._resize(key, self._rows)
+        return self._arrays
+
+    def part(self, rows: slice | Array) -> "PhotonArrays":
+        """A copy of some rows."""
+        return PhotonArrays({key: np.array(array[rows]) for key, array in self.arrays.items()})
+
+    def sort(self) -> None:
+        """Put the rows in time order, in place."""
+        times = self.arrays["times"]
+        if (times[1:] >= times[:-1]).all():
+            return
+        if len(self._arrays) > 1:
+            order = np.argsort(times, kind="stable")
+            for key in self._arrays.keys() - {"times"}:
+                self._arrays[key] = self._arrays[key][order]
+        times.sort()
 
 
 class Photons(TypedDict):
@@ -74,10 +126,10 @@ class Collector:
         self._order = RowOrder(selection, live=live)
         self._channels = Channels(selection.channels)
         self._recording = Recording(self._order, self._channels, Intervals() if selection.intervals else None)
-        self._window = selection.window_s and Window(selection.window_s, settled)
+        self._window = selection.window_s and TimeWindow(selection.window_s, settled)
         self._cutting = settled is not None
-        self._store = Store()
-        self._tables: list[tuple[Table, Plan, Reading]] = []
+        self._store = PhotonArrays()
+        self._tables: list[tuple[Table, ReadingPlan, EventReader]] = []
         self._strays: list[int] = []
         self._stray_count = 0
 
@@ -109,7 +161,7 @@ class Collector:
             plan = make_plan(table, selection)
         self._store.expected = 0 if is_cut else table.columns[plan.roles.time[0]].rows or 0
         shift_s = self._epoch_shift_s(table, plan)
-        reading = Reading(table, plan, self._recording, shift_s)
+        reading = EventReader(table, plan, self._recording, shift_s)
         rows_before = self._rows
         self._tables.append((table, plan, reading))
         for events in reading:
@@ -135,17 +187,17 @@ class Collector:
             cure = "split it into passes" if limit else "cut it with `window_s` or `channels`, or split it into passes"
             raise InputError(f"{name} holds more than the limit of {limit or MAX_PHOTONS:,} photons; {cure}.")
 
-    def _epoch_shift_s(self, table: Table, plan: Plan) -> Fraction:
+    def _epoch_shift_s(self, table: Table, plan: ReadingPlan) -> Fraction:
         """What to add to a later table's times to count them from the first one's epoch."""
         if not self._tables:
             return Fraction(0)
         first_table, first_plan, _ = self._tables[0]
         sides = [
-            (one.roles.channel is None and not one.levels, one.roles.position is None) for one in (first_plan, plan)
+            (each.roles.channel is None and not each.levels, each.roles.position is None) for each in (first_plan, plan)
         ]
         if sides[0] != sides[1]:
             raise InputError(f"{table.name} has other columns than {first_table.name}, so the two cannot be joined.")
-        counters = [max(one.terms, key=lambda term: term.tick_s) for one in (first_plan, plan)]
+        counters = [max(each.terms, key=lambda term: term.tick_s) for each in (first_plan, plan)]
         if any(term.is_assumed for term in counters) and counters[0].tick_s != counters[1].tick_s:
             raise InputError(f"Only one of {first_table.name} and {table.name} states its unit; pass `time_unit`.")
         first, later = _epoch_of(first_plan), _epoch_of(plan)
@@ -180,7 +232,7 @@ class Collector:
                 arrays = {key: array[keep] for key, array in arrays.items()}
         self._store.append(arrays)
 
-    def _may_wrap_at_midnight(self, window: Window) -> bool:
+    def _may_wrap_at_midnight(self, window: TimeWindow) -> bool:
         """Whether shuffled times may yet be moved by a day, which only all of them together can show."""
         extent_s = ((self._reference_s or 0) + time_ps / PS for time_ps in (window.first_ps, window.last_ps))
         return self._order.is_shuffled and gathers_round_midnight(*extent_s)
@@ -211,19 +263,19 @@ class Collector:
             check_seconds(self._name, photons["times_ps"], photons["reference_s"])
         return photons
 
-    def _assemble(self, store: Store) -> Photons:
+    def _assemble(self, store: PhotonArrays) -> Photons:
         if self._reference_s is None or not (len(store) or self._cutting):
             raise self._nothing_left()
-        notes = list(self._notes())
-        notes += self._unwrap_if_shuffled(store, self._reference_s)
+        warnings = list(self._warnings())
+        warnings += self._unwrap_if_shuffled(store, self._reference_s)
         store.sort()
 
         # A reversed file has counted its turns downwards, so all its times move on until the earliest turn is 0.
         turns_s, turns_ps = divmod(round(self._order.shift_s * PS), PS)
         reference_s, good_times = self._reference_s + turns_s, self._good_times()
         if self._window:
-            span, window_notes = self._window.span(reference_s, turns_ps)
-            notes += window_notes
+            span, window_warnings = self._window.span(reference_s, turns_ps)
+            warnings += window_warnings
             store = self._within(store, self._window, span, reference_s + turns_ps / PS)
             if good_times is not None:
                 start_s, stop_s = (reference_s + (edge + turns_ps) / PS for edge in span)
@@ -236,7 +288,7 @@ class Collector:
         reference_s += whole_s
 
         if not self._selection.sort:
-            notes += lone_end_notes(times_ps)
+            warnings += lone_end_warnings(times_ps)
         resolution_s, cause = self._resolution(times_ps, reference_s)
         return Photons(
             times_ps=times_ps,
@@ -245,16 +297,16 @@ class Collector:
             positions=store.arrays.get("positions"),
             resolution_s=resolution_s,
             exposure_s=None if good_times is None else float(np.diff(good_times).sum()),
-            notes=tuple(dict.fromkeys(notes)),
+            notes=tuple(dict.fromkeys(warnings)),
             channel_labels=dict(self._channels.labels),
             read_as=self._read_as(),
-            unused_columns=tuple(dict.fromkeys(one.key(i) for one, its, _ in self._tables for i in its.unused)),
+            unused_columns=tuple(dict.fromkeys(table.key(i) for table, its, _ in self._tables for i in its.unused)),
             _rounding=cause,
             _epoch=_epoch_of(self._tables[0][1]) or (UNIX_EPOCH if reference_s in _UNIX_ERA_S else None),
             _had_positions=self._tables[0][1].roles.position is not None,
         )
 
-    def _unwrap_if_shuffled(self, store: Store, reference_s: int) -> list[str]:
+    def _unwrap_if_shuffled(self, store: PhotonArrays, reference_s: int) -> list[str]:
         """Rows in no order show a wrap at midnight only now that all are in. Returns the note, if they do."""
         times_ps = store.arrays["times"]
         if not self._order.is_shuffled or self._cutting or not unwrap_shuffled_midnight(times_ps, reference_s):
@@ -263,7 +315,7 @@ class Collector:
             self._window.first_ps, self._window.last_ps = int(times_ps.min()), int(times_ps.max())
         return ["The times wrap at midnight, as seconds of the day do, and were unwrapped."]
 
-    def _within(self, store: Store, window: Window, span: Span, zero_s: float) -> Store:
+    def _within(self, store: PhotonArrays, window: TimeWindow, span: Span, zero_s: float) -> PhotonArrays:
         if not window.covers(span):
             raise ReadAgain(self._name, span)
         first, last = np.searchsorted(store.arrays["times"], span)
@@ -287,15 +339,15 @@ class Collector:
         ]
         return np.concatenate(spans) if len(spans) == len(self._tables) else None
 
-    def _notes(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[str]:
         """The warnings of each step of the reading, in turn."""
         for table, plan, _ in self._tables:
-            yield from plan.notes
-            yield from (f"{table.name}: {note}" if len(self._names) > 1 else note for note in table.notes)
+            yield from plan.warnings
+            yield from (f"{table.name}: {note}" if len(self._names) > 1 else note for note in table.warnings)
         if self._stray_count:
             yield f"Set aside {self._stray_count} stray timestamp(s) {_FAR}; the first is photon {self._strays[0]:,}."
-        yield from self._order.notes()
-        yield from self._channels.notes()
+        yield from self._order.warnings()
+        yield from self._channels.warnings()
 
     def _read_as(self) -> str:
         table, plan, _ = self._tables[0]
@@ -325,5 +377,5 @@ def _continue_headings(first: Table, later: Table) -> None:
         ]
 
 
-def _epoch_of(plan: Plan) -> Epoch | None:
+def _epoch_of(plan: ReadingPlan) -> Epoch | None:
     return next((term.epoch for term in plan.terms if term.epoch), None)

@@ -13,20 +13,19 @@ from ..._support.arrays import Array, Ints
 from ..._support.errors import InputError
 from ..._support.units import DAY_S
 from ._channels import Channels
-from ._intervals import Intervals
 from ._table import Batch, Table
-from ._timestamps import Timestamps
-from .order import Counter, RowOrder, Rows
+from ._timestamps import Intervals, Timestamps
+from .order import Counter, RowOrder, RowTimes
 from .roles import _evidence as evidence
 from .roles import headings
-from .roles._plan import Plan
+from .roles._plan import ReadingPlan
 
 REACH_DAYS = 45  # Either side of the reference; picoseconds in 64 bits span 106 days.
 
 
 @dataclass(frozen=True)
 class Events:
-    """Photons, by the keys of a `Store`, and the number (from 1) of each row that was too far from the rest."""
+    """Photons, by the keys of a `PhotonArrays`, and the number (from 1) of each row that was too far from the rest."""
 
     arrays: dict[str, Array]
     strays: list[int]
@@ -47,10 +46,10 @@ class Recording:
     zero_s: Fraction | None = None
 
 
-class Reading:
+class EventReader:
     """Iterates over a table's events. `shift_s` is added to its times."""
 
-    def __init__(self, table: Table, plan: Plan, recording: Recording, shift_s: Fraction) -> None:
+    def __init__(self, table: Table, plan: ReadingPlan, recording: Recording, shift_s: Fraction) -> None:
         self._table, self._plan, self._recording = table, plan, recording
         self._order = order = recording.order
         self.timestamps = Timestamps(plan.terms, shift_s)
@@ -71,7 +70,7 @@ class Reading:
 
     def __iter__(self) -> Iterator[Events]:
         """A batch waits, if the order asks, until the rows after it have come."""
-        waiting: deque[tuple[Batch, Rows]] = deque()
+        waiting: deque[tuple[Batch, RowTimes]] = deque()
         rows_read = 0
         for batch in filter(len, self._table.batches(self._plan.wanted)):
             if intervals := self._recording.intervals:
@@ -85,7 +84,7 @@ class Reading:
         while waiting:
             yield self._events(waiting)
 
-    def _rows(self, batch: Batch, rows_before: int) -> Rows:
+    def _rows(self, batch: Batch, rows_before: int) -> RowTimes:
         times_s = self.timestamps.seconds(batch)
         if later_s := self.timestamps.zero_s - self._zero_s:
             times_s = times_s + float(later_s)
@@ -93,14 +92,16 @@ class Reading:
             place = batch.place(self._table.name, rows_before, int(finite.argmin()))
             raise InputError(f"{place}: the time is not a finite number; remove it.")
         channel = self._plan.roles.channel
-        return Rows(times_s, None if channel is None else self._recording.channels.numbers(self._table, channel, batch))
+        return RowTimes(
+            times_s, None if channel is None else self._recording.channels.numbers(self._table, channel, batch)
+        )
 
-    def _events(self, waiting: deque[tuple[Batch, Rows]]) -> Events:
+    def _events(self, waiting: deque[tuple[Batch, RowTimes]]) -> Events:
         batch, rows = waiting.popleft()
         ahead, rows_before = rows.part(slice(0)), self.rows
         for _, later in waiting:
             ahead = ahead.then(later.part(slice(100)))
-        turns = self._order.follow(rows, ahead, batch.seam, partial(batch.place, self._table.name, rows_before))
+        turns = self._order.follow(rows, ahead, batch.boundary, partial(batch.place, self._table.name, rows_before))
         self.rows += len(batch)
         times_ps, near = self._times(batch, rows, turns)
         arrays = {"times": times_ps}
@@ -119,7 +120,7 @@ class Reading:
         strays = (rows_before + 1 + np.flatnonzero(~near)).tolist()
         return Events({key: array[near[photon_rows]] for key, array in arrays.items()}, strays)
 
-    def _times(self, batch: Batch, rows: Rows, turns: Ints | None) -> tuple[Ints, Array | None]:
+    def _times(self, batch: Batch, rows: RowTimes, turns: Ints | None) -> tuple[Ints, Array | None]:
         """Picoseconds after the reference, and which of them are within reach of it, or None if all are."""
         span_s, zero_s = self._order.span_s, self._zero_s
         times_s = rows.times_s if turns is None else rows.times_s + turns * float(span_s)
@@ -139,7 +140,7 @@ class Reading:
             return times_ps, None
         return times_ps, np.abs(times_s - centre_s) < reach_s
 
-    def _edges(self, batch: Batch, rows: Rows) -> tuple[Ints, Array]:
+    def _edges(self, batch: Batch, rows: RowTimes) -> tuple[Ints, Array]:
         """The rows at which a logic level starts a pulse, and the channel of each."""
         found = []
         for level in self._plan.levels:

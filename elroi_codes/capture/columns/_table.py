@@ -93,13 +93,13 @@ class Roles:
 class Batch:
     """Consecutive rows, with their `cells` by column index.
 
-    Text gives the number of each row's line in `lines`. `seam` says what lies just before the first row, if it is
+    Text gives the number of each row's line in `lines`. `boundary` says what lies just before the first row, if it is
     something that may have started the clock afresh.
     """
 
     cells: Mapping[int, Numbers]
     lines: Ints | None = None
-    seam: str | None = None
+    boundary: str | None = None
 
     def __len__(self) -> int:
         return len(next(iter(self.cells.values())).values)
@@ -121,7 +121,7 @@ class Table:
         columns: All its columns, of use or not.
         batches: Yields the rows of the columns whose indexes it is given, the time's first. It is called once.
         stated: The roles that the format itself gives.
-        notes: Warnings; the reader may add to them until its last batch.
+        warnings: Warnings; the reader may add to them until its last batch.
         not_photons: Channels that are left out unless asked for, and what their events are.
         good_times: Rows of (start, stop), in seconds, during which the detector was live.
         beside_last: Whether it covers the same time as the table before it, as the spots of one file do.
@@ -134,7 +134,7 @@ class Table:
     columns: list[Column]
     batches: Callable[[Sequence[int]], Iterator[Batch]]
     stated: Roles = field(default_factory=Roles)
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     not_photons: Mapping[int, str] = field(default_factory=dict)
     good_times: Floats | None = None
     beside_last: bool = False

@@ -1,19 +1,25 @@
-"""From the time's columns to picoseconds, with no digit lost.
+"""From the time's columns to picoseconds, with no digit lost, even where they hold the intervals between photons.
 
 A float64 cannot hold nanoseconds since 1970, so each column is first taken relative to one of its own values, in
 integer arithmetic that wraps at 2^64. The difference is exact whenever it is small, whatever the size of the two.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from ..._support.arrays import Array, Floats, Ints
+from ..._support.errors import InputError
 from ..._support.units import PS
 from ._table import Batch, Numbers
-from .roles._units import Term
+from .roles._units import TimeTerm
+
+_TRILLION = 10**12
+_MOST_TICKS = 2.0**62
 
 
 def _modular(number: int) -> np.uint64:
@@ -27,7 +33,7 @@ class Timestamps:
     describe the coarsest floating-point column met so far.
     """
 
-    def __init__(self, terms: Sequence[Term], shift_s: Fraction = Fraction(0)) -> None:
+    def __init__(self, terms: Sequence[TimeTerm], shift_s: Fraction = Fraction(0)) -> None:
         self._terms = terms
         self.counter = max(terms, key=lambda term: abs(term.tick_s))
         self.shift_s = shift_s
@@ -102,3 +108,32 @@ class Timestamps:
         large = sizes[(len(sizes) - 1) * 9 // 10]  # Not the very largest, which may be a stray.
         if (step_s := float(np.spacing(large)) * abs(float(tick_s))) > self.float_step_s:
             self.float_step_s, self.float_bits = step_s, 8 * values.dtype.itemsize
+
+
+class Intervals:
+    """The running sums of a recording's intervals, one for each length of tick: whole ticks, and trillionths."""
+
+    def __init__(self) -> None:
+        self._sums: defaultdict[Fraction, tuple[int, float]] = defaultdict(lambda: (0, 0.0))
+
+    def summed(self, batch: Batch, terms: Sequence[TimeTerm], name: str, rows_before: int) -> Batch:
+        """The batch with each interval replaced by the sum so far."""
+        cells = dict(batch.cells)
+        for term in terms:
+            intervals, sizes = cells[term.index], cells[term.index].approximate()
+            whole_before, part_before = self._sums[term.tick_s]
+            if not (usable := (sizes >= 0) & (whole_before + np.cumsum(sizes) < _MOST_TICKS)).all():
+                row = int(usable.argmin())
+                place = batch.place(name, rows_before, row)
+                raise InputError(f"{place}: {sizes[row]:g} cannot be an interval; mend it, or check `intervals`.")
+            if intervals.values.dtype.kind == "f":
+                fraction, whole = np.modf(sizes)
+                intervals = Numbers(whole, _TRILLION * fraction)
+            wholes = whole_before + np.cumsum(intervals.values.astype(np.int64))
+            parts = part_before + np.cumsum(
+                np.zeros(len(wholes)) if intervals.trillionths is None else intervals.trillionths
+            )
+            carried, part = divmod(float(parts[-1]), _TRILLION)
+            self._sums[term.tick_s] = int(wholes[-1]) + int(carried), part
+            cells[term.index] = Numbers(wholes, parts)
+        return replace(batch, cells=cells)

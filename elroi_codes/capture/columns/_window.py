@@ -23,7 +23,7 @@ def _to_ps(seconds: float) -> int:
     return round(min(max(seconds, -_REACH_S), _REACH_S) * PS)
 
 
-class Window:
+class TimeWindow:
     """The window (start, end) in seconds. On a second reading, `settled` is the span that it proved to be."""
 
     def __init__(self, window_s: tuple[float, float], settled: Span | None) -> None:
@@ -59,17 +59,19 @@ class Window:
         """The span to keep, and any warning. `shift_ps` is yet to be added to all times."""
         zero_s = reference_s + shift_ps / PS
         first_s, last_s = zero_s + self.first_ps / PS, zero_s + self.last_ps / PS
-        origin_s, notes = math.floor(first_s), []
+        origin_s, warnings = math.floor(first_s), []
         if self._is_own(zero_s):
             if origin_s and origin_s + self._start_s < last_s:
-                notes.append(f"The window is taken in the file's own times, which start at {first_s:.3f} s, not at 0.")
+                warnings.append(
+                    f"The window is taken in the file's own times, which start at {first_s:.3f} s, not at 0."
+                )
             origin_s = 0
         start, end = (
             _to_ps(origin_s - reference_s + edge_s - shift_ps / PS) for edge_s in (self._start_s, self._end_s)
         )
-        return (start, end), notes
+        return (start, end), warnings
 
     def covers(self, span: Span) -> bool:
         """Whether every photon of `span` was kept."""
-        kept = [one for one in (self._own, self._counted) if one]
+        kept = [span for span in (self._own, self._counted) if span]
         return not kept or any(low <= span[0] and span[1] <= high for low, high in kept)

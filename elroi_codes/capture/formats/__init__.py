@@ -23,6 +23,6 @@ To add a format:
 """
 
 from ._signatures import read_tables
-from ._source import Source, open_source
+from ._source import FileContent, open_source
 
-__all__ = ["Source", "open_source", "read_tables"]
+__all__ = ["FileContent", "open_source", "read_tables"]

@@ -16,7 +16,7 @@ from ..columns.roles.headings import names_time
 from . import _fits_time as keywords
 from ._damage import cut_short, damage_explained, guarded, optional
 from ._slices import StoredRows, mapped
-from ._source import Source
+from ._source import FileContent
 
 _BINNED_CLASSES = ("LIGHTCURVE", "RATE", "SPECTRUM")
 
@@ -131,11 +131,11 @@ def _table(name: str, fits: Any, file: Any, stream: IO[bytes], size: int, select
     table.stated = Roles(tuple(index for index in timed if headings[index].upper() == "TIME")[:1])
     table.good_times = _good_times(tables, header)
     if arrays and arrays[0].shape[0] < header["NAXIS2"]:
-        table.notes.append(cut_short(arrays[0].shape[0]))
+        table.warnings.append(cut_short(arrays[0].shape[0]))
     return table
 
 
-def read(source: Source, selection: Selection) -> Iterator[Table]:
+def read(source: FileContent, selection: Selection) -> Iterator[Table]:
     name = source.name
     fits = optional("astropy.io.fits", name, "FITS")
     path = source.on_disk()

@@ -13,7 +13,7 @@ from ..columns.roles.headings import heading_unit
 from ._damage import damage_explained, guarded, optional
 from ._photon_hdf5 import check_stored_here, spot_tables
 from ._slices import Named, doubt_units, split_array
-from ._source import Source
+from ._source import FileContent
 
 _MOST_DATASETS = 2000
 _UNIT_KEYS = ("unit", "units", "time_unit", "time_units")
@@ -63,7 +63,7 @@ def _plain_table(name: str, file: Any, h5py: Any, format: str) -> Table:
     return table
 
 
-def read(source: Source, selection: Selection) -> Iterator[Table]:
+def read(source: FileContent, selection: Selection) -> Iterator[Table]:
     name = source.name
     h5py = optional("h5py", name, "HDF5")
     path = source.on_disk()

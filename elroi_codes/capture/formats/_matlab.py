@@ -11,7 +11,7 @@ from .._selection import Selection
 from ..columns import Table, array_table
 from ._damage import damage_explained
 from ._slices import Named, doubt_units, split_array
-from ._source import Source, check_unpacked
+from ._source import FileContent, check_unpacked
 
 
 def _variables(heading: str, value: Array) -> Iterator[tuple[str, Array]]:
@@ -23,7 +23,7 @@ def _variables(heading: str, value: Array) -> Iterator[tuple[str, Array]]:
         yield heading, value
 
 
-def read(source: Source, selection: Selection) -> Iterator[Table]:
+def read(source: FileContent, selection: Selection) -> Iterator[Table]:
     from scipy.io import loadmat, whosmat
 
     name, path = source.name, source.on_disk()

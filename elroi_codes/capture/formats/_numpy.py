@@ -17,7 +17,7 @@ from .._selection import Selection
 from ..columns import Sliceable, Table, array_table
 from ._damage import cut_short, guarded
 from ._slices import NARROW, Chain, Named, StoredRows, doubt_units, is_wide, numbered, split_rows
-from ._source import Source, check_unpacked
+from ._source import FileContent, check_unpacked
 
 _SKIPPED_BYTES = 1 << 22  # At a time.
 _MAGIC = b"\x93NUMPY"
@@ -26,7 +26,7 @@ _BROKEN = (ValueError, EOFError, SyntaxError, TokenError, TypeError, zipfile.Bad
 
 
 @dataclass(frozen=True)
-class _Header:
+class _ArrayHeader:
     """A saved array: its shape less any axes of length 1, and the byte at which its data starts."""
 
     shape: tuple[int, ...]
@@ -39,19 +39,19 @@ class _Header:
         return self.start + self.dtype.itemsize * math.prod(self.shape)
 
 
-def _header(stream: IO[bytes]) -> _Header:
+def _header(stream: IO[bytes]) -> _ArrayHeader:
     old = np.lib.format.read_magic(stream) == (1, 0)
     shape, fortran, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
         stream
     )
-    return _Header(tuple(length for length in shape if length != 1) or (1,), fortran, dtype, stream.tell())
+    return _ArrayHeader(tuple(length for length in shape if length != 1) or (1,), fortran, dtype, stream.tell())
 
 
-def _holds_numbers(header: _Header) -> bool:
+def _holds_numbers(header: _ArrayHeader) -> bool:
     return not header.dtype.hasobject and min(header.shape) >= 0 and header.dtype.itemsize > 0
 
 
-def _columns(heading: str, header: _Header, reopen: Callable[[], IO[bytes]], size: int) -> Named:
+def _columns(heading: str, header: _ArrayHeader, reopen: Callable[[], IO[bytes]], size: int) -> Named:
     """The array's columns, with as many whole rows as a stream of `size` bytes holds."""
     shape, item = header.shape, header.dtype.itemsize
     if len(shape) == 2 and is_wide(shape) != header.fortran and min(shape) <= NARROW:  # Each column lies in one piece.
@@ -102,9 +102,9 @@ def _read_npy(name: str, stream: IO[bytes], size: int) -> Table:
         arrays = [(heading, Chain([part[at][1] for part in parts])) for at, (heading, _) in enumerate(parts[0])]
     table = array_table(name, "NumPy array" if len(parts) == 1 else f"{len(parts):,} NumPy arrays, end to end", arrays)
     if is_cut:
-        table.notes.append(cut_short(arrays[0][1].shape[0]))
+        table.warnings.append(cut_short(arrays[0][1].shape[0]))
     elif end < size:
-        table.notes.append(f"The last {size - end:,} bytes lie beyond what the header counts, and were not read.")
+        table.warnings.append(f"The last {size - end:,} bytes lie beyond what the header counts, and were not read.")
     return table
 
 
@@ -154,7 +154,7 @@ def _read_npz(name: str, archive: zipfile.ZipFile, size: int, files: ExitStack) 
     return table
 
 
-def read(source: Source, selection: Selection) -> Iterator[Table]:
+def read(source: FileContent, selection: Selection) -> Iterator[Table]:
     path = source.on_disk()
     with ExitStack() as files:
         if source.head.startswith(_MAGIC):

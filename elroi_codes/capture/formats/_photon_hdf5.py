@@ -11,7 +11,7 @@ from ..._support.arrays import Array
 from ..._support.errors import InputError
 from ..._support.units import PS
 from ..columns import Roles, Sliceable, Table, array_table
-from ._slices import Named, View, mapped, split_rows
+from ._slices import LazyArray, Named, mapped, split_rows
 
 _TIME, _DETECTOR, _NANOTIME = range(3)
 
@@ -61,7 +61,7 @@ def _units_by_detector(file: Any, spot: Any, detectors: _Detectors) -> dict[int,
     return dict(zip(ids[own].tolist(), np.broadcast_to(units, ids.shape)[own].tolist(), strict=True))
 
 
-def _nanotimes_ps(name: str, nanotimes: Sliceable, channels: Sliceable, units_s: dict[int, float]) -> View:
+def _nanotimes_ps(name: str, nanotimes: Sliceable, channels: Sliceable, units_s: dict[int, float]) -> LazyArray:
     known = np.array(sorted(units_s))
     bins_ps = np.array([units_s[channel] * PS for channel in known.tolist()])
 
@@ -73,7 +73,7 @@ def _nanotimes_ps(name: str, nanotimes: Sliceable, channels: Sliceable, units_s:
         picoseconds: Array = np.rint(nanotimes[rows] * bins_ps[at])
         return picoseconds.astype(np.int64)
 
-    return View(nanotimes.shape, np.dtype(np.int64), read)
+    return LazyArray(nanotimes.shape, np.dtype(np.int64), read)
 
 
 def _spot_table(name: str, file: Any, spot: Any, detectors: _Detectors) -> Table:
@@ -83,7 +83,7 @@ def _spot_table(name: str, file: Any, spot: Any, detectors: _Detectors) -> Table
     if "detectors" in spot:
         channels = mapped(spot["detectors"], detectors.channels)
     else:
-        channels = View(
+        channels = LazyArray(
             timestamps.shape, np.dtype(np.int8), lambda rows: np.zeros(len(range(timestamps.shape[0])[rows]), np.int8)
         )
     specs = spot.get("measurement_specs/detectors_specs", {})
@@ -117,7 +117,7 @@ def _spot_table(name: str, file: Any, spot: Any, detectors: _Detectors) -> Table
     if bin_s > 0:
         columns[_NANOTIME] = replace(columns[_NANOTIME], unit_s=Fraction(repr(bin_s)), step_s=step_s)
     elif "nanotimes" in spot:
-        table.notes.append("The nanotimes have no tcspc_unit, so they were not added to the timestamps.")
+        table.warnings.append("The nanotimes have no tcspc_unit, so they were not added to the timestamps.")
     return replace(
         table,
         columns=columns,

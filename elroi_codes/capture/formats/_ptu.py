@@ -18,7 +18,7 @@ from ..._support.errors import InputError
 from .._selection import Selection
 from ..columns import BATCH_ROWS, Batch, Column, Numbers, Roles, Table
 from ._damage import cut_short, damage_explained, optional
-from ._source import Source
+from ._source import FileContent
 
 SYNC = -1
 """The number of the sync input among the channels."""
@@ -54,7 +54,7 @@ _TIME, _CHANNEL, _MICRO_TIME = range(3)
 
 
 @dataclass(frozen=True)
-class _Events:
+class _DecodedRecords:
     """Decoded records. `overflows` is the ticks that each adds to all after it."""
 
     is_event: Array
@@ -64,19 +64,19 @@ class _Events:
     micro_ticks: Array
 
 
-def _picoharp(records: Array, mode: int) -> _Events:
+def _picoharp(records: Array, mode: int) -> _DecodedRecords:
     """Four bits of channel, of which 15 is special; then 28 of time, or 12 of micro time and 16 of sync count."""
     channels = (records >> 28).astype(np.int16)
     special = channels == 15
     micro_ticks = (records >> 16) & 0xFFF
     if mode == 2:  # A special record with no marker in its lowest four bits is an overflow.
         overflows = (special & ((records & 0xF) == 0)) * np.int64(210_698_240)
-        return _Events(~special, overflows, records & 0x0FFFFFFF, channels, micro_ticks)
+        return _DecodedRecords(~special, overflows, records & 0x0FFFFFFF, channels, micro_ticks)
     overflows = (special & (micro_ticks == 0)) * np.int64(1 << 16)
-    return _Events(~special & (channels > 0), overflows, records & 0xFFFF, channels - 1, micro_ticks)
+    return _DecodedRecords(~special & (channels > 0), overflows, records & 0xFFFF, channels - 1, micro_ticks)
 
 
-def _hydraharp(records: Array, mode: int, instrument: int) -> _Events:
+def _hydraharp(records: Array, mode: int, instrument: int) -> _DecodedRecords:
     """A special bit and six of channel; then 25 of time, or 15 of micro time and 10 of sync count."""
     kinds = (records >> 25).astype(np.int16)
     is_overflow = kinds == 0b1111111
@@ -86,9 +86,11 @@ def _hydraharp(records: Array, mode: int, instrument: int) -> _Events:
     else:  # One record may stand for many overflows; a count of 0 is one.
         overflows = (np.maximum(ticks, 1) * is_overflow).astype(np.int64) << (25 if mode == 2 else 10)
     if mode == 3:
-        return _Events(kinds < 0b1000000, overflows, ticks, kinds, (records >> 10) & 0x7FFF)
+        return _DecodedRecords(kinds < 0b1000000, overflows, ticks, kinds, (records >> 10) & 0x7FFF)
     # In T2, a special record on channel 0 is an event on the sync input.
-    return _Events(kinds <= 0b1000000, overflows, ticks, np.where(kinds == 0b1000000, np.int16(SYNC), kinds), ticks)
+    return _DecodedRecords(
+        kinds <= 0b1000000, overflows, ticks, np.where(kinds == 0b1000000, np.int16(SYNC), kinds), ticks
+    )
 
 
 def _batches(name: str, path: Path, offset: int, instrument: int, mode: int, wanted: Sequence[int]) -> Iterator[Batch]:
@@ -132,18 +134,18 @@ def _mode(name: str, tags: dict[str, Any], selection: Selection) -> int:
     )
 
 
-def _header_notes(tags: dict[str, Any], present: int) -> list[str]:
-    notes = []
+def _header_warnings(tags: dict[str, Any], present: int) -> list[str]:
+    warnings = []
     stated = int(tags.get("TTResult_NumberOfRecords", 0))
     if present < stated:
-        notes.append(cut_short(present))
+        warnings.append(cut_short(present))
     elif 0 < stated < present:
-        notes.append(f"The header counts {stated:,} records, but all {present:,} in the file were read.")
+        warnings.append(f"The header counts {stated:,} records, but all {present:,} in the file were read.")
     if int(tags.get("TTResult_MDescWarningFlags", 0)) & _EVENTS_DROPPED:
-        notes.append("The header records that events were lost: the instrument dropped some while measuring.")
+        warnings.append("The header records that events were lost: the instrument dropped some while measuring.")
     if cause := _BAD_STOPS.get(tags.get("TTResult_StopReason", 0)):
-        notes.append(f"The header records that {cause} stopped the measurement, so events may have been lost.")
-    return notes
+        warnings.append(f"The header records that {cause} stopped the measurement, so events may have been lost.")
+    return warnings
 
 
 def _tick(heading: str, tick_s: float) -> Column:
@@ -152,12 +154,12 @@ def _tick(heading: str, tick_s: float) -> Column:
     return Column(heading, "whole", unit_s=Fraction(repr(tick_s)), step_s=tick_s)
 
 
-def read(source: Source, selection: Selection) -> Iterator[Table]:
+def read(source: FileContent, selection: Selection) -> Iterator[Table]:
     name = source.name
     ptufile = optional("ptufile", name, "PicoQuant PTU")
     if selection.time_column or selection.time_unit:
         raise InputError(f"{name} states its own times and their unit; leave out `time_column` and `time_unit`.")
-    logging.getLogger("ptufile").addHandler(logging.NullHandler())  # What it would log is told as notes.
+    logging.getLogger("ptufile").addHandler(logging.NullHandler())  # What it would log is told as warnings.
     path = source.on_disk()
     with damage_explained(name, "PTU"), ptufile.PtuFile(path) as file:
         tags, offset = file.tags, file.record_offset
@@ -175,14 +177,14 @@ def read(source: Source, selection: Selection) -> Iterator[Table]:
         ]
         if mode == 3:
             columns.append(_tick("dtime", tags["MeasDesc_Resolution"]))
-        notes = _header_notes(tags, present)
+        warnings = _header_warnings(tags, present)
     yield Table(
         name,
         f"PicoQuant PTU, {_INSTRUMENTS[instrument]} in T{mode} mode",
         columns,
         lambda wanted: _batches(name, path, offset, instrument, mode, wanted),
         stated=Roles((_TIME,) if mode == 2 else (_TIME, _MICRO_TIME), _CHANNEL),
-        notes=notes,
+        warnings=warnings,
         not_photons={SYNC: "on the sync input"},
         most_rows=present // 2,
     )

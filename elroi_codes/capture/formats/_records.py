@@ -15,7 +15,7 @@ from ..._support.units import PS
 from .._selection import Selection
 from ..columns import BATCH_ROWS, SAMPLE_ROWS, Batch, Roles, Table, array_table, cells_of
 from ._signatures import QUTAG_MAGIC
-from ._source import Source
+from ._source import FileContent
 
 _LAYOUTS = {
     "swabian": ("Swabian Time Tagger records", "type:u1,skip:1,missed:u2,channel:i4,time:i8"),
@@ -52,7 +52,7 @@ def record_dtype(layout: str) -> np.dtype[Any]:
     return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size})
 
 
-def _records(source: Source, dtype: np.dtype[Any], skip_bytes: int, notes: list[str]) -> Iterator[Array]:
+def _records(source: FileContent, dtype: np.dtype[Any], skip_bytes: int, warnings: list[str]) -> Iterator[Array]:
     """The whole records, as they come."""
     pending, count = b"", 0
     for piece in source:
@@ -63,13 +63,13 @@ def _records(source: Source, dtype: np.dtype[Any], skip_bytes: int, notes: list[
         for start in range(0, len(records), BATCH_ROWS):
             yield records[start : start + BATCH_ROWS]
     if pending or source.cut_short:
-        notes.append(
+        warnings.append(
             f"The file ends amid a record, so it is cut short or its layout is wrong; its {count:,} whole records "
             "were read."
         )
 
 
-def _swabian_tags(name: str, batches: Iterator[Array], notes: list[str]) -> Iterator[Array]:
+def _swabian_tags(name: str, batches: Iterator[Array], warnings: list[str]) -> Iterator[Array]:
     """Only the time tags. The other types of record mark errors, and spells when the tagger's buffer overflowed."""
     others = missed = 0
     note = None
@@ -79,25 +79,25 @@ def _swabian_tags(name: str, batches: Iterator[Array], notes: list[str]) -> Iter
                 raise InputError(f"{name} has a record of type {kind}, which no Swabian tagger writes; check `record`.")
             others, missed = others + int(np.count_nonzero(~is_tag)), missed + int(records["missed"][~is_tag].sum())
             if note:
-                notes.remove(note)
-            notes.append(
+                warnings.remove(note)
+            warnings.append(
                 note := f"The tagger marked {others:,} overflows or errors, and lost {missed:,} events or more."
             )
             records = records[is_tag]
         yield records
 
 
-def read(source: Source, selection: Selection) -> Iterator[Table]:
+def read(source: FileContent, selection: Selection) -> Iterator[Table]:
     preset = (selection.record or "qutag").strip().lower()
     format, layout = _LAYOUTS.get(preset) or (None, selection.record or "")
     dtype = record_dtype(layout)
     skip_bytes = selection.skip_bytes
     if not skip_bytes and source.head.startswith(QUTAG_MAGIC):
         skip_bytes = _QUTAG_HEADER_BYTES
-    notes: list[str] = []
-    records = _records(source, dtype, skip_bytes, notes)
+    warnings: list[str] = []
+    records = _records(source, dtype, skip_bytes, warnings)
     if preset == "swabian":
-        records = _swabian_tags(source.name, records, notes)
+        records = _swabian_tags(source.name, records, warnings)
     first = np.zeros(0, dtype)
     while (
         len(first) < (_LIVE_SAMPLE_ROWS if source.live else SAMPLE_ROWS) and (more := next(records, None)) is not None
@@ -112,7 +112,7 @@ def read(source: Source, selection: Selection) -> Iterator[Table]:
     format = format or f"Records of {dtype.itemsize} bytes"
     table = array_table(source.name, format, [(field, first[field]) for field in fields])
     columns = [replace(column, rows=None) for column in table.columns]
-    table = replace(table, columns=columns, batches=batches, notes=notes, layout_unchecked=True)
+    table = replace(table, columns=columns, batches=batches, warnings=warnings, layout_unchecked=True)
     if preset in _LAYOUTS:
         time, channel = fields.index("time"), fields.index("channel")
         table.columns = [replace(column, accounted=True) for column in columns]

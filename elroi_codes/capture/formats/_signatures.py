@@ -8,7 +8,7 @@ from importlib import import_module
 from ..._support.errors import InputError
 from .._selection import Selection
 from ..columns import Table
-from ._source import Source
+from ._source import FileContent
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 QUTAG_MAGIC = b"\x87\xb3\x91\xfa"
@@ -64,7 +64,7 @@ _NOT_READ = (
 )
 
 
-def _has_user_block(source: Source) -> bool:
+def _has_user_block(source: FileContent) -> bool:
     """Whether HDF5 data starts after a user block, which is 512 bytes long, or that doubled any number of times."""
     if source.path is None:
         return any(source.head.startswith(HDF5_MAGIC, 512 << power) for power in range(16))
@@ -76,7 +76,7 @@ def _has_user_block(source: Source) -> bool:
     return False
 
 
-def _format_of(source: Source, selection: Selection) -> Format:
+def _format_of(source: FileContent, selection: Selection) -> Format:
     found = next((format for format in FORMATS if re.match(format.signature, source.head)), None)
     if selection.record is not None and selection.record.strip().lower() in ("t2", "t3"):
         if found is not _PTU:
@@ -96,7 +96,7 @@ def _format_of(source: Source, selection: Selection) -> Format:
     return _TEXT
 
 
-def read_tables(source: Source, selection: Selection) -> Iterator[Table]:
+def read_tables(source: FileContent, selection: Selection) -> Iterator[Table]:
     """The tables of a capture: one, or one for each spot. Each must be read before the next is asked for."""
     format = _format_of(source, selection)
     if source.live and not format.streams:

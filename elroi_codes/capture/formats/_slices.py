@@ -35,7 +35,7 @@ class StoredRows:
 
 
 @dataclass(frozen=True)
-class View:
+class LazyArray:
     """An array whose slices are worked out on demand."""
 
     shape: tuple[int, ...]
@@ -46,10 +46,10 @@ class View:
         return self.read(rows)
 
 
-def mapped(array: Sliceable, change: Callable[[Array], Array]) -> View:
+def mapped(array: Sliceable, change: Callable[[Array], Array]) -> LazyArray:
     """`array` with `change` applied to each slice of its rows."""
     empty = change(np.zeros((0, *array.shape[1:]), array.dtype))
-    return View((array.shape[0], *empty.shape[1:]), empty.dtype, lambda rows: change(array[rows]))
+    return LazyArray((array.shape[0], *empty.shape[1:]), empty.dtype, lambda rows: change(array[rows]))
 
 
 class Chain:
@@ -97,8 +97,11 @@ def split_array(heading: str, array: Any) -> Named:
     """The columns of an array that can be indexed in two dimensions, whichever way it lies."""
     if not is_wide(array.shape):
         return split_rows(heading, array)
-    rows = [View(array.shape[1:], array.dtype, lambda part, at=at: array[at, part]) for at in range(array.shape[0])]  # type: ignore[misc]
-    return numbered(heading, rows)
+
+    def row(index: int) -> LazyArray:
+        return LazyArray(array.shape[1:], array.dtype, lambda part: array[index, part])
+
+    return numbered(heading, [row(index) for index in range(array.shape[0])])
 
 
 def doubt_units(table: Table, scalars: Sequence[str]) -> None:

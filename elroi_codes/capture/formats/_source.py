@@ -78,7 +78,7 @@ def _with_head(pieces: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     return head, chain([head], pieces)
 
 
-class Source:
+class FileContent:
     """Iterates once over a file's content, in pieces.
 
     Attributes:
@@ -189,7 +189,7 @@ def _arriving(stream: BinaryIO, idle_s: float) -> Iterator[bytes]:
 @contextmanager
 def open_source(
     path: PathLike, *, raw: bool = False, checksum: bool = False, idle_s: float | None = None
-) -> Iterator[Source]:
+) -> Iterator[FileContent]:
     """Open a capture; `-` is stdin. `raw` is whether it is known to be bare records.
 
     With `idle_s` it is read as it arrives: a pipe until it closes, and a file until it has not grown for that long.
@@ -197,7 +197,7 @@ def open_source(
     with open_input(path) as stream:
         is_file = os.fspath(path) != "-" and stream.seekable()
         pieces = _whole(stream) if idle_s is None else _arriving(stream, idle_s if is_file else 0)
-        source = Source(
+        source = FileContent(
             display_name(path),
             pieces,
             Path(path) if is_file else None,

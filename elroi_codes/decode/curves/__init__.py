@@ -7,6 +7,6 @@ A new kind of motion is a function in `_motion.py` that returns a `Motion`. List
 prior. A motion whose bends another already holds is not searched again.
 
 Curves have a knot every 8 s (`_curve.py`), so they cannot follow anything much faster, such as a quick tumble. A
-`flyby` is not listed: `track/_choose.py` makes it from a first fit, and then fits again. Nor is `alongside`, which
+`flyby` is not listed: `track/_follow.py` makes it from a first fit, and then fits again. Nor is `alongside`, which
 `decode/_trains.py` makes from the curve of one beacon in a crowded field.
 """

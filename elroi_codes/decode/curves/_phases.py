@@ -14,14 +14,48 @@ from ..._support.arrays import Array, Floats, Ints
 from ...ids._values import Clock
 from . import _curve_kernels as kernels
 from ._curve import Grid, Span, indices_between
-from ._sky_level import SkyLevel
 from ._statistics import brightest_span, poisson_llr, steady_llr
+
+_BLOCK_PHOTONS, _MOST_BLOCKS = 200, 2000  # The rate is measured over blocks of at least so many photons, to 7%.
+_WORTHWHILE_GAIN = 1.05  # Weights that would raise the evidence by less than this factor are left out.
 
 # The sidebands in which the local background is measured, in pulses from the middle of the pulse. Empirical: nearer
 # ones take in the pulse's own skirts, and farther ones miss a background that varies with phase.
 _SIDEBAND_START_PULSES = 3
 _SIDEBAND_END_PULSES = 13
 _SIDEBAND_SIGMAS = 5  # The mean over the period is far less noisy, so it takes this much to overrule it.
+
+
+@dataclass(frozen=True)
+class SkyLevel:
+    """The background's rate over its mean: `levels[k]` holds from `edges_ps[k - 1]` to `edges_ps[k]`."""
+
+    edges_ps: Ints
+    levels: Floats
+
+    @classmethod
+    def of(cls, times_ps: Ints) -> "SkyLevel":
+        """Measure it from all the photons. A gap, as thick cloud makes, is left out, since it has no signal either."""
+        edges_ps = times_ps[:: max(_BLOCK_PHOTONS, len(times_ps) // _MOST_BLOCKS)]
+        lengths = np.diff(edges_ps) + 1.0
+        if len(lengths) >= 3:
+            # The median of three drops the one long block that holds a gap, but keeps a step.
+            before, here, after = lengths[:-2], lengths[1:-1], lengths[2:]
+            lengths = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
+            if np.mean(lengths**2) > _WORTHWHILE_GAIN * lengths.mean() ** 2:
+                return cls(edges_ps[2:-2], lengths.mean() / lengths)
+        return EVEN_SKY
+
+    @property
+    def is_even(self) -> bool:
+        return len(self.levels) == 1
+
+    def at(self, times_ps: Ints) -> Floats:
+        """The level at each of these times."""
+        return np.ones(len(times_ps)) if self.is_even else self.levels[self.edges_ps.searchsorted(times_ps)]
+
+
+EVEN_SKY = SkyLevel(np.empty(0, np.int64), np.ones(1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,22 +47,27 @@ class Evidence:
     def of(cls, train: Train, shape: CodeShape) -> "Evidence":
         """The evidence, with whichever exposure explains the counts best: an even one, the sky's, or their own."""
         even, gated = cls(train, shape), [cls(train, shape, exposure) for exposure in exposures(train, shape.n)]
-        return max([even, *gated], key=lambda one: one.leak_nats.max() + (_CLEAR_NATS if one is even else 0))
+        return max(
+            [even, *gated], key=lambda evidence: evidence.leak_nats.max() + (_CLEAR_NATS if evidence is even else 0)
+        )
 
     @classmethod
     def pooled(cls, stretches: Sequence["Evidence"], shifts: Sequence[int]) -> "Evidence":
         """The first stretch, with the others added where their shifts put them."""
-        first, turned = stretches[0], [(one, shift - shifts[0]) for one, shift in zip(stretches, shifts, strict=True)]
+        first, turned = (
+            stretches[0],
+            [(stretch, shift - shifts[0]) for stretch, shift in zip(stretches, shifts, strict=True)],
+        )
         train = replace(
             first.train,
-            counts=np.sum([np.roll(one.counts, turn) for one, turn in turned], axis=0),
-            background=sum(one.train.background for one in stretches),
-            signal=sum(one.train.signal for one in stretches),
+            counts=np.sum([np.roll(stretch.counts, turn) for stretch, turn in turned], axis=0),
+            background=sum(stretch.train.background for stretch in stretches),
+            signal=sum(stretch.train.signal for stretch in stretches),
             scores=None,
         )
-        if all(one.exposure is None for one in stretches):
+        if all(stretch.exposure is None for stretch in stretches):
             return cls(train, first.shape)
-        heights = np.sum([np.roll(one.heights, turn) for one, turn in turned], axis=0)
+        heights = np.sum([np.roll(stretch.heights, turn) for stretch, turn in turned], axis=0)
         return cls(train, first.shape, heights / heights.mean())
 
     @property

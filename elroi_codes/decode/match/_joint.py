@@ -24,7 +24,7 @@ from ...ids._values import CodeShape
 from . import _joint_kernels as kernels
 from ._evidence import Evidence
 from ._likelihood import log_mean_power
-from ._reading import Reading, choose_threshold, copies_of, decide_bits, runner_up_errors
+from ._reading import WordReading, choose_threshold, copies_of, decide_bits, runner_up_errors
 from ._soft_match import held_to_near_misses, match_soft, summed_scores
 
 _MOST_IN_BOUND, _MOST_TERMS = 4, 3e8  # The time goes as n to the power of the stretches.
@@ -120,7 +120,7 @@ def _own_alignment(stretches: Sequence[Evidence]) -> list[int]:
     return shifts
 
 
-def match_joint(parts: Sequence[Evidence], codebook: Codebook) -> tuple[Evidence, Reading]:
+def match_joint(parts: Sequence[Evidence], codebook: Codebook) -> tuple[Evidence, WordReading]:
     """The most likely ID for all the stretches; and the richest of them, with the counts of the rest added to it."""
     shape, parts = codebook.shape, sorted(parts, key=lambda part: -part.train.nats)
     stretches = [part.cautious for part in parts]
@@ -153,4 +153,4 @@ def match_joint(parts: Sequence[Evidence], codebook: Codebook) -> tuple[Evidence
     nats = held_to_near_misses(nats, exponents, _packing.bits_of(beacon.bits, shape.n) == 1, shape)
     bit_errors, shift = beacon.align(recovered)
     best = Match(index, beacon, shift, bit_errors)
-    return pooled, Reading(recovered, threshold, best, runner_up_errors(distances, copies), nats, fit_nats)
+    return pooled, WordReading(recovered, threshold, best, runner_up_errors(distances, copies), nats, fit_nats)

@@ -13,7 +13,7 @@ from ...ids._values import BeaconId
 
 
 @dataclass(frozen=True)
-class Reading:
+class WordReading:
     """The hard decisions, the best ID for them or for the counts, and the case for that ID.
 
     Attributes:

@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,7 +64,7 @@ def against_relatives(
 
     `photons` has all those of each part of the capture, since a train that was set aside may have covered a strand.
     """
-    n, bits, clock = beacon.n, _packing.bits_of(beacon.bits, beacon.n), stretches[0].train.track.clock
+    n, bits = beacon.n, _packing.bits_of(beacon.bits, beacon.n)
     richest = max((stretch.train for stretch in stretches), key=lambda train: train.nats)
     ratios = sorted(ratio for ratio in ratios_to_try(richest, clocks) | _MORE_RATIOS if math.gcd(ratio, n) == 1)
     if not ratios:
@@ -82,21 +83,40 @@ def against_relatives(
             if is_registered[key] or len(stretches) > 1 or not strands.is_plain:
                 tables[key].append((strands, strands.rest_nats(ones[orders[key]] if strands.is_faster else ones)))
 
-    doubts, warnings = [], []
-    for key, table in tables.items():
-        first, rest_nats = table[0][0], np.sum([nats for _, nats in table], axis=0)
-        shown = np.logaddexp.reduce(rest_nats + _LOG_PRIORS[:, :, None], axis=1).sum(axis=1)
-        if_exposed, if_blind = (-shown if first.is_faster else shown).tolist()  # The ID's lead over its relative.
-        needed = margin_nats if is_registered[key] else -_UNREGISTERED_NATS
-        if min(if_exposed, if_blind) > needed:
-            continue
-        is_gated = any(strands.gate == "seen" for strands, _ in table)
-        is_blind = is_gated or (is_registered[key] and any(strands.may_be_blind(clocks) for strands, _ in table))
-        lead, period = if_blind if is_blind else if_exposed, format_duration(first.other_period_s)
-        if lead > needed:
-            continue
-        if is_gated and lead > -margin_nats and not clocks.may_fly(first.other_period_s, clock.pulse_s):
-            warnings.append(_TRUSTED.format(period=period))
-        else:
-            doubts.append((lead, (_OUTDONE if lead < -margin_nats else _UNDECIDED).format(period=period)))
+    pulse_s = stretches[0].train.track.clock.pulse_s
+    objections = [_objection(table, is_registered[key], clocks, pulse_s, margin_nats) for key, table in tables.items()]
+    doubts = [(found.lead_nats, found.message) for found in objections if found and found.withholds]
+    warnings = [found.message for found in objections if found]
     return Rivalry(min(doubts)[1]) if doubts else Rivalry(None, tuple(warnings[:1]))
+
+
+class _Objection(NamedTuple):
+    """The ID leads a relative by too little. That `withholds` the name, or else is only a warning."""
+
+    lead_nats: float
+    message: str
+    withholds: bool
+
+
+def _objection(
+    table: list[tuple[Strands, Floats]], is_registered: bool, clocks: Clocks, pulse_s: float, margin_nats: float
+) -> _Objection | None:
+    """What one relative has against the name, given each stretch's strands on its clock.
+
+    The two words agree in one strand, so the lead is ln P(other strands | ID) / P(other strands | relative). It is
+    worked out twice: as if those strands were exposed, and as if a gate might have hidden them.
+    """
+    first, rest_nats = table[0][0], np.sum([nats for _, nats in table], axis=0)
+    for_the_faster = np.logaddexp.reduce(rest_nats + _LOG_PRIORS[:, :, None], axis=1).sum(axis=1)
+    if_exposed, if_blind = (-for_the_faster if first.is_faster else for_the_faster).tolist()
+    needed = margin_nats if is_registered else -_UNREGISTERED_NATS
+    if min(if_exposed, if_blind) > needed:  # It is then needless to look for a gate, which takes time.
+        return None
+    is_gated = any(strands.gate == "seen" for strands, _ in table)
+    is_blind = is_gated or (is_registered and any(strands.may_be_blind(clocks) for strands, _ in table))
+    lead, period = if_blind if is_blind else if_exposed, format_duration(first.other_period_s)
+    if lead > needed:
+        return None
+    if is_gated and lead > -margin_nats and not clocks.may_fly(first.other_period_s, pulse_s):
+        return _Objection(lead, _TRUSTED.format(period=period), withholds=False)
+    return _Objection(lead, (_OUTDONE if lead < -margin_nats else _UNDECIDED).format(period=period), withholds=True)

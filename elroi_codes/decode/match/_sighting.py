@@ -22,7 +22,7 @@ def lit_spans(stretches: Sequence[Evidence]) -> tuple[Span, ...]:
     """The stretches' spans, in order. Their ends are inexact, so any time that two share goes to the first."""
     spans_s: list[Span] = []
     reached_s: dict[Grid, float] = {}  # Separate looks have times of their own.
-    for stretch in sorted((one.train for one in stretches), key=lambda train: train.span_s):
+    for stretch in sorted((stretch.train for stretch in stretches), key=lambda train: train.span_s):
         (start_s, stop_s), grid = stretch.span_s, stretch.track.grid
         start_s = max(start_s, reached_s.get(grid, start_s))
         if stop_s > start_s:
@@ -72,21 +72,21 @@ class Sighting:
 
     def as_words_of(self, shape: CodeShape) -> "Sighting":
         """The same trains, for words of another weight."""
-        return reduce(Sighting.joined, (Sighting.of(one.train, shape) for one in self.trains))
+        return reduce(Sighting.joined, (Sighting.of(train.train, shape) for train in self.trains))
 
     def fit_nats(self, beacon: BeaconId) -> float:
         """The log-likelihood ratio of the ID to an average word, in the trains or in their stretches."""
-        return max(sum(one.cautious.fit_nats(beacon) for one in parts) for parts in (self.trains, self.stretches))
+        return max(sum(part.cautious.fit_nats(beacon) for part in parts) for parts in (self.trains, self.stretches))
 
     def joined(self, other: "Sighting") -> "Sighting":
         return Sighting(self.trains + other.trains, (self, other))
 
     def is_beside(self, other: "Sighting") -> bool:
         """Whether the two shine at the same time, as no one beacon's stretches do."""
-        own, others = ([stretch.train for stretch in one.stretches] for one in (self, other))
+        own, others = ([stretch.train for stretch in sighting.stretches] for sighting in (self, other))
         overlap_s = sum(
-            max(0.0, min(one.span_s[1], another.span_s[1]) - max(one.span_s[0], another.span_s[0]))
-            for one, another in product(own, others)
+            max(0.0, min(train.span_s[1], another.span_s[1]) - max(train.span_s[0], another.span_s[0]))
+            for train, another in product(own, others)
         )
         return overlap_s > _MOST_OVERLAP * min(sum(train.seconds for train in trains) for trains in (own, others))
 

@@ -20,7 +20,7 @@ from ...ids._codebook import Codebook, Match, words_of
 from ...ids._values import BeaconId, CodeShape
 from ._evidence import Evidence
 from ._likelihood import log_mean_power, log_tail
-from ._reading import Reading, choose_threshold, copies_of, decide_bits, runner_up_errors
+from ._reading import WordReading, choose_threshold, copies_of, decide_bits, runner_up_errors
 
 # An unregistered ID may be as near as dmin to a registered one, so a match must also beat such words by these odds.
 _NEAR_MISS_NATS = math.log(100)
@@ -28,17 +28,17 @@ _HOPELESS_NATS = -20  # An ID that is so much less likely than an average word w
 _ROUNDING = 1e-6
 # Counting words is credited with at most this gain, so that IDs which Markov's bound puts far behind need no scoring.
 _MOST_GAIN_NATS = 3.5
-_PLENTY_NATS = 30  # Past this, the gain is not worth its time;
+_COUNT_WORDS_BELOW_NATS = 30  # Past this, the gain is not worth its time;
 _MOST_SPARE = 3000  # nor if the score is this far below the highest, since the time grows with that.
 
 
-def match_soft(evidence: Evidence, codebook: Codebook) -> Reading:
+def match_soft(evidence: Evidence, codebook: Codebook) -> WordReading:
     """The most likely ID, which is the one with the most photons on its ones if every bit was exposed alike."""
     shape, counts = codebook.shape, evidence.own_counts
     threshold = choose_threshold(counts, shape.w)
     recovered = decide_bits(counts, threshold)
     if not len(codebook):
-        return Reading(recovered, threshold)
+        return WordReading(recovered, threshold)
     (units, unit_nats), log_average = evidence.units, evidence.log_average
     log_choices = math.log(len(codebook) * shape.n)
     distances = codebook.distances(recovered)
@@ -63,13 +63,13 @@ def match_soft(evidence: Evidence, codebook: Codebook) -> Reading:
     fit_nats = unit_nats * score - log_average
     highest_score = int(np.sort(units)[-shape.w :].sum())
     nats = fit_nats - log_choices
-    if -_MOST_GAIN_NATS < nats < _PLENTY_NATS and highest_score - score <= _MOST_SPARE:
+    if -_MOST_GAIN_NATS < nats < _COUNT_WORDS_BELOW_NATS and highest_score - score <= _MOST_SPARE:
         nats = min(-log_tail(units, shape.w, score) - log_choices, nats + _MOST_GAIN_NATS)
     if len(rivals := scores[~np.isin(scored, copies)]):
         nats = min(nats, unit_nats * (score - int(rivals.max())))
     nats = held_to_near_misses(nats, evidence.exponents, rotations[shift] == 1, shape)
     attainable_nats = unit_nats * highest_score - log_average - log_choices + _MOST_GAIN_NATS
-    return Reading(recovered, threshold, best, runner_up_errors(distances, copies), nats, fit_nats, attainable_nats)
+    return WordReading(recovered, threshold, best, runner_up_errors(distances, copies), nats, fit_nats, attainable_nats)
 
 
 def _score_ceilings(units: Ints, ones: Array, w: int) -> Array:
@@ -110,7 +110,7 @@ def lead_over_left_out(beacon: BeaconId, stretches: Sequence[Evidence], register
     of them all.
     """
     distances, scores = registered.distances(beacon), summed_scores(stretches, registered)
-    own_score = sum(one.cautious.by_shift(beacon).max() + one.cautious.log_average for one in stretches)
+    own_score = sum(stretch.cautious.by_shift(beacon).max() + stretch.cautious.log_average for stretch in stretches)
     leads, distances = (own_score - scores)[distances > 0], distances[distances > 0]
     ranks = 1 + np.sort(distances).searchsorted(distances)
     return float(np.where(leads > _ROUNDING, leads + np.log(ranks), leads).min(initial=np.inf))

@@ -20,7 +20,7 @@ from ..search._clocks import Clocks
 from ._advice import advice
 from ._evidence import Evidence
 from ._joint import match_joint
-from ._reading import Reading
+from ._reading import WordReading
 from ._relatives import Rivalry, against_relatives
 from ._sighting import Sighting, lit_spans
 from ._soft_match import lead_over_left_out
@@ -38,7 +38,7 @@ class MatchRule(Protocol):
     adapts: bool
     """Whether it reads a beacon that is not as declared: one that restarts, or has another pulse."""
 
-    def match(self, evidence: Evidence, codebook: Codebook) -> Reading:
+    def match(self, evidence: Evidence, codebook: Codebook) -> WordReading:
         """The best ID for the evidence, and the case for it."""
 
     def target_nats(self, needed: float, ceiling: float) -> float:
@@ -64,7 +64,7 @@ class Verdict:
     sighting: Sighting
     stretches: Sequence[Evidence]
     pooled: Evidence
-    reading: Reading
+    reading: WordReading
     probability: float
     more_seconds: float | None = None
     frame_slots: int | None = None
@@ -114,7 +114,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Judge:
+class Identifier:
     """Gives verdicts by `rule`, keeping the chance of any false name within `false_match`.
 
     `clocks` are those that were searched, and `photons` has all the photons of each part of the capture. `registered`
@@ -182,7 +182,7 @@ class Judge:
         ids = self.registered or self.codebook
         return against_relatives(beacon, stretches, ids, self.photons, self.clocks, margin_nats)
 
-    def _is_another_word(self, pooled: Evidence, reading: Reading) -> bool:
+    def _is_another_word(self, pooled: Evidence, reading: WordReading) -> bool:
         """Whether one word was sent, which is either certain and no ID, or read well with the IDs ruled out."""
         if not pooled.channel.fits(pooled.counts):
             return False

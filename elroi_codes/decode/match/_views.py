@@ -78,7 +78,7 @@ class Strands:
         """The strands that have pulses, the brightest first. The brightest is always among them."""
         totals = self.counts.sum(axis=1)
         first, *rest = np.argsort(-totals, kind="stable").tolist()
-        return [first, *(one for one in rest if poisson_llr(totals[one], self.sky * self.shape.n) > _LIT_NATS)]
+        return [first, *(strand for strand in rest if poisson_llr(totals[strand], self.sky * self.shape.n) > _LIT_NATS)]
 
     @property
     def _bits(self) -> Ints:

@@ -12,12 +12,11 @@ from ..curves._curve import Grid
 from ..curves._phases import Phases
 from ..curves._track import FittedTrack
 from ..match._evidence import Evidence
-from ..match._reading import Reading
+from ..match._reading import WordReading
 from ..match._soft_match import match_soft
 from ..search._plan import Depth
 from ..track._train import Train
-from ._hard_match import match_hard
-from ._steps import PAPER_CUT_PULSES, PAPER_DEPTHS, estimate_rates
+from ._steps import PAPER_CUT_PULSES, PAPER_DEPTHS, estimate_rates, match_hard
 
 _NEARLY_EVERY_BIT = 0.8  # The share of a word's information at which few enough bits are wrong; empirical.
 
@@ -49,7 +48,7 @@ class PaperMethod(Method):
     def confirms(self, phases: Phases, train: Train) -> bool:
         return True
 
-    def match(self, evidence: Evidence, codebook: Codebook) -> Reading:
+    def match(self, evidence: Evidence, codebook: Codebook) -> WordReading:
         reading = match_hard(evidence.counts, codebook)
         if reading.nats > 0:
             return reading

@@ -2,8 +2,12 @@
 
 In the paper's order they are `find_clock`, `phase_cut`, `estimate_rates`, `fold`, `choose_threshold` and
 `decide_bits`. The soft method shares the last three, so they are in `track/_train.py` and `match/_reading.py`.
+
+A name is allowed up to dmin / 2 wrong bits, if no other ID is as near. The number of ones that a random ID shares with
+the word is hypergeometric, and the false-match bound is the union of that tail over the IDs and their rotations.
 """
 
+import math
 from dataclasses import dataclass
 
 from ..._support import defaults
@@ -11,13 +15,15 @@ from ..._support.arrays import Ints
 from ..._support.errors import InputError
 from ..._support.units import check_range
 from ...capture._capture import Capture
+from ...ids._codebook import Codebook, Match
 from ...ids._values import Clock
 from ..curves import _motion
 from ..curves._track import FittedTrack, Track
+from ..match._reading import WordReading, choose_threshold, copies_of, decide_bits, runner_up_errors
 from ..search import _prepare
 from ..search._candidates import MAX_TOLERANCE_PPM, check_search_size, find_candidate
 from ..search._plan import Depth
-from ..track._choose import best_track
+from ..track._follow import best_track
 
 PAPER_CUT_PULSES = 3  # As in its ground test.
 PAPER_DEPTHS = (Depth(0.002, longest_knots=48),)  # It folds a whole capture of a few minutes at once, and no more.
@@ -110,3 +116,24 @@ def estimate_rates(photons: int, kept: int, duration_s: float, cut_share: float,
     signal_hz = max(0.0, kept / duration_s - cut_share * background_hz)
     on_zero = cut_share * background_hz * duration_s / n
     return Rates(signal_hz, background_hz, on_zero, on_zero + signal_hz * duration_s / w)
+
+
+def match_hard(counts: Ints, codebook: Codebook) -> WordReading:
+    """The ID nearest to the hard decisions on these counts."""
+    shape, threshold = codebook.shape, choose_threshold(counts, codebook.shape.w)
+    recovered = decide_bits(counts, threshold)
+    if not len(codebook):
+        return WordReading(recovered, threshold)
+    distances = codebook.distances(recovered)
+    index = int(distances.argmin())
+    errors, shift = codebook[index].align(recovered)
+    best = Match(index, codebook[index], shift, errors)
+    runner_up = runner_up_errors(distances, copies_of(codebook, distances, index))
+    if errors > shape.dmin // 2 or errors == runner_up:
+        return WordReading(recovered, threshold, best, runner_up, nats=0.0, fit_nats=-math.inf)
+
+    ones = recovered.weight
+    shared = (ones + shape.w - errors) // 2
+    as_near = sum(math.comb(ones, k) * math.comb(shape.n - ones, shape.w - k) for k in range(shared, shape.w + 1))
+    nats = math.log(math.comb(shape.n, shape.w)) - math.log(as_near * len(codebook) * shape.n)
+    return WordReading(recovered, threshold, best, runner_up, nats=nats, fit_nats=nats)

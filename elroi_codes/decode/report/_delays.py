@@ -92,7 +92,7 @@ def measure_delays(
 
 
 def _points(train: Train, capture: Capture) -> tuple[Floats, Floats, Floats]:
-    from .._orbit_fit import measure_curve  # The libraries for orbits are slow to load.
+    from .._orbits import measure_curve
 
     # Under a bright sky a point needs more photons: as many as give the same signal-to-noise ratio.
     worth = train.signal**2 / max(1.0, train.signal + train.background)

@@ -34,7 +34,7 @@ _LONGEST_SHOWN_PS = 2000 * PS  # Longer than any part that is decoded; it keeps 
 
 
 @dataclass(frozen=True)
-class View:
+class FigureData:
     """What the figure needs of a capture, small enough to send between machines.
 
     Attributes:
@@ -60,7 +60,7 @@ class View:
     path: tuple[int, SpotSearch] | None
 
 
-def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) -> View:
+def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) -> FigureData:
     """The view of the best beacon or, if there is none, of the photons at the nominal `clock`."""
     beacon, shape = _best_beacon(result), codebook.shape
     if beacon:
@@ -93,15 +93,15 @@ def view_of(capture: Capture, result: Result, codebook: Codebook, clock: Clock) 
         path = (zero_s - capture.reference_s, spot_search)
     if beacon is None:
         uncut = fold(track.slots(phases.times_ps), shape.n)
-        return View(clock, shape.w, dots, near, profile, uncut, None, np.zeros(0), path)
+        return FigureData(clock, shape.w, dots, near, profile, uncut, None, np.zeros(0), path)
     counts = beacon._train.counts
     channel = Evidence(beacon._train, shape).channel
     levels = float(channel.zero.mean()), float(channel.one.mean())
     distances = np.bincount(codebook.distances(beacon.recovered))
-    return View(clock, shape.w, dots, near, profile, counts, levels, distances, path)
+    return FigureData(clock, shape.w, dots, near, profile, counts, levels, distances, path)
 
 
-def draw(view: View, result: Result, title: str) -> "Figure":
+def draw(view: FigureData, result: Result, title: str) -> "Figure":
     """Eight panels that follow the best beacon from photons to ID, or three of the photons if there is none.
 
     Two more show the path of a spot that was followed.
@@ -128,7 +128,9 @@ def draw(view: View, result: Result, title: str) -> "Figure":
     return figure
 
 
-def _panels(view: View, title: str, rows: int, columns: int, row_inches: float) -> tuple["Figure", list[list["Axes"]]]:
+def _panels(
+    view: FigureData, title: str, rows: int, columns: int, row_inches: float
+) -> tuple["Figure", list[list["Axes"]]]:
     """A figure and its empty panels, under which any spot's path is already drawn."""
     all_rows = rows + 1 if view.path else rows
     figure = new_figure(15, all_rows * row_inches, title)
@@ -161,7 +163,7 @@ def _label(axes: "Axes", title: str, x: str, y: str) -> None:
     axes.set_title(title, fontsize=11)
 
 
-def _draw_phases(axes: "Axes", view: View, column: int, title: str) -> None:
+def _draw_phases(axes: "Axes", view: FigureData, column: int, title: str) -> None:
     axes.plot(view.dots[:, 0], view.dots[:, column], ".", color="black", ms=1.5, alpha=0.35, mew=0, rasterized=True)
     axes.set_ylim(0, 1)
     _label(axes, title, "time (s)", "phase (cycles)")
@@ -175,14 +177,14 @@ def _draw_bend(axes: "Axes", track: FittedTrack) -> None:
     _label(axes, f"Delay curve, less a mean of {track.clock_ppm:+.3f} ppm", "time (s)", "delay (µs)")
 
 
-def _draw_residuals(axes: "Axes", view: View, half_cut_us: float) -> None:
+def _draw_residuals(axes: "Axes", view: FigureData, half_cut_us: float) -> None:
     times_s, offsets_us = view.near.T
     colours = np.where(np.abs(offsets_us) < half_cut_us, BLUE, GREY)
     axes.scatter(times_s, offsets_us, s=4, c=colours, linewidths=0, rasterized=True)
     _label(axes, "Residuals from the curve", "time (s)", "offset from the pulse (µs)")
 
 
-def _draw_peak(axes: "Axes", view: View, half_cut_us: float) -> None:
+def _draw_peak(axes: "Axes", view: FigureData, half_cut_us: float) -> None:
     axes.stairs(*view.profile, fill=True, color=BLUE)
     axes.axvline(-half_cut_us, color=ORANGE, ls="--")
     axes.axvline(half_cut_us, color=ORANGE, ls="--", label="cut")
@@ -190,7 +192,7 @@ def _draw_peak(axes: "Axes", view: View, half_cut_us: float) -> None:
     _label(axes, "Phase peak", "offset from the pulse (µs)", "photons")
 
 
-def _draw_counts(axes: "Axes", view: View, beacon: Beacon | None) -> None:
+def _draw_counts(axes: "Axes", view: FigureData, beacon: Beacon | None) -> None:
     colours = np.where(view.counts >= beacon.threshold, BLUE, GREY) if beacon else GREY
     axes.bar(np.arange(len(view.counts)), view.counts, 1, color=colours)
     if beacon:
@@ -200,7 +202,7 @@ def _draw_counts(axes: "Axes", view: View, beacon: Beacon | None) -> None:
     _label(axes, "Counts per bit" if beacon else "Counts per bit, with no phase cut", "bit", "photons")
 
 
-def _draw_levels(axes: "Axes", view: View, levels: tuple[float, float]) -> None:
+def _draw_levels(axes: "Axes", view: FigureData, levels: tuple[float, float]) -> None:
     width, n = 1 + int(view.counts.max()) // _MOST_COUNT_BINS, len(view.counts)
     axes.hist(view.counts, (np.arange(0, view.counts.max() + 2 * width, width) - 0.5).tolist(), color=GREY)
     for level, bits, colour, name in ((levels[0], n - view.w, ORANGE, "0"), (levels[1], view.w, BLUE, "1")):
@@ -213,7 +215,7 @@ def _draw_levels(axes: "Axes", view: View, levels: tuple[float, float]) -> None:
     _label(axes, "Distribution of the counts", "photons in a bit", "bits")
 
 
-def _draw_distances(axes: "Axes", view: View, beacon: Beacon) -> None:
+def _draw_distances(axes: "Axes", view: FigureData, beacon: Beacon) -> None:
     present = np.flatnonzero(view.distances)
     colours = [ORANGE if beacon.id and distance == present[0] else GREY for distance in present]
     axes.bar(present, view.distances[present], 1, color=colours)

@@ -30,10 +30,14 @@ Owners: TypeAlias = Mapping[BeaconId, Owner]
 def reworded(result: Result, wording: Callable[[str], str]) -> Result:
     """The result with `wording` applied to each message and warning."""
     beacons = tuple(
-        replace(one, message=wording(one.message), orbit_message=one.orbit_message and wording(one.orbit_message))
-        for one in result.beacons
+        replace(
+            beacon,
+            message=wording(beacon.message),
+            orbit_message=beacon.orbit_message and wording(beacon.orbit_message),
+        )
+        for beacon in result.beacons
     )
-    return replace(result, message=wording(result.message), beacons=beacons, notes=tuple(map(wording, result.notes)))
+    return replace(result, message=wording(result.message), beacons=beacons, notes=tuple(map(wording, result.warnings)))
 
 
 def _owner(beacon: Beacon, owners: Owners) -> Owner | None:
@@ -58,24 +62,24 @@ def _resembles_json(beacon: Beacon, owners: Owners) -> dict[str, object] | None:
     return {"id": str(beacon.resembles.id), "name": owner.name if owner else None, "change": beacon.resembles.change}
 
 
-def warnings(result: Result, owners: Owners) -> list[str]:
-    """The result's notes, and one for each way in which a beacon's clock is not as its entry, or the search, has it."""
-    notes = list(result.notes)
+def warnings_of(result: Result, owners: Owners) -> list[str]:
+    """The result's warnings, and one for each way in which a beacon's clock differs from what was expected."""
+    warnings = list(result.warnings)
     for beacon in result.beacons:
         owner, track = _owner(beacon, owners) or _resembled(beacon, owners), beacon.track
         period_s, pulse_s = getattr(owner, "period_s", None), getattr(owner, "pulse_s", None)
         source = "its entry has" if pulse_s else "the search was for"
         if period_s and abs(_clock_error(beacon, owners)[1]) > _MOST_PPM:
             measured = format_duration(float(f"{track.period_s:.6g}"))
-            notes.append(f"The beacon's period is {measured}, but its entry has {format_duration(period_s)}.")
+            warnings.append(f"The beacon's period is {measured}, but its entry has {format_duration(period_s)}.")
         # Only a width that the photons showed clearly was taken for the track.
         pulse_s, used_s = pulse_s or track.clock.pulse_s, beacon._train.track.clock.pulse_s
         widths_s = (used_s, beacon.measured_pulse_s or used_s)
         if min(widths_s) > SAME_WIDTH * (pulse_s + beacon._train.resolution_s) or max(widths_s) < pulse_s / SAME_WIDTH:
-            notes.append(
+            warnings.append(
                 f"The beacon's pulses are {rough_duration(widths_s[1])} wide, but {source} {format_duration(pulse_s)}."
             )
-    return notes
+    return warnings
 
 
 def _beacon_json(beacon: Beacon, result: Result, owners: Owners) -> dict[str, object]:
@@ -124,7 +128,7 @@ def as_json(capture: str, result: Result, owners: Owners) -> dict[str, object]:
         "duration_s": result.duration_s,
         "reference_s": result.reference_s,
         "beacons": [_beacon_json(beacon, result, owners) for beacon in result.beacons],
-        "warnings": warnings(result, owners),
+        "warnings": warnings_of(result, owners),
         "read_as": result.read_as,
         "unused_columns": list(result.unused_columns),
     }

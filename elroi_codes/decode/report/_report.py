@@ -1,22 +1,33 @@
 """A result as people and scripts take it: labelled lines, JSON values, a figure and a page."""
 
+import base64
 from collections.abc import Callable, Iterable, Mapping
+from html import escape
 from typing import TYPE_CHECKING
 
 from ... import __version__
 from ..._support.errors import InputError
 from ..._support.figures import render
 from ..._support.files import PathLike, write_text
+from ..._support.text import printable
 from .._result import Result
 from . import _present
-from ._page import report_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ...capture import Capture
     from .._decoder import Decoder
-    from ._figure import View
+    from ._figure import FigureData
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 75rem; margin: 2rem auto; padding: 0 1rem }
+h1 { border-left: .5rem solid #9a9a9a; padding-left: .75rem; overflow-wrap: anywhere }
+h1.identified { border-color: #0072b2 }
+th { text-align: left; vertical-align: top; padding-right: 1.5rem; white-space: nowrap }
+td { overflow-wrap: anywhere }
+img { width: 100% }
+"""
 
 
 class Report:
@@ -43,7 +54,7 @@ class Report:
     ) -> None:
         self._result, self._name, self._owners = _present.reworded(result, wording), name, owners or {}
         self._capture, self._decoder = capture, decoder
-        self._view: View | None = None
+        self._view: FigureData | None = None
         self._checksum: str | None = None
 
     @property
@@ -58,8 +69,8 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        """The result's notes, and any way in which a beacon's clock differs from its owner's entry."""
-        return _present.warnings(self._result, self._owners)
+        """The result's warnings, and any way in which a beacon's clock differs from its owner's entry."""
+        return _present.warnings_of(self._result, self._owners)
 
     @property
     def progress_line(self) -> str:
@@ -114,3 +125,41 @@ class Report:
         facts = [*self.facts, *more_facts, *(("Warning", note) for note in self.warnings)]
         page = report_page(result.status, self.headline, facts, render(self.figure(), "png"), listed)
         write_text(path, page, force=force)
+
+
+def _text(value: str) -> str:
+    return escape(printable(value))
+
+
+def _table(rows: Iterable[tuple[str, str]]) -> str:
+    cells = (f'<tr><th scope="row">{_text(label)}</th><td>{_text(value)}</td></tr>\n' for label, value in rows)
+    return f"<table>\n{''.join(cells)}</table>"
+
+
+def report_page(
+    status: str,
+    headline: str,
+    facts: Iterable[tuple[str, str]],
+    png: bytes,
+    settings: Iterable[tuple[str, str]],
+) -> str:
+    title = _text(headline[:1].upper() + headline[1:])
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>ELROI: {title}</title>
+<style>{_STYLE}</style>
+</head>
+<body>
+<h1 class="{_text(status)}">{title}</h1>
+{_table(facts)}
+<h2>Figures</h2>
+<img alt="The decoder's diagnostic figures" src="data:image/png;base64,{base64.b64encode(png).decode()}">
+<h2>Input and settings</h2>
+{_table(settings)}
+</body>
+</html>
+"""

@@ -16,11 +16,20 @@ import numpy as np
 
 from ..._support.arrays import Array, Floats, Ints
 from ..._support.threads import in_threads
-from ..curves._curve import Span, between
+from ...ids._values import Clock
+from ..curves._curve import Grid, Span, between
+from ..curves._motion import Motion
 from ..curves._statistics import poisson_llr
 from . import _beam_kernels as kernels
-from ._ffa import Lines
-from ._shapes import LINE, Shapes
+from ._ffa import StrongLines
+
+LINE = 2
+"""The first coordinates are a delay and a slope, which are free. The rest are bends, each with a unit normal prior."""
+
+_SAMPLES = 24  # Times at which curves are compared over a span: more than any motion has bends there.
+# Sizes of a difference between curves, as a root mean square in pulses.
+_NEGLIGIBLE_PULSES = 0.03
+_RESOLVED_PULSES = 0.06  # The least that photons can tell, so that a cell of the search is sqrt(2 pi) times this wide.
 
 # These were tuned on benchmarks/faint.py, for the most passes found in a given time.
 _CORRECTIONS, _CHILDREN = 256, 4  # The best of each quarter of the corrections makes a child.
@@ -38,6 +47,60 @@ _SPARE_CHILDREN = 3  # This many times as many as are wanted are compared, since
 _LEAST_BACKGROUND = 1e-3  # Photons in one chunk's window: a floor that keeps the weights finite.
 # Costs on the reference machine: for a candidate in one chunk, and for a photon at one slope.
 _CHUNK_NS, _FOLD_NS = 100, 1.0
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The curves `mean + modes @ z`, for pulses of `clock`. None is expected to have a period rate past `most_rate`."""
+
+    grid: Grid
+    clock: Clock
+    mean: Floats
+    modes: Floats
+    most_rate: float
+
+    @classmethod
+    def of(cls, motion: Motion, grid: Grid, clock: Clock, span_s: Span, reach_s: Span) -> "Shapes":
+        """The motion's curves, with a line that starts with `span_s`, less the bends that `reach_s` would not show."""
+        line = np.column_stack([np.ones(grid.size), grid.line(span_s[0], 0, 1)])
+        inner, outer = _samples(grid, span_s), _samples(grid, reach_s)
+        bends = motion.modes - line @ np.linalg.lstsq(inner @ line, inner @ motion.modes)[0]
+        _, sizes_s, directions = np.linalg.svd(outer @ bends, full_matrices=False)
+        bends = bends @ directions[sizes_s > _NEGLIGIBLE_PULSES * clock.pulse_s].T
+        most_rate = float(np.abs(np.diff(motion.paths, 2)).max()) / grid.step_s**2 + max(map(abs, motion.rates))
+        return cls(grid, clock, motion.mean, np.column_stack([line, bends]), most_rate)
+
+    def curve(self, z: Floats) -> Floats:
+        curve: Floats = self.mean + self.modes @ z
+        return curve
+
+    def _factors(self, span_s: Span, pulses: float) -> tuple[Floats, Floats]:
+        """The QR factors of the least-squares problem of fitting a curve that is known to `pulses` over the span."""
+        design = _samples(self.grid, span_s) @ self.modes / (pulses * self.clock.pulse_s)
+        q, r = np.linalg.qr(np.vstack([design, np.eye(design.shape[1])[LINE:]]))
+        return q[:_SAMPLES], r
+
+    def coordinates(self, curves: Floats, span_s: Span) -> Floats:
+        """For each row of `curves`, a column with the likeliest z that follows it over the span."""
+        q, r = self._factors(span_s, _RESOLVED_PULSES)
+        targets = _samples(self.grid, span_s) @ (curves - self.mean).T / (_RESOLVED_PULSES * self.clock.pulse_s)
+        z: Floats = np.linalg.solve(r, q.T @ targets)
+        return z
+
+    def errors(self, span_s: Span, pulses: float) -> Floats:
+        """A square root of the covariance of z, for a curve that is known to `pulses` over the span."""
+        root: Floats = np.linalg.inv(self._factors(span_s, pulses)[1])
+        return root
+
+    def log_bends(self, span_s: Span) -> float:
+        """The log of the number of bends that photons in the span can tell apart: the Occam factor."""
+        _, r = self._factors(span_s, _RESOLVED_PULSES)
+        return float(np.log(np.abs(np.diag(r)[LINE:])).sum())
+
+
+def _samples(grid: Grid, span_s: Span) -> Floats:
+    """A matrix that takes a curve to a vector whose length is the curve's root mean square over the span."""
+    return grid.basis(np.linspace(*span_s, _SAMPLES)) / math.sqrt(_SAMPLES)
 
 
 @cache
@@ -72,7 +135,7 @@ class Beam:
     stage: int = 0
 
     @classmethod
-    def seeded(cls, times_ps: Ints, shapes: Shapes, span_s: Span, trials: Floats, lines: Lines) -> "Beam":
+    def seeded(cls, times_ps: Ints, shapes: Shapes, span_s: Span, trials: Floats, lines: StrongLines) -> "Beam":
         """The beam that starts from `lines`, which were found in `span_s` on the curves `trials`."""
         z = shapes.coordinates(trials, span_s)[:, lines.trials]
         z[0] += lines.delays_s

@@ -20,11 +20,10 @@ from ...ids._values import Clock
 from ..curves._curve import Grid, Span, between
 from ..curves._motion import Motion
 from ..curves._phases import Phases
-from ._beam import Beam
-from ._ffa import Folding, Lines, cell_count, strongest_line, strongest_lines
+from ._beam import Beam, Shapes
+from ._ffa import Folding, StrongLines, cell_count, strongest_line, strongest_lines
 from ._plan import Depth, Task, plan
 from ._prepare import FEWEST_PHOTONS
-from ._shapes import Shapes
 from ._significance import significance
 
 # Limits on what may be asked, so that a wrong unit is refused rather than searched for hours.
@@ -121,7 +120,7 @@ def regrown(times_ps: Ints, grid: Grid, candidate: Candidate, motion: Motion) ->
     span_s = _about(candidate.span_s, _TRUSTED_SHARE * length_s, grid.span_s)
     reach_s = _about(span_s, max(_REACH_KNOTS * grid.step_s, 2 * length_s), grid.span_s)
     shapes = Shapes.of(motion, grid, candidate.clock, span_s, reach_s)
-    itself = Lines(np.zeros(1, np.int64), np.zeros(1), np.zeros(1), nats=0)
+    itself = StrongLines(np.zeros(1, np.int64), np.zeros(1), np.zeros(1), nats=0)
     beam = Beam.seeded(times_ps, shapes, span_s, candidate.curve[None], itself)
     return _grow(beam, _PROMISING_WIDTH, reach_s, lambda _: 0.0) or candidate
 

@@ -52,4 +52,4 @@ class Clocks:
     def whole_ratios(self, period_s: float) -> set[int]:
         """The whole numbers by which listed clocks are slower or faster than this period."""
         ratios = (max(clock.period_s / period_s, period_s / clock.period_s) for clock in self.listed)
-        return {round(one) for one in ratios if 1.5 < one <= _MOST_RATIO and math.isclose(one, round(one))}
+        return {round(ratio) for ratio in ratios if 1.5 < ratio <= _MOST_RATIO and math.isclose(ratio, round(ratio))}

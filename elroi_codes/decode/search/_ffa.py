@@ -29,7 +29,7 @@ _MOST_PHOTONS_IN_THREADS = 3e7  # Each thread holds a phase for every photon.
 
 
 @dataclass(frozen=True)
-class Lines:
+class StrongLines:
     """The lines that stand out the most, best first. Each is added to one of the trial curves.
 
     Attributes:
@@ -116,7 +116,9 @@ def strongest_line(
     return curve
 
 
-def strongest_lines(times_ps: Ints, grid: Grid, start_s: float, trials: Floats, folding: Folding, count: int) -> Lines:
+def strongest_lines(
+    times_ps: Ints, grid: Grid, start_s: float, trials: Floats, folding: Folding, count: int
+) -> StrongLines:
     """The best `count` lines or fewer, with at most one for each trial curve and slope."""
     bins, box, rows, bands = folding.bins, folding.box, folding.rows, folding.bands
     period_s, length_s = folding.clock.period_s, folding.length_s
@@ -154,7 +156,7 @@ def strongest_lines(times_ps: Ints, grid: Grid, start_s: float, trials: Floats, 
     phase = places.ravel()[best] + box / 2 - gain / (2 * rows)
     bin_s = period_s / bins
     nats = poisson_llr(mean + float(flat[best[0]]) * math.sqrt(mean), mean)
-    return Lines(best_trials, phase * bin_s, (drifts[band] + gain) * bin_s / length_s, nats)
+    return StrongLines(best_trials, phase * bin_s, (drifts[band] + gain) * bin_s / length_s, nats)
 
 
 def _floor(mean: float, share: float) -> float:

@@ -114,7 +114,7 @@ def _centred(before: Ints, reach: int) -> Floats:
 def _rounded(period_s: float) -> float:
     """The period to as few digits as will do."""
     roundings = (float(f"{period_s:.{digits}g}") for digits in range(1, 6))
-    return next(one for one in roundings if math.isclose(one, period_s, rel_tol=_DIGITS_SPARE))
+    return next(rounding for rounding in roundings if math.isclose(rounding, period_s, rel_tol=_DIGITS_SPARE))
 
 
 def on_known_period(guess: Guess, known: Sequence[Clock], tolerance: float) -> Guess:

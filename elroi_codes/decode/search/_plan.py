@@ -13,6 +13,7 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
+from ..._support import defaults
 from ...ids._values import Clock
 from ..curves._curve import Grid, Span
 from ..curves._motion import Motion
@@ -45,10 +46,10 @@ EFFORTS = {
 # A budget of 1 is this many nanoseconds for each second of data, on the paper's ground-test clock under its sky. It
 # grows as a power of the photons, and of the pulses in a period, since folding then costs more.
 _BUDGET_NS_PER_S = 4.4e6
-_USUAL_HZ, _USUAL_DUTY = 90, 1 / 250
-_DEARNESS_POWER = 0.4
+_USUAL_HZ, _USUAL_DUTY = defaults.BACKGROUND_HZ, Clock().duty
+_COST_EXPONENT = 0.4
 # A capture longer than a pass gets less for each second, since it has more kinds of stretch, and longer beams.
-_PASS_KNOTS, _THRIFT_POWER = 24, 0.33
+_PASS_KNOTS, _LENGTH_EXPONENT = 24, 0.33
 _FOLDING_SHARE = 0.6  # Of a motion's budget, at most.
 _LINE_NS, _LINE_NS_PER_PHOTON = 11_000, 0.5  # What a line costs the beam over all its stages.
 _LENGTH_STEP = 1.12  # From one length of stretch that is considered to the next.
@@ -70,10 +71,10 @@ class Task:
     doubt_nats: float
 
 
-def thrifty(depths: Sequence[Depth], knots: float) -> list[Depth]:
+def scaled_to_length(depths: Sequence[Depth], knots: float) -> list[Depth]:
     """The depths for a capture of this many knots, so that the cost grows no faster than its length."""
-    thrift = min(1, _PASS_KNOTS / max(knots, 1)) ** _THRIFT_POWER
-    return [replace(depth, budget=thrift * depth.budget) for depth in depths]
+    scale = min(1, _PASS_KNOTS / max(knots, 1)) ** _LENGTH_EXPONENT
+    return [replace(depth, budget=scale * depth.budget) for depth in depths]
 
 
 def plan(
@@ -92,7 +93,7 @@ def plan(
     spent, total = 0.0, sum(depth.budget for depth in depths)
     for depth in depths:
         widened = dict.fromkeys(_widened(clock, depth.widening) for clock in clocks)
-        rounds = [one for clock in widened for one in _rounds(grid, photons, clock, motions, tolerance, depth)]
+        rounds = [tasks for clock in widened for tasks in _rounds(grid, photons, clock, motions, tolerance, depth)]
         tasks = [task for in_turn in zip_longest(*rounds) for task in in_turn if task and task not in done]
         for index, task in enumerate(tasks):
             yield task, (spent + depth.budget * index / len(tasks)) / total
@@ -109,8 +110,8 @@ def _rounds(
 ) -> Iterator[list[Task]]:
     """For each motion, the tasks that cover the capture once."""
     capture_s = grid.stop_s - grid.start_s
-    dearness = (max(1, photons / capture_s / _USUAL_HZ) * max(1, _USUAL_DUTY / clock.duty)) ** _DEARNESS_POWER
-    budget_ns = depth.budget * _BUDGET_NS_PER_S * dearness * capture_s
+    cost_factor = (max(1, photons / capture_s / _USUAL_HZ) * max(1, _USUAL_DUTY / clock.duty)) ** _COST_EXPONENT
+    budget_ns = depth.budget * _BUDGET_NS_PER_S * cost_factor * capture_s
     covered: list[tuple[Motion, int]] = []
     for motion in motions:
         # The slope is 1 - nominal / true, so a short period tilts it a little more than the tolerance itself.

@@ -16,7 +16,7 @@ _WHOLE_SIGNAL_PULSES = 3  # The paper's cut, which is wide enough to miss none o
 
 # These are empirical. Each is the evidence asked before a choice is left to the photons, whose noise would sway it.
 _OWN_WIDTH_NATS = 1.5  # Any other width must beat the pulse's own by this.
-_PLENTY_NATS_PER_BIT = 3
+_BRIGHT_NATS_PER_BIT = 3
 _TRIM_NATS = 12
 _CONFIRMED_NATS = 15
 _LEAST_BACKGROUND = 0.3  # In one pulse width: a floor, for a sky so dark that none was measured.
@@ -50,7 +50,7 @@ def _best_width(distances: Array, background: float, n: int) -> float:
     background = max(background, _LEAST_BACKGROUND)
     nats = np.array([poisson_llr(*pair) for pair in zip(kept, background * _WIDTHS_PULSES, strict=True)])
     nats[np.isclose(_WIDTHS_PULSES, 1)] += _OWN_WIDTH_NATS
-    if nats.max() > _PLENTY_NATS_PER_BIT * n:
+    if nats.max() > _BRIGHT_NATS_PER_BIT * n:
         # With evidence to spare, widen the cut for as long as a third of what it gains is signal.
         return float(_WIDTHS_PULSES[(kept - _WORTHWHILE_RATIO * background * _WIDTHS_PULSES).argmax()])
     return float(_WIDTHS_PULSES[nats.argmax()])

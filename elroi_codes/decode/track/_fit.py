@@ -14,8 +14,7 @@ import numpy as np
 from ..._support.arrays import Floats
 from ...ids._values import Clock
 from ..curves import _curve_kernels as kernels
-from ..curves._phases import Phases
-from ..curves._sky_level import EVEN_SKY, SkyLevel
+from ..curves._phases import EVEN_SKY, Phases, SkyLevel
 from ..curves._statistics import poisson_llr, steady_llr
 
 # These are empirical, and trade time against how far from its first guess a fit can find the pulses.

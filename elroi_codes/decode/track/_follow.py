@@ -1,59 +1,73 @@
-"""Grow a candidate into the delay curve of the whole capture.
+"""Grow a candidate into the delay curve of the whole capture, under each kind of motion, and keep the best.
 
 This is sequential Bayesian estimation, as in a Kalman filter. Each step predicts the next stretch, searches as far
 round the prediction as it is uncertain, and takes the stretch in if the evidence for it is good. A gap or a fade only
-makes the next search wider. One kind of motion is the prior; `_choose.py` tries several.
+makes the next search wider. One kind of motion is the prior, and `best_track` tries several.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._support.arrays import Floats, Ints
 from ...ids._values import Clock
 from ..curves._curve import Grid, Span, between
-from ..curves._motion import Motion
+from ..curves._motion import Motion, flyby
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
-from ..search._candidates import Candidate
+from ..curves._track import FittedTrack
+from ..search._candidates import Candidate, regrown
 from ..search._ffa import strongest_line
 from ._fit import Fit, Gaussian, fit_curve
 
-# The numbers here are empirical. Bolder ones follow a fainter pass, but are more easily led off by the background.
-# The length of a step:
-_STEP_NATS = 16  # The evidence that a stretch is made long enough to hold.
-_SHORTEST_STEP_KNOTS, _LONGEST_STEP_KNOTS = 0.25, 6  # Times are in knots of the grid, which are usually 8 s.
-_LAST_STEP_STRETCH = 1.4  # A step may be this much longer, to reach the end of the capture.
-_RETRY_GROWTH = 1.6  # A stretch that shows nothing is lengthened by this,
-_RETRY_UP_TO_KNOTS, _RETRY_UP_TO_STEPS = 1.5, 3  # up to the longer of these, and then slid on.
-_LONGEST_GAP_KNOTS, _LONGEST_DEAR_GAP_KNOTS = 19, 2  # The second is for a capture of very many photons.
-# The search round a prediction:
-_KNOWN_PULSES = 0.4  # A prediction with a smaller standard deviation needs no search.
-_REACH_SIGMAS, _BEND_SIGMAS = 3.5, 3
-_MOST_BENDS = 41
-_MOST_SLOPE = 30e-6
-# Taking a stretch in:
+# These were tuned on benchmarks/faint.py, and those that save time on benchmarks/costs.py. Lengths of time are counted
+# in knots of the grid, which are 8 s for a low orbit.
+
+# The length of a step. A longer one holds more evidence, but its far end is predicted less well.
+_STEP_NATS = 16  # The evidence that a step is made long enough to hold.
+_SHORTEST_STEP_KNOTS, _LONGEST_STEP_KNOTS = 0.25, 6
+_LAST_STEP_STRETCH = 1.4  # A step may be this many times longer, if it then reaches the end of the capture.
+_RETRY_GROWTH = 1.6  # A step that shows nothing is tried again, this many times longer.
+_RETRY_UP_TO_KNOTS, _RETRY_UP_TO_STEPS = 1.5, 3  # Past the longer of these, it slides on and grows no more.
+# The longest gap that is crossed. More follows a train through longer cloud, but searches more of an empty sky.
+_LONGEST_GAP_KNOTS, _LONGEST_GAP_KNOTS_IF_MANY = 19, 2  # The second is for a capture of over `_MANY_PHOTONS`.
+
+# The search round a prediction. A wider one recovers from a worse prediction, but costs time and meets more noise.
+_KNOWN_PULSES = 0.4  # A prediction whose standard deviation is below this many pulse widths needs no search.
+_REACH_SIGMAS, _BEND_SIGMAS = 3.5, 3  # How far to search in offset and slope, and in curvature.
+_MOST_BENDS = 41  # The number of curvatures that are tried, at most.
+_MOST_SLOPE = 30e-6  # The greatest change of period that is tried, as a fraction.
+
+# Taking a step in. Lower thresholds follow a fainter pass, but are more easily led off by the background.
 _ACCEPT_NATS = 4
-_HOPELESS_NATS, _WIDE_PULSES = 1.5, 2  # With less evidence than this in so wide a window, no fit is tried.
-_TRIMMED_NATS = 2  # The extra evidence asked of a stretch whose ends were chosen.
-_TRIM_GAIN_NATS, _SHORTEST_LIT_S = 3, 0.2
-_ON_PULSES = 1.5  # A window that holds the pulse, though the curve be a quarter of a pulse off.
-# How soft the fit takes the pulse's edges to be, in pulses, at each of its rounds: while following, and in the last
-# fit.
+_TRIMMED_NATS = 2  # The extra evidence that is asked of a step whose ends were chosen from its own photons.
+_LEAST_NATS_TO_FIT, _WIDE_PULSES = 1.5, 2  # With less evidence than this in a window so wide, no fit is tried.
+_TRIM_GAIN_NATS, _SHORTEST_LIT_S = 3, 0.2  # A dark end is cut off if that gains so much, and leaves so long.
+_ON_PULSES = 1.5  # The width of a window that holds the pulse even if the curve is a quarter of a pulse off.
+
+# The fit. It takes the pulse's edges to be this soft, in pulse widths, at each of its rounds. A softer edge finds the
+# pulse from farther away, and a sharper one places it better, so the final fit uses the sharp ones.
 _BLUNT_EDGES, _SHARP_EDGES = (0.3, 0.2), (0.2, 0.1, 0.06)
 _ANCHOR_SPACING_KNOTS = 0.5
 _FREE_PULSES = 10  # The prior's standard deviation in offset, and in slope over a second: wide enough to be no limit.
-# Saving time on a bright or a steady train:
+
+# Saving time on a bright or a steady train. Lower values save more, but risk keeping the wrong kind of motion.
 _ENOUGH_NATS_PER_SECOND = 100  # A brighter train is followed on a sample of its photons.
-_MOST_CONTRAST = 100  # Of the count to the background, in judging that.
-_PARTS, _STEADY_SIGMAS, _STEADY_DISPERSION = 8, 5, 2
-_OUTCLASSED_NATS = 15
-_MANY_PHOTONS, _PLENTY_NATS = 1e6, 100  # A name takes about 30 nats.
-_WHOLE_NATS, _WHOLE_SHARE = 10, 0.9  # In each of those parts, and of the time, for a track to be whole.
+_MOST_CONTRAST = 100  # In judging that, the count is taken to be no more than this many times the background.
+_ABANDON_NATS = 15  # A motion that fits the first stretch this much worse than the best one is not followed.
+_MANY_PHOTONS, _DECISIVE_NATS = 1e6, 100  # Above both of these, no other motion is tried. A name takes about 30 nats.
+_PARTS = 8  # The capture is cut into this many equal parts, to judge whether a track is whole and steady.
+_WHOLE_NATS, _WHOLE_SHARE = 10, 0.9  # A whole track has this evidence in each part, and covers this share of the time.
+_STEADY_SIGMAS, _STEADY_DISPERSION = 5, 2  # A steady one is this clear in a part, with at most this variance / mean.
 
 _SAME_TIME_S = 1e-6
+
+# These were tuned on benchmarks/faint.py.
+_BENT_PULSES = 2.5  # A candidate that sags by more is no still beacon.
+_REGROWN_FLIGHTS = 2  # The first flight may be fitted to wrong ends.
+_FITTED_PRIOR_NATS = 4  # A flight's prior was fitted to the photons: about the log of the flights that could have been.
 
 
 @dataclass(frozen=True)
@@ -106,9 +120,9 @@ class Follower:
         parts = [between(self.times_ps, *span_s) for span_s in spans_s] or [self.times_ps]
         return Phases.along(parts[0] if len(parts) == 1 else np.concatenate(parts), self.grid, curve, self.clock)
 
-    def has_plenty(self, best: Followed) -> bool:
+    def is_decisive(self, best: Followed) -> bool:
         """Whether more tries would cost much, and could not change the verdict."""
-        return len(self.times_ps) > _MANY_PHOTONS and best.evidence > _PLENTY_NATS
+        return len(self.times_ps) > _MANY_PHOTONS and best.evidence > _DECISIVE_NATS
 
     def follow(self, motion: Motion, like: Followed | None = None) -> Followed:
         """Grow to the end of the capture, then to its start, and fit all that was taken in afresh.
@@ -121,7 +135,7 @@ class Follower:
         if like and like.is_whole:
             return self._fitted(prior, like.curve, like.spans_s, like.first_evidence)
         first = _fit(prior, self.start, [span_s], _BLUNT_EDGES)
-        if like and first.evidence < like.first_evidence - _OUTCLASSED_NATS:
+        if like and first.evidence < like.first_evidence - _ABANDON_NATS:
             return like
         step_s = _step_for(first, span_s, self.grid)
         posterior, later = self._extend(first.posterior, span_s[1], self.grid.stop_s, step_s)
@@ -148,7 +162,7 @@ class Follower:
     def _extend(self, posterior: Gaussian, edge_s: float, end_s: float, step_s: float) -> tuple[Gaussian, list[Span]]:
         """Grow from `edge_s` to `end_s`, in steps of at least `step_s`; return the spans taken in."""
         seen, last_seen_s, length_s = [], edge_s, None
-        gap_knots = _LONGEST_DEAR_GAP_KNOTS if len(self.times_ps) > _MANY_PHOTONS else _LONGEST_GAP_KNOTS
+        gap_knots = _LONGEST_GAP_KNOTS_IF_MANY if len(self.times_ps) > _MANY_PHOTONS else _LONGEST_GAP_KNOTS
         direction, longest_gap_s = math.copysign(1, end_s - edge_s), gap_knots * self.grid.step_s
         while (left_s := direction * (end_s - edge_s)) > _SAME_TIME_S and abs(edge_s - last_seen_s) < longest_gap_s:
             if length_s is None:  # The last stretch was taken in, so this one's length is chosen afresh.
@@ -174,7 +188,7 @@ class Follower:
         guess = self.phases(self._search_near(prediction, span_s), [span_s])
         lit_s = _lit_part(guess, span_s)
         guess = guess.during(lit_s)
-        if guess.evidence(_WIDE_PULSES, guess.expected(_WIDE_PULSES)) < _HOPELESS_NATS:
+        if guess.evidence(_WIDE_PULSES, guess.expected(_WIDE_PULSES)) < _LEAST_NATS_TO_FIT:
             return None
         fit = _fit(prediction, guess, [lit_s], _BLUNT_EDGES)
         needed = _ACCEPT_NATS if lit_s == span_s else _ACCEPT_NATS + _TRIMMED_NATS
@@ -270,3 +284,51 @@ def _prior(motion: Motion, curve: Floats, at_s: float, grid: Grid, clock: Clock)
         motion.mean + tangent @ (curve - motion.mean),
         np.column_stack([*free, motion.modes - tangent @ motion.modes]),
     )
+
+
+def best_track(times_ps: Ints, grid: Grid, candidate: Candidate, motions: Sequence[Motion]) -> FittedTrack:
+    """The best supported track under any of `motions`.
+
+    The first is kept if it leaves nothing to explain. The rest are tried from the last, which is the likeliest to
+    follow all of the train.
+    """
+    follower = Follower.starting_at(candidate, times_ps, grid)
+    untried = list(motions)
+    is_bent = len(motions) > 1 and _is_bent(candidate, grid)
+    best = follower.follow(untried.pop() if is_bent else untried.pop(0))
+    if is_bent or (untried and not best.is_steady):
+        for motion in reversed(untried[1:] if is_bent else untried):
+            if follower.is_decisive(best):
+                break
+            best = _better(follower.follow(motion, like=best), best)
+        best = _as_a_flight(follower, candidate, best)
+    return FittedTrack.along(candidate.clock, grid, best.curve, best.span_s)
+
+
+def _is_bent(candidate: Candidate, grid: Grid) -> bool:
+    """Whether no straight line could stay on the candidate's pulses."""
+    first, middle, last = grid.basis(np.linspace(*candidate.span_s, 3)) @ candidate.curve
+    return bool(abs((first + last) / 2 - middle) > _BENT_PULSES * candidate.clock.pulse_s)
+
+
+def _better(one: Followed, other: Followed) -> Followed:
+    return other if other.evidence >= one.evidence else one
+
+
+def _as_a_flight(follower: Follower, candidate: Candidate, best: Followed) -> Followed:
+    """Follow the train again as the straight flight that is nearest to `best`, and give whichever is better."""
+    grid, latest = follower.grid, best
+    regrows = not best.is_whole and not follower.is_decisive(best)
+    for _ in range(_REGROWN_FLIGHTS if regrows else 1):
+        samples_s = anchors(latest.spans_s, grid, fewest=2)
+        flight = None if grid.is_slow else flyby(grid, samples_s, grid.basis(samples_s) @ latest.curve)
+        if flight is None:
+            break
+        if regrows:  # A wrong turn at a faint end would hold the fit, so the ends are searched again.
+            start = regrown(
+                follower.times_ps, grid, replace(candidate, curve=latest.curve, span_s=latest.span_s), flight
+            )
+            follower = Follower.starting_at(start, follower.times_ps, grid)
+        latest = follower.follow(flight, like=None if regrows else latest)
+        best = _better(replace(latest, evidence=latest.evidence - _FITTED_PRIOR_NATS), best)
+    return best

@@ -17,7 +17,7 @@ from ..curves._statistics import poisson_llr
 from ..curves._track import FittedTrack
 from ..search._candidates import Candidate
 from ..search._clocks import SAME_WIDTH
-from ._choose import best_track
+from ._follow import best_track
 
 ROUNDED_PULSE_STEPS = 1.6  # Empirical: rounding and dithering spread a pulse over two steps, thinly at the ends.
 

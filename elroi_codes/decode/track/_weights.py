@@ -38,7 +38,7 @@ def weighed(phases: Phases, train: Train, ones_share: float) -> Ints:
     nearness /= _nearness(phases.grid, phases.curve, np.linspace(*train.span_s, _SAMPLES)).mean()
     # Cloud dims the signal with the sky; a glint or twilight leaves it alone; and in a pass it falls with range.
     contrasts = [contrast * form / sky for form in (sky, 1, nearness)]
-    nats = [float(np.log1p(one * on_pulse).sum()) for one in contrasts]
+    nats = [float(np.log1p(contrast * on_pulse).sum()) for contrast in contrasts]
     nats[0] += _CLEAR_NATS
     weights = np.log1p(contrasts[int(np.argmax(nats))] * on_pulse / ones_share) / math.log1p(contrast / ones_share)
 

@@ -95,7 +95,7 @@ def _copies(words: Words, shape: CodeShape, start: int) -> ClosePairs:
     for later in np.flatnonzero(first != np.arange(len(words))).tolist():
         earlier = copies.setdefault(int(first[later]), [int(first[later])])
         if later >= start:
-            pairs += [(one, later) for one in earlier]
+            pairs += [(index, later) for index in earlier]
         earlier.append(later)
         if len(pairs) > MAX_PAIRS:
             break

@@ -22,7 +22,7 @@ from ..channel_codes._polar import polar_generator
 from ..channel_codes._turbo import turbo_generator
 from ..proof._bounds import gilbert_varshamov, johnson_bound
 from ._codewords import BITS, draw_codewords
-from ._options import Observer, Option
+from ._options import Option, TimeCosts
 from ._recommend import SEED, recommend, shared_distance
 
 _DRAWN_WORDS = 1000  # From each code of any weight. All their pairs are compared at all rotations, in about 0.2 s.
@@ -31,7 +31,7 @@ _DISTANCES_SHOWN, _STEP_SIGMAS = 7, 0.7
 _SEARCHED_BELOW = 10_000  # A larger Gilbert-Varshamov size is more than a short search finds.
 
 
-class Published(NamedTuple):
+class PublishedCode(NamedTuple):
     """A cyclic code of length 127: its dimension, its true distance, and its rotation classes of weight 64."""
 
     family: str
@@ -44,15 +44,15 @@ class Published(NamedTuple):
 _TERADA = "weight distributions by Terada, Asatani and Koumoto"
 # The tests count the classes up to k = 29.
 PUBLISHED = (
-    Published("gold", 15, 55, 65, "enumeration"),
-    Published("bch", 15, 55, 65, _TERADA),
-    Published("bch", 22, 47, 9_265, _TERADA),
-    Published("bch", 29, 43, 600_881, _TERADA),
-    Published("cyclic", 36, 35, 76_179_817, "enumeration of the code in GUAVA's tables"),
-    Published("bch", 36, 31, 76_711_789, _TERADA),
-    Published("bch", 43, 31, 9_750_678_509, _TERADA),
-    Published("bch", 50, 27, 1_248_001_205_165, _TERADA),
-    Published("bch", 57, 23, 159_743_957_941_997, _TERADA),
+    PublishedCode("gold", 15, 55, 65, "enumeration"),
+    PublishedCode("bch", 15, 55, 65, _TERADA),
+    PublishedCode("bch", 22, 47, 9_265, _TERADA),
+    PublishedCode("bch", 29, 43, 600_881, _TERADA),
+    PublishedCode("cyclic", 36, 35, 76_179_817, "enumeration of the code in GUAVA's tables"),
+    PublishedCode("bch", 36, 31, 76_711_789, _TERADA),
+    PublishedCode("bch", 43, 31, 9_750_678_509, _TERADA),
+    PublishedCode("bch", 50, 27, 1_248_001_205_165, _TERADA),
+    PublishedCode("bch", 57, 23, 159_743_957_941_997, _TERADA),
 )
 
 
@@ -101,7 +101,7 @@ def compare(
     check_range("The search time, in seconds,", search_s, 0.1)
 
     registry_size = count or defaults.ID_COUNT
-    observer = Observer(signal_hz, background_hz, registry_size)
+    observer = TimeCosts(signal_hz, background_hz, registry_size)
     rows = _rows_of_shape(observer, shape.n, shape.w, registry_size, search_s, progress)
     if shape.n == BITS:
         rows += _drawn_rows(observer)
@@ -111,7 +111,7 @@ def compare(
 
 
 def _rows_of_shape(
-    observer: Observer, n: int, w: int, registry_size: int, search_s: float, progress: Progress
+    observer: TimeCosts, n: int, w: int, registry_size: int, search_s: float, progress: Progress
 ) -> list[Option]:
     """Codes of this length and weight, at distances that run up to the greatest that has room for an ID."""
     sigma = 2 * w * (n - w) / (n * math.sqrt(n - 1))  # Of the distance between two random words.
@@ -147,7 +147,7 @@ def _rows_of_shape(
     return rows
 
 
-def _drawn_rows(observer: Observer) -> list[Option]:
+def _drawn_rows(observer: TimeCosts) -> list[Option]:
     """Words from the LDPC, turbo and polar codes, and from no code at all.
 
     Only the polar code gains from scrambling, since a rotation by 64 bits maps it onto itself. The measurements are
@@ -165,7 +165,7 @@ def _drawn_rows(observer: Observer) -> list[Option]:
     return rows
 
 
-def _published_rows(observer: Observer) -> list[Option]:
+def _published_rows(observer: TimeCosts) -> list[Option]:
     """The cyclic codes of length 127, then all the words of those that are BCH codes."""
     rows, plain_rows = [], []
     for code in PUBLISHED:

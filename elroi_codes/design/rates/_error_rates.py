@@ -25,9 +25,8 @@ from ...ids._values import CodeShape
 from ..proof._bounds import check_possible, johnson_bound
 from ._code_errors import code_rivals
 from ._hard_errors import overlap_bound
-from ._sampling import FEWEST_ERRORS, Rivals, Sample
 from ._soft_errors import allowed, random_rivals, rival_wins
-from ._sweep import Sweep
+from ._sweep import FEWEST_ERRORS, Rivals, Sample, Sweep
 
 # The paper's values for a typical beacon at 1000 km, on a small sunlit satellite. The background is after the cut.
 MAX_COUNTS_PER_BIT = 10_000  # A practical limit: the sums run over every count that a bit may hold.

@@ -84,7 +84,7 @@ def seconds_until(error_rate: Callable[[int], float]) -> int:
     return high
 
 
-class Observer:
+class TimeCosts:
     """Works out what each code costs in observing time, at one pair of photon rates and one size of registry."""
 
     def __init__(self, signal_hz: float, background_hz: float, count: int) -> None:

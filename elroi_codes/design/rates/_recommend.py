@@ -5,7 +5,7 @@ helps hard decisions, and is offered where a command can reach the count.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ...ids._values import CodeShape
 from .._generate import generate
@@ -44,27 +44,33 @@ def recommend(rows: list[Option], n: int, w: int, count: int, search_s: float) -
     farthest = _farthest((row for row in own if shared is None or row.dmin > shared.dmin), count, search_s)
     wanted = f"For {count:,} ID{'' if count == 1 else 's'} on a {n}-bit beacon"
 
-    if shared:
-        sentences = [f"{wanted}, a shared registry should use {_offer(shared, count)}."]
-        if farthest:
-            sentences.append(f"A list that will not grow could use {_offer(farthest, count)}.")
-            if _hardly_sooner(farthest, shared):
-                sentences.append("So distance hardly changes the seconds under soft decoding.")
-    elif farthest:
-        sentences = [f"{wanted}, use {_offer(farthest, count)}.", "This shape leaves a registry little room to grow."]
-    else:
-        sentences = [f"{wanted}, no code here of weight {w} is known to be large enough; use longer IDs."]
-
     best_dmin = max((row.dmin for row in (shared, farthest) if row), default=0)
-    searched = [row for row in own if row.source.startswith("search") and row.dmin > best_dmin]
-    within_reach = [row.dmin for row in searched if count <= min(_SEARCH_GAIN * row.capacity, row.johnson or 0)]
-    if within_reach:
-        sentences.append(f"A longer search may reach distance {min(within_reach)}.")
-    other_length = (row for row in rows if row.n != n and row.w == w and row.dmin > best_dmin)
-    if other := _farthest(other_length, count, search_s):
-        sentences.append(f"A beacon built to send {other.n} bits could use {_offer(other, count)}.")
-    sentences.append("To shorten the time, choose the weight with `tradeoff`.")
-    return " ".join(sentences)
+    sentences = _choice(wanted, shared, farthest, count, w)
+    sentences += _greater_distances([row for row in rows if row.w == w and row.dmin > best_dmin], n, count, search_s)
+    return " ".join([*sentences, "To shorten the time, choose the weight with `tradeoff`."])
+
+
+def _choice(wanted: str, shared: Option | None, farthest: Option | None, count: int, w: int) -> list[str]:
+    """The sentences on the code that leaves a `shared` registry room to grow, and on the `farthest` one that fits."""
+    if shared is None:
+        if farthest is None:
+            return [f"{wanted}, no code here of weight {w} is known to be large enough; use longer IDs."]
+        return [f"{wanted}, use {_offer(farthest, count)}.", "This shape leaves a registry little room to grow."]
+    sentences = [f"{wanted}, a shared registry should use {_offer(shared, count)}."]
+    if farthest:
+        sentences.append(f"A list that will not grow could use {_offer(farthest, count)}.")
+        if _hardly_sooner(farthest, shared):
+            sentences.append("So distance hardly changes the seconds under soft decoding.")
+    return sentences
+
+
+def _greater_distances(rows: list[Option], n: int, count: int, search_s: float) -> Iterator[str]:
+    """The sentences on how any of these rows could be had: by a longer search, or with IDs of another length."""
+    searched = [row for row in rows if row.n == n and row.source.startswith("search")]
+    if within_reach := [row.dmin for row in searched if count <= min(_SEARCH_GAIN * row.capacity, row.johnson or 0)]:
+        yield f"A longer search may reach distance {min(within_reach)}."
+    if other := _farthest((row for row in rows if row.n != n), count, search_s):
+        yield f"A beacon built to send {other.n} bits could use {_offer(other, count)}."
 
 
 def _hardly_sooner(row: Option, other: Option) -> bool:

@@ -11,7 +11,7 @@ from elroi_codes._support.units import parse_duration
 from elroi_codes.for_registry import PERIODS_S
 
 from ._headings import Rank, heading_unit, is_of_a_catalogue, rank
-from ._table import Table
+from ._table import ListTable
 
 _LONGEST_BARE_S = 0.1  # A period of 0.5 with no unit is far more likely the usual 500 us than half a second.
 _SHORTEST_ORBIT_MIN = 84  # That of an orbit which grazes the Earth.
@@ -38,7 +38,7 @@ def seconds(cell: str, unit: str | None, field: str) -> float:
     raise InputError(f"{quoted(cell)} is not a duration that can be read one way; write it like 500us or 1ms.")
 
 
-def holds_a_clock(table: Table, field: str, column: int) -> bool:
+def holds_a_clock(table: ListTable, field: str, column: int) -> bool:
     """Whether some cell of a column is a time that a beacon could have. Bare numbers that need a unit are refused."""
     heading, cells = table.headings[column], table.sample(column)
     unit = heading_unit(heading)
@@ -55,7 +55,7 @@ def holds_a_clock(table: Table, field: str, column: int) -> bool:
     return any(0 < duration <= PERIODS_S[1] for duration in _durations(cells, unit, field))
 
 
-def _are_minutes_of_orbits(table: Table, numbers: list[float]) -> bool:
+def _are_minutes_of_orbits(table: ListTable, numbers: list[float]) -> bool:
     if any(is_of_a_catalogue(heading) for heading in table.headings):
         return True
     has_pulses = any(rank(heading, "pulse_s") for heading in table.headings)

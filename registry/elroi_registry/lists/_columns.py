@@ -21,7 +21,7 @@ from ._headings import (
     rank,
     ranks,
 )
-from ._table import Given, Table
+from ._table import Given, ListTable
 
 _MOST_ROWS_COUNTED = 1000  # A manifest's row counter stays below this; such catalogue numbers date from before 1965.
 _FIRST_YEAR_PAST_COUNTING = 1965
@@ -35,13 +35,13 @@ _DOUBTED_BY = {Rank.BARE_NAME: (Rank.VAGUE, Rank.WEAK), Rank.WEAK: (Rank.WEAKEST
 
 
 @dataclass
-class Layout:
+class ListLayout:
     """The column of each field, the unit of a clock's bare numbers, and what people should know of the choice."""
 
-    table: Table
+    table: ListTable
     columns: dict[str, int] = field(default_factory=dict)
     units: dict[str, str | None] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def unused(self) -> list[int]:
@@ -52,7 +52,9 @@ class Layout:
     def name_choices(self) -> str:
         """For a message, the arguments that would make each likely column the name."""
         table = self.table
-        worded = [one for one in self.unused if _is_worded(table, one) and not is_of_a_person(table.headings[one])]
+        worded = [
+            column for column in self.unused if _is_worded(table, column) and not is_of_a_person(table.headings[column])
+        ]
         likely = (worded or self.unused)[:_MOST_CHOICES]
         choices = " or ".join(table.choice("name", column) for column in likely)
         first = table.rows[0]
@@ -63,12 +65,12 @@ class Layout:
         return f"{by_heading} if line {first.number} is a header, and {choices} if it is an object"
 
     def note_unused(self, column: int, why: str) -> None:
-        self.notes.append(f"{self.table.name}: {quoted(self.table.label(column))} was not used{why}.")
+        self.warnings.append(f"{self.table.name}: {quoted(self.table.label(column))} was not used{why}.")
 
 
-def choose_columns(table: Table, given: Given, fields: Collection[str], n: int) -> Layout:
+def choose_columns(table: ListTable, given: Given, fields: Collection[str], n: int) -> ListLayout:
     """The columns of these `fields`, in a list for a registry of `n`-bit IDs."""
-    layout = Layout(table)
+    layout = ListLayout(table)
     for name, wanted in given.columns.items():
         if name not in fields:
             raise InputError(
@@ -88,7 +90,7 @@ def choose_columns(table: Table, given: Given, fields: Collection[str], n: int) 
     return layout
 
 
-def _is_a_near_miss(layout: Layout, column: int, n: int) -> bool:
+def _is_a_near_miss(layout: ListLayout, column: int, n: int) -> bool:
     """Whether a column with an unknown heading seems to hold IDs, catalogue numbers or a clock all the same."""
     heading, cells = layout.table.headings[column], layout.table.sample(column)
     if not cells or ranks(heading):
@@ -99,7 +101,7 @@ def _is_a_near_miss(layout: Layout, column: int, n: int) -> bool:
     return has_an_id or has_numbers or is_a_short_period or _NEAR_MISS.search(heading_key(heading)) is not None
 
 
-def _given_column(table: Table, name: str, wanted: str | int) -> int:
+def _given_column(table: ListTable, name: str, wanted: str | int) -> int:
     found = table.find(wanted)
     if len(found) > 1:
         choices = " or ".join(table.choice(name, column) for column in found[:_MOST_CHOICES])
@@ -110,7 +112,7 @@ def _given_column(table: Table, name: str, wanted: str | int) -> int:
     return found[0]
 
 
-def _best_column(layout: Layout, name: str, n: int) -> int | None:
+def _best_column(layout: ListLayout, name: str, n: int) -> int | None:
     table = layout.table
     headed = {column: rank(heading, name) for column, heading in enumerate(table.headings) if rank(heading, name)}
     free = {column: its_rank for column, its_rank in headed.items() if column not in layout.columns.values()}
@@ -128,7 +130,7 @@ def _best_column(layout: Layout, name: str, n: int) -> int | None:
     return _checked_number(layout, first) if name == "norad" and best_rank < Rank.PLAIN and filled else first
 
 
-def _which(table: Table, name: str, columns: list[int]) -> InputError:
+def _which(table: ListTable, name: str, columns: list[int]) -> InputError:
     columns = sorted(columns)[:_MOST_CHOICES]
     return InputError(
         f"{table.name} has two columns or more that could be the {name.removesuffix('_s')}: "
@@ -137,7 +139,7 @@ def _which(table: Table, name: str, columns: list[int]) -> InputError:
     )
 
 
-def _cells_suit(layout: Layout, name: str, column: int, n: int) -> bool:
+def _cells_suit(layout: ListLayout, name: str, column: int, n: int) -> bool:
     """Whether a column's cells can be those of the field. Many headings are used for other things too."""
     table = layout.table
     cells, its_rank = table.sample(column), rank(table.headings[column], name)
@@ -166,7 +168,7 @@ def _cells_suit(layout: Layout, name: str, column: int, n: int) -> bool:
     return True
 
 
-def holds_ids(table: Table, column: int, n: int) -> bool:
+def holds_ids(table: ListTable, column: int, n: int) -> bool:
     """Whether a column holds an ID of `n` bits, even a mangled one."""
     min_digits = max(2, n // 6)  # Two thirds of an ID's n / 4, so that one that lost some is refused and not ignored.
     prefixed, bare, from_spreadsheet = "0x.*", f"[0-9a-f_ ]{{{min_digits},}}", r"[0-9.,]+e\+?[0-9]{2,}"
@@ -174,7 +176,7 @@ def holds_ids(table: Table, column: int, n: int) -> bool:
     return any(pattern.fullmatch(row.cells[column]) for row in table.rows)
 
 
-def _checked_name(layout: Layout, best: int, candidates: dict[int, Rank]) -> int:
+def _checked_name(layout: ListLayout, best: int, candidates: dict[int, Rank]) -> int:
     """The column of names. A vague heading may be a contact's or an instrument's, so beside another one this asks."""
     table = layout.table
     rivals = [column for column in candidates if table.sample(column) != table.sample(best)]
@@ -194,7 +196,7 @@ def _checked_name(layout: Layout, best: int, candidates: dict[int, Rank]) -> int
     return best
 
 
-def _instead_of_people(layout: Layout, best: int, rivals: dict[int, Rank]) -> int:
+def _instead_of_people(layout: ListLayout, best: int, rivals: dict[int, Rank]) -> int:
     """The column of names, where `Name` holds such as `Ann Lee`. That may be a contact, or a satellite `Blue Heron`."""
     table = layout.table
     has_addresses = any(is_of_a_person(heading) or is_of_contacts(heading) for heading in table.headings)
@@ -212,22 +214,22 @@ def _instead_of_people(layout: Layout, best: int, rivals: dict[int, Rank]) -> in
     return best
 
 
-def _mostly(table: Table, column: int, pattern: re.Pattern[str]) -> bool:
+def _mostly(table: ListTable, column: int, pattern: re.Pattern[str]) -> bool:
     cells = table.sample(column)
     return 2 * sum(pattern.fullmatch(cell) is not None for cell in cells) >= len(cells) > 0
 
 
-def _is_worded(table: Table, column: int) -> bool:
+def _is_worded(table: ListTable, column: int) -> bool:
     return any(re.search(r"[^\W\d]", cell) for cell in table.sample(column))
 
 
-def _counts_rows(table: Table, column: int) -> bool:
+def _counts_rows(table: ListTable, column: int) -> bool:
     """Whether a `Count` is a row counter. Two rows are too few to show that, unless it is the first column."""
     is_long_enough = column == 0 or len(table.rows) > 2
     return heading_key(table.headings[column]) == "count" and is_long_enough and is_counter(table, column)
 
 
-def is_counter(table: Table, column: int) -> bool:
+def is_counter(table: ListTable, column: int) -> bool:
     """Whether a column only numbers the rows, in any order: from 0 or 1, or on from an earlier list."""
     numbers = sorted(int(cell.rstrip(".")) for cell in table.sample(column) if re.fullmatch(r"[0-9]{1,9}\.?", cell))
     if not numbers or numbers[0] >= _MOST_ROWS_COUNTED:
@@ -236,7 +238,7 @@ def is_counter(table: Table, column: int) -> bool:
     return is_consecutive and (numbers[0] <= 1 or len(numbers) > 1)
 
 
-def _checked_number(layout: Layout, column: int) -> int | None:
+def _checked_number(layout: ListLayout, column: int) -> int | None:
     """The column, unless it holds the list's own numbering. `Sat No.` and `Cat. No.` can head either."""
     table = layout.table
     counts_rows = is_counter(table, column)
@@ -256,7 +258,7 @@ def _checked_number(layout: Layout, column: int) -> int | None:
     )
 
 
-def _has_early_objects(table: Table) -> bool:
+def _has_early_objects(table: ListTable) -> bool:
     """Whether a designator is so old that its object's catalogue number is as small as a row's."""
     columns = [column for column, heading in enumerate(table.headings) if rank(heading, "cospar")]
     designators = filter(None, (parse_cospar(cell) for column in columns for cell in table.sample(column)))

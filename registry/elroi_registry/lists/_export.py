@@ -1,16 +1,33 @@
-"""Write entries for other programs: CSV, JSON, an ID file, or a C header."""
+"""Write entries as CSV, JSON, an ID file or a C header, and undo the guards and marks that those are given.
+
+A cell that a spreadsheet would run as a formula, or a terminal as an escape, gets a leading
+apostrophe; behind that apostrophe, backslashes are doubled and controls are spelled out.
+
+# n=128 w=64 dmin=24 source=registry
+    0x8345f3ca6ca6f0e338f5d598e525a912  # assigned
+    0x65b0278a7cad7b5c766f056a470f01cc
+
+Any reader of ID files passes over them, and only an import heeds them.
+"""
 
 import csv
 import io
 import json
 import math
+import re
 from collections.abc import Callable, Sequence
 
-from elroi_codes import CodeShape, InputError
+from elroi_codes import Codebook, CodeShape, InputError, format_ids
+from elroi_codes._support.text import Text, printable, unix_lines
 
-from .._entry import COLUMNS, Entry
-from ._cells import guarded
-from ._marks import marked_id_file
+from .._entry import COLUMNS, Entry, is_doubtful_stock
+
+_ESCAPE = re.compile(r"\\(?:[\\tnr]|x[0-9a-f]{2}|u[0-9a-f]{4})")
+
+_MARK = re.compile(r"#\W*(assigned|retired|void)\b", re.IGNORECASE)
+_IN_USE = re.compile(
+    r"\b(flying|flies|in use|(in|on) orbit|assigned to|norad|[0-9]{4}-[0-9]{3}[A-Z]+)\b", re.IGNORECASE
+)
 
 
 def _csv(entries: Sequence[Entry], shape: CodeShape) -> str:
@@ -72,6 +89,50 @@ static const struct elroi_beacon elroi_beacons[ELROI_BEACON_COUNT] = {{
 
 #endif
 """
+
+
+def guarded(text: str) -> str:
+    """`text` as a cell that does nothing when it is opened or printed."""
+    if not re.match(r"[=+\-@']", text) and printable(text) == text:
+        return text
+    return "'" + printable(text.replace("\\", "\\\\"))
+
+
+def unguarded(cell: str) -> str:
+    """The text that `guarded` made `cell` from; any other cell stands as it is."""
+    if not cell.startswith("'"):
+        return cell
+    text = _ESCAPE.sub(lambda found: found[0].encode().decode("unicode_escape"), cell[1:])
+    return text if guarded(text) == cell else cell
+
+
+def marked_id_file(entries: Sequence[Entry], shape: CodeShape) -> str:
+    header, *lines = format_ids(Codebook([entry.id for entry in entries], shape), {"source": "registry"}).splitlines()
+    for index, entry in enumerate(entries):
+        if entry.state != "stock":
+            lines[index] += f"  # {entry.state}"
+        elif is_doubtful_stock(entry):
+            lines[index] += "  # may be flying"
+    return "\n".join([header, *lines, ""])
+
+
+def comments(text: Text) -> dict[int, str]:
+    """The comment on each line that also holds an ID, by the line's number."""
+    if "#" not in text.content.partition("\n")[2] and text.content.startswith("#"):  # A header alone.
+        return {}
+    parts = (line.partition("#") for line in unix_lines(text.content).split("\n"))
+    return {number: comment for number, (word, _, comment) in enumerate(parts, 1) if comment.strip() and word.strip()}
+
+
+def mark(comment: str) -> str | None:
+    """The state that a comment gives its ID, if any. People write `flying`, or a designator, for assigned."""
+    if found := _MARK.search(f"#{comment}"):
+        return found[1].lower()
+    return "assigned" if _IN_USE.search(comment) else None
+
+
+def is_from_a_registry(text: Text) -> bool:
+    return "source=registry" in text.content
 
 
 FORMATS: dict[str, Callable[[Sequence[Entry], CodeShape], str]] = {

@@ -9,11 +9,10 @@ from elroi_codes._support.errors import quoted
 from elroi_codes._support.text import is_missing
 
 from .._entry import DETAILS, STATES, Request, Row, State, Stated
-from ._cells import unguarded
-from ._columns import Layout, choose_columns, holds_ids, is_counter
+from ._columns import ListLayout, choose_columns, holds_ids, is_counter
+from ._export import mark, unguarded
 from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS
-from ._marks import mark
-from ._placeholders import drop_placeholders
+from ._objects import drop_placeholders
 from ._read import Listing, is_export, row_values, start_listing, text_reader
 from ._source import Source, read_table
 from ._table import Columns, Line, parse_columns
@@ -34,10 +33,10 @@ def read_id_table(source: Source, n: int, columns: Columns | None = None) -> Lis
         advice = next((f"Pass {table.choice('id', column)}" for column in likely), "Name one in `columns`")
         raise InputError(f"{table.name} has no column headed `id`. {advice}; or, to issue new IDs, use `assign_from`.")
     listing = start_listing(source, layout)
-    stated: Iterable[Stated] = _named_or_bare(layout, listing.notes)
+    stated: Iterable[Stated] = _named_or_bare(layout, listing.warnings)
     if not is_export(table) and layout.columns.keys() & {"norad", "cospar"}:
         stated = list(stated)
-        listing.notes += drop_placeholders(table.name, stated)
+        listing.warnings += drop_placeholders(table.name, stated)
     for line, values in stated:
         try:
             state, canonical = values.pop("state", "").lower(), values.pop("canonical", None)
@@ -48,8 +47,8 @@ def read_id_table(source: Source, n: int, columns: Columns | None = None) -> Lis
     return listing
 
 
-def _named_or_bare(layout: Layout, notes: list[str]) -> Iterator[Stated]:
-    """Each row's values, which hold a name if they hold any detail. A warning is added to `notes`."""
+def _named_or_bare(layout: ListLayout, warnings: list[str]) -> Iterator[Stated]:
+    """Each row's values, which hold a name if they hold any detail. A warning is added to `warnings`."""
     table = layout.table
     exported, read_text = is_export(table), text_reader(table)
     if not exported and not table.structured:  # Columns that were cut from an export are still guarded.
@@ -82,12 +81,12 @@ def _named_or_bare(layout: Layout, notes: list[str]) -> Iterator[Stated]:
             raise InputError(f"{table.name}, line {row.number}: {error}") from None
         yield Stated(row.number, values)
     for column, cell in labels.items():
-        notes.append(
+        warnings.append(
             f"{table.name}: {quoted(table.label(column))} has {quoted(cell)} on several rows, so it is taken for a "
             "label, and those IDs are stock. If an object carries one, assign it now, with `id`."
         )
     if renamed:
-        notes.append(
+        warnings.append(
             f"{table.name}: stock with details may be flying, so it is assigned, under its designator or as "
             f"{_UNNAMED}; rename or void it. Such rows: {len(renamed):,}, the first on line {renamed[0]}."
         )
@@ -97,7 +96,7 @@ def _unguarding(read_text: Callable[[str, str], str | None]) -> Callable[[str, s
     return lambda name, cell: unguarded(cell) if cell.startswith("'") else read_text(name, cell)
 
 
-def _detail(layout: Layout, row: Line, values: dict[str, Any]) -> str | None:
+def _detail(layout: ListLayout, row: Line, values: dict[str, Any]) -> str | None:
     """A cell that shows a row with no name to be about an object. An export gives its stock the default clock."""
     for name, column in layout.columns.items():
         is_usual = "state" in values and name in CLOCK_FIELDS and values.get(name) == getattr(_USUAL_CLOCK, name)
@@ -106,7 +105,7 @@ def _detail(layout: Layout, row: Line, values: dict[str, Any]) -> str | None:
     return None
 
 
-def _needs_a_name(layout: Layout, detail: str, unknown_column: int | None) -> InputError:
+def _needs_a_name(layout: ListLayout, detail: str, unknown_column: int | None) -> InputError:
     advice = "Give it a name"
     if layout.unused and "name" not in layout.columns:
         advice = f"If a column holds names, pass {layout.name_choices()}"
@@ -121,7 +120,7 @@ def _needs_a_name(layout: Layout, detail: str, unknown_column: int | None) -> In
     )
 
 
-def _state(layout: Layout, word: str, request: Request) -> State:
+def _state(layout: ListLayout, word: str, request: Request) -> State:
     """The state that a row gives, or else the one that its name or lack of a name implies."""
     if not word:
         return "assigned" if request.name else "stock"

@@ -7,9 +7,9 @@ from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 
 from .._entry import MAX_TEXT, Skipped
-from ._columns import Layout
+from ._columns import ListLayout
 from ._objects import label_kind
-from ._table import Table
+from ._table import Line, ListTable
 
 _LIST_MARK = re.compile(r"^([-*•]|[0-9]+[.)])\s+")
 _GREETING = re.compile(r"(hello|hi|dear|good (morning|afternoon|evening|day))\b", re.IGNORECASE)
@@ -24,7 +24,7 @@ def _is_label(line: str) -> bool:
     return label_kind(line[:MAX_TEXT], lacks_details=False) is not None
 
 
-def take_as_names(layout: Layout) -> None:
+def take_as_names(layout: ListLayout) -> None:
     """Read a single column with no header as one name a line, if that is what it looks like."""
     table = layout.table
     for row in table.rows:
@@ -51,32 +51,40 @@ def take_as_names(layout: Layout) -> None:
     layout.columns["name"] = 0
 
 
-def keep_to_the_items(table: Table, *, all_are_names: bool = False) -> None:
+def keep_to_the_items(table: ListTable, *, all_are_names: bool = False) -> None:
     """Take the bullets or the numbering off a list, and leave out the text around it.
 
     The marked lines must stand together, below nothing but a greeting or a title. Otherwise they could as well be
     remarks on the lines that have no mark. Only footnotes, which are marked with a star, are surely that.
     """
     items = [row for row in table.rows if _LIST_MARK.match(row.cells[0])]
-    if not items:
-        return
-    above = [row.cells[0] for row in table.rows if row.number < items[0].number and not _GREETING.match(row.cells[0])]
     others = [row for row in table.rows if not _LIST_MARK.match(row.cells[0])]
-    is_unbroken = not any(items[0].number < row.number < items[-1].number for row in others)
-    has_one_mark = len({row.cells[0][0].isdigit() for row in items if row.cells[0][0] != "*"}) <= 1
-    are_footnotes = all(row.cells[0][0] == "*" for row in items)
-    has_a_title = len(above) == 1 and (
-        above[0].endswith(":") or not (are_footnotes or others[-1].number > items[0].number)
-    )
-    if is_unbroken and has_one_mark and (has_a_title or not above):
+    if items and _are_the_whole_list(items, others):
         for row in items:
             row.cells[0] = _LIST_MARK.sub("", row.cells[0])
         if not all_are_names:
             reason = "The line is no item of the list, and no object; if it is one, assign it by name."
             table.left_out += [Skipped(row.number, row.cells[0], None, reason) for row in others]
             table.rows = items
-    elif not (are_footnotes or all_are_names):
+    elif not (_are_footnotes(items) or all_are_names):
         raise InputError(
             f"{table.name}, line {items[0].number}: {quoted(items[0].cells[0])} has a bullet or a number, and other "
             "lines have none, or another kind. Delete the lines that are no objects."
         )
+
+
+def _are_footnotes(items: list[Line]) -> bool:
+    return all(row.cells[0].startswith("*") for row in items)
+
+
+def _are_the_whole_list(items: list[Line], others: list[Line]) -> bool:
+    """Whether the marked lines are unbroken, have one kind of mark, and follow no more than a greeting and a title."""
+    if any(items[0].number < row.number < items[-1].number for row in others):
+        return False
+    if len({row.cells[0][0].isdigit() for row in items if row.cells[0][0] != "*"}) > 1:
+        return False
+    above = [row.cells[0] for row in others if row.number < items[0].number and not _GREETING.match(row.cells[0])]
+    if len(above) != 1:
+        return not above
+    # One line with no colon is a title only if nothing suggests that it is a name: no footnotes, and no text below.
+    return above[0].endswith(":") or not (_are_footnotes(items) or others[-1].number > items[0].number)

@@ -1,4 +1,4 @@
-"""Tell the rows that are objects from those that only lay a table out: sections, totals and notes.
+"""Tell which rows are objects, one to a row, and which are only sections, totals, notes or placeholders.
 
 A row that has a name and the details that the other rows have is an object, whatever its name. Only a row that lacks
 them can be anything else, and only then do its words count.
@@ -6,14 +6,18 @@ them can be anything else, and only then do its words count.
 
 import math
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from itertools import accumulate
+from typing import Any
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes._support.text import is_blank
+from elroi_codes.for_registry import is_final, is_made_up, is_made_up_designator
 
-from .._entry import MAX_TEXT, some_of
-from ._columns import Layout
+from .._entry import MAX_TEXT, Stated, some_of
+from ._columns import ListLayout
 from ._headings import identifies, is_also_a_value, is_heading
 from ._table import Line
 
@@ -70,10 +74,10 @@ def label_kind(name: str, *, lacks_details: bool) -> str | None:
     return None
 
 
-class Rows:
+class RowShapes:
     """The rows of a table that has a column of names, judged by their shape."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: ListLayout) -> None:
         self._layout, self._table, self._name_column = layout, layout.table, layout.columns["name"]
         self._numbered = [layout.columns[name] for name in ("norad", "cospar", "id") if name in layout.columns]
         self._most_filled = max(len(self._beside(row)) for row in self._table.rows)
@@ -189,7 +193,7 @@ class Rows:
             if _TWO_WORDS.search(name) or (one_word_counts and name.isalpha() and not name.isupper()):
                 if index in heads:
                     raise self._doubt(row, "stands alone, and could be a heading or a note")
-                self._layout.notes.append(
+                self._layout.warnings.append(
                     f"{self._table.name}, line {row.number}: {quoted(name)} stands alone, and was taken for an object. "
                     "If it is a heading or a note, use `registry void`."
                 )
@@ -217,7 +221,7 @@ class Rows:
         )
 
 
-def check_one_each(layout: Layout, rows: list[Line]) -> None:
+def check_one_each(layout: ListLayout, rows: list[Line]) -> None:
     """Refuse a list in which a row stands for several satellites, since each of them needs its own ID."""
     several = [(row, count) for row in rows if (count := _quantity(layout, row)) > 1]
     if several:
@@ -231,7 +235,7 @@ def check_one_each(layout: Layout, rows: list[Line]) -> None:
         )
 
 
-def perhaps_several(layout: Layout, rows: list[Line]) -> list[str]:
+def perhaps_several(layout: ListLayout, rows: list[Line]) -> list[str]:
     """A warning on the names that may each stand for several satellites."""
     names = [row.cells[layout.columns["name"]] for row in rows] if "name" in layout.columns else []
     doubtful = [quoted(name) for name in names if _PERHAPS_SEVERAL.search(name[:MAX_TEXT])]
@@ -241,7 +245,7 @@ def perhaps_several(layout: Layout, rows: list[Line]) -> list[str]:
     return [f"{layout.table.name}: one ID each goes to {some_of(doubtful)}. {advice}"]
 
 
-def _quantity(layout: Layout, row: Line) -> int:
+def _quantity(layout: ListLayout, row: Line) -> int:
     stated = row.cells[layout.columns["quantity"]] if "quantity" in layout.columns else ""
     counts = [_NUMBER_WORDS.get(stated.lower(), 1)]
     if found := re.match(r"\D{0,9}([0-9]{1,9})", stated):
@@ -250,3 +254,32 @@ def _quantity(layout: Layout, row: Line) -> int:
         matches = (pattern.search(row.cells[layout.columns["name"]]) for pattern in _MULTIPLIERS)
         counts += [int(found["times"]) for found in matches if found]
     return max(counts)
+
+
+def drop_placeholders(file: str, rows: Sequence[Stated]) -> list[str]:
+    """Take such values out of the rows, and give a note on each."""
+    warnings = []
+    for field in ("norad", "cospar"):
+        sharing: dict[Any, list[Stated]] = defaultdict(list)
+        for row in rows:
+            if field in row.values:
+                sharing[row.values[field]].append(row)
+        for value, group in sharing.items():
+            if len(group) > 1 and _is_placeholder(field, value, group):
+                for row in group:
+                    del row.values[field]
+                warnings.append(
+                    f"{file}: {len(group):,} rows share {quoted(str(value))}, so it is taken for a placeholder and is "
+                    "not stored."
+                )
+    return warnings
+
+
+def _is_placeholder(field: str, value: Any, group: Sequence[Stated]) -> bool:
+    """Rows with one final number are one object. Only a made-up or a temporary value can be a placeholder."""
+    others = {row.values.get("cospar" if field == "norad" else "norad") for row in group}
+    has_one_name = len({row.values.get("name", "").casefold() for row in group}) == 1
+    is_tied_otherwise = len(others) == 1 and others != {None}
+    if is_made_up(value) if field == "norad" else is_made_up_designator(value):
+        return not (has_one_name and is_tied_otherwise)
+    return field == "norad" and not is_final(value) and not (has_one_name or is_tied_otherwise)

@@ -13,15 +13,14 @@ from elroi_codes.catalogue import parse_cospar, parse_norad
 from elroi_codes.for_registry import is_final
 
 from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated, details_of
-from ._cells import unguarded
 from ._clocks import seconds
-from ._columns import Layout, choose_columns
+from ._columns import ListLayout, choose_columns
+from ._export import unguarded
 from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue, rank
 from ._names import keep_to_the_items, take_as_names
-from ._objects import Rows, check_one_each, perhaps_several
-from ._placeholders import drop_placeholders
+from ._objects import RowShapes, check_one_each, drop_placeholders, perhaps_several
 from ._source import Source, read_table
-from ._table import Columns, Given, Line, Table, parse_columns
+from ._table import Columns, Given, Line, ListTable, parse_columns
 from ._workbook import UNCOMPUTED
 
 _NO_NAME = re.compile(r"\W*|#?n/a|tb[acd]", re.IGNORECASE)
@@ -45,7 +44,7 @@ class Listing:
     stated: list[Stated] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     faults: list[Skipped] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
     unused_columns: tuple[str, ...] = ()
     is_catalogue: bool = False
@@ -55,14 +54,14 @@ class Listing:
         """An operation's outcome, with what reading the file adds to it."""
         return replace(
             outcome,
-            skipped=tuple(sorted([*self.skipped, *outcome.skipped], key=lambda one: one.line)),
-            notes=(*self.notes, *outcome.notes),
+            skipped=tuple(sorted([*self.skipped, *outcome.skipped], key=lambda row: row.line)),
+            notes=(*self.warnings, *outcome.warnings),
             columns=self.columns,
             unused_columns=self.unused_columns,
         )
 
 
-def start_listing(source: Source, layout: Layout) -> Listing:
+def start_listing(source: Source, layout: ListLayout) -> Listing:
     """A listing with no rows yet, that tells how the columns were taken."""
     table = layout.table
     stored = {name: column for name, column in layout.columns.items() if name not in _NOT_STORED}
@@ -70,21 +69,26 @@ def start_listing(source: Source, layout: Layout) -> Listing:
     return Listing(
         table.name,
         skipped=list(table.left_out),
-        notes=[*table.notes, *layout.notes, *_encoding_notes(source, layout), *_title_notes(source, table)],
+        warnings=[
+            *table.warnings,
+            *layout.warnings,
+            *_encoding_warnings(source, layout),
+            *_title_warnings(source, table),
+        ],
         columns={name: table.label(column) for name, column in stored.items()},
         unused_columns=(*(table.label(column) for column in unused), *table.unused_keys),
         is_catalogue=_is_catalogue(layout),
     )
 
 
-def _is_catalogue(layout: Layout) -> bool:
+def _is_catalogue(layout: ListLayout) -> bool:
     """Whether a list was published for everyone. A table of one's own may borrow a heading such as `NORAD_CAT_ID`."""
     headings = layout.table.headings
     has_more = bool(layout.unused) or "OBJECT_NAME" in headings
     return has_more and any(is_of_a_catalogue(heading) for heading in headings)
 
 
-def _encoding_notes(source: Source, layout: Layout) -> list[str]:
+def _encoding_warnings(source: Source, layout: ListLayout) -> list[str]:
     """If the encoding was guessed, a note that shows the first text which the guess decided."""
     if not isinstance(source, Text) or not source.guessed:
         return []
@@ -99,7 +103,7 @@ def _encoding_notes(source: Source, layout: Layout) -> list[str]:
     return []
 
 
-def _title_notes(source: Source, table: Table) -> Iterator[str]:
+def _title_warnings(source: Source, table: ListTable) -> Iterator[str]:
     """Point out a clock that stands above the header, as in `Clock period: 1 ms`, since only columns are read."""
     if isinstance(source, Text):
         lines = split_lines(source.content[:SNIFF_CHARACTERS])[: max(table.line - 1, 0)]
@@ -111,7 +115,7 @@ def _title_notes(source: Source, table: Table) -> Iterator[str]:
             yield f"{table.name}: {quoted(label)} stands above the table, and was not used; give it a column."
 
 
-def row_values(layout: Layout, row: Line, read_text: Callable[[str, str], str | None]) -> dict[str, Any]:
+def row_values(layout: ListLayout, row: Line, read_text: Callable[[str, str], str | None]) -> dict[str, Any]:
     """A row's value for each field that it fills. `read_text` reads text, given the field and the cell."""
     if row.problem:
         raise InputError(row.problem)
@@ -155,11 +159,11 @@ def _tidied(name: str, cell: str) -> str | None:
     return cell
 
 
-def is_export(table: Table) -> bool:
+def is_export(table: ListTable) -> bool:
     return any(heading_key(heading) == "canonical" for heading in table.headings)
 
 
-def text_reader(table: Table) -> Callable[[str, str], str | None]:
+def text_reader(table: ListTable) -> Callable[[str, str], str | None]:
     """How to read a table's text. An export's is taken to the letter, and only in JSON has it no guard."""
     if not is_export(table):
         return _tidied
@@ -168,12 +172,12 @@ def text_reader(table: Table) -> Callable[[str, str], str | None]:
     return lambda name, cell: unguarded(cell)
 
 
-def _read_stated(source: Source, layout: Layout, n: int, *, refuse_doubtful: bool) -> Listing:
+def _read_stated(source: Source, layout: ListLayout, n: int, *, refuse_doubtful: bool) -> Listing:
     """What each row states. One that cannot be used is skipped; a mangled ID refuses the file."""
     table = layout.table
     exported, not_objects = is_export(table), {}
     if "name" in layout.columns and not (exported or table.structured):
-        rows = Rows(layout)
+        rows = RowShapes(layout)
         not_objects = rows.not_objects()
         if refuse_doubtful:
             rows.check_doubtful(not_objects)
@@ -198,9 +202,9 @@ def _read_stated(source: Source, layout: Layout, n: int, *, refuse_doubtful: boo
                 not_designators.append((row.number, cospar))
         listing.stated.append(Stated(row.number, values))
     listing.skipped += listing.faults
-    listing.notes += _designator_notes(table.name, not_designators)
+    listing.warnings += _designator_warnings(table.name, not_designators)
     if not exported:
-        listing.notes += drop_placeholders(table.name, listing.stated)
+        listing.warnings += drop_placeholders(table.name, listing.stated)
     return listing
 
 
@@ -211,7 +215,7 @@ def _beacon(file: str, row: Line, cell: str, n: int) -> BeaconId:
         raise InputError(f"{file}, line {row.number}: {error}") from None
 
 
-def _designator_notes(file: str, cells: list[tuple[int, str]]) -> list[str]:
+def _designator_warnings(file: str, cells: list[tuple[int, str]]) -> list[str]:
     if not cells:
         return []
     line, cell = cells[0]
@@ -219,7 +223,7 @@ def _designator_notes(file: str, cells: list[tuple[int, str]]) -> list[str]:
     return [f"{file}, line {line}: {quoted(cell)} is not a designator like 2021-006A, and is not stored{more}."]
 
 
-def _has_values(layout: Layout, fields: Iterable[str]) -> bool:
+def _has_values(layout: ListLayout, fields: Iterable[str]) -> bool:
     return any(name in layout.columns and layout.table.sample(layout.columns[name]) for name in fields)
 
 
@@ -230,19 +234,19 @@ def read_manifest(source: Source, n: int, clock: Clock, defaults: Request, colum
     table = layout.table
     listing = _read_stated(source, layout, n, refuse_doubtful="name" not in given.columns)
     if not table.line and not table.structured and len(table.headings) > 1:
-        listing.notes.append(f"{table.name} has no header, so its first row is read as an object.")
+        listing.warnings.append(f"{table.name} has no header, so its first row is read as an object.")
     if given.columns.get("quantity", "not declined"):
         # A row with a final catalogue number is one object, whatever its name.
         uncatalogued = {line for line, values in listing.stated if not is_final(values.get("norad"))}
         rows = [row for row in table.rows if row.number in uncatalogued]
         check_one_each(layout, rows)
-        listing.notes += perhaps_several(layout, rows)
-    listing.notes += _clock_notes(layout, given, listing.stated, clock)
+        listing.warnings += perhaps_several(layout, rows)
+    listing.warnings += _clock_warnings(layout, given, listing.stated, clock)
     _add_requests(listing, defaults, clock)
     return listing
 
 
-def _manifest_layout(table: Table, given: Given, n: int) -> Layout:
+def _manifest_layout(table: ListTable, given: Given, n: int) -> ListLayout:
     """The columns of a manifest, which must have names unless it has nothing but catalogue numbers."""
     if is_export(table):
         raise InputError(f"{table.name} is a registry's export; read it with `registry import`.")
@@ -274,7 +278,7 @@ def _add_requests(listing: Listing, defaults: Request, clock: Clock) -> None:
             listing.skipped.append(Skipped(line, name, None, str(error)))
 
 
-def _clock_notes(layout: Layout, given: Given, rows: list[Stated], usual: Clock) -> Iterator[str]:
+def _clock_warnings(layout: ListLayout, given: Given, rows: list[Stated], usual: Clock) -> Iterator[str]:
     """Name any column that changes the clock, unless its heading is surely ours. A radar has pulses too."""
     table = layout.table
     for name in CLOCK_FIELDS:
@@ -297,7 +301,9 @@ def read_changes(source: Source, n: int, columns: Columns | None = None) -> List
     changeable: tuple[str, ...] = DETAILS
     if _is_catalogue(layout):  # Its names and owners are the cataloguer's own, such as `OBJECT B` and `US`.
         changeable = ("norad", "cospar", *given.columns)
-        layout.columns = {name: one for name, one in layout.columns.items() if name in ("id", "name", *changeable)}
+        layout.columns = {
+            name: column for name, column in layout.columns.items() if name in ("id", "name", *changeable)
+        }
     if not _has_values(layout, IDENTIFYING_FIELDS):
         advice = f"pass {layout.name_choices()}" if layout.unused else "add one"
         raise InputError(f"{source.name} has no column of names, numbers or IDs to find entries by; {advice}.")

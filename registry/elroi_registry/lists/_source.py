@@ -20,8 +20,8 @@ from elroi_codes._support.text import Text, read_text
 from elroi_codes.for_registry import Record, not_a_list, read_structured
 
 from .._entry import MAX_TEXT
-from ._table import Given, Line, Table, check_size
-from ._tables import choose_table, header_score, split_tables
+from ._find_table import choose_table, header_score, split_tables
+from ._table import Given, Line, ListTable, check_size
 from ._workbook import MAX_WORKBOOK_BYTES, ZIP_MAGIC, Workbook, read_workbook
 from ._wrapper import add_wrapper
 
@@ -45,7 +45,7 @@ def read_source(path: PathLike, encoding: str | None) -> Source:
     return read_text(path, encoding=encoding)
 
 
-def read_table(source: Source, given: Given) -> Table:
+def read_table(source: Source, given: Given) -> ListTable:
     """The table of objects in a file."""
     if isinstance(source, Workbook):
         sheets = (split_tables(source.name, rows, given, sheet) for sheet, rows in source.sheets.items())
@@ -75,14 +75,14 @@ def _first_header(lines: Sequence[str], separator: str, given: Given) -> int:
     return next(index for index, line in enumerate(lines) if header_score(split_cells(line, separator), given))
 
 
-def _from_records(name: str, records: Sequence[Record]) -> Table:
+def _from_records(name: str, records: Sequence[Record]) -> ListTable:
     headings = list(dict.fromkeys(key for record in records for key in record.fields))
     check_size(name, len(records), len(headings))
     rows = [
         Line(record.line, [record.fields.get(key, "").strip() for key in headings], problem=record.problem)
         for record in records
     ]
-    return Table(name, headings, rows, structured=True)
+    return ListTable(name, headings, rows, structured=True)
 
 
 def is_id_file(source: Source) -> bool:

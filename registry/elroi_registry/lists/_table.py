@@ -38,7 +38,7 @@ class Line(NamedTuple):
 
 
 @dataclass
-class Table:
+class ListTable:
     """Rows that each have a cell under every heading. A table with no header has blank headings.
 
     `structured` is set for JSON, TLE and the like, in which every row is an object. `left_out` holds the rows of the
@@ -53,7 +53,7 @@ class Table:
     structured: bool = False
     left_out: list[Skipped] = field(default_factory=list)
     unused_keys: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     _samples: dict[int, list[str]] = field(default_factory=dict)
 
     def sample(self, column: int) -> list[str]:
@@ -78,7 +78,7 @@ class Table:
             text = text.removeprefix(f"{self.sheet}!")
         if isinstance(wanted, str):
             for spell in (str, column_key):
-                if found := [i for i, one in enumerate(self.headings) if spell(one) == spell(text) != ""]:
+                if found := [i for i, heading in enumerate(self.headings) if spell(heading) == spell(text) != ""]:
                     return found
         if re.fullmatch("[0-9]{1,4}", text) and 1 <= int(text) <= len(self.headings):
             return [int(text) - 1]

@@ -9,13 +9,13 @@ from elroi_codes._support.errors import quoted
 
 from ._clocks import seconds
 from ._headings import CLOCK_FIELDS, Rank, heading_unit, is_also_a_value, rank
-from ._table import Table, check_size
+from ._table import ListTable, check_size
 
 _SHARED_FIELDS = ("operator", "launch", *CLOCK_FIELDS)  # A wrapper's `name` or `id` is that of the list itself.
 _INNER_LIST = re.compile(r"(?:.*\.)?(\S+) list")  # The heading that a list inside a record gets.
 
 
-def add_wrapper(table: Table, content: str, *, is_name_given: bool) -> None:
+def add_wrapper(table: ListTable, content: str, *, is_name_given: bool) -> None:
     """Give each row the wrapper's details that it does not state, and ask if another list may hold the satellites."""
     if "canonical" in table.headings:  # An export's rows say everything.
         return
@@ -43,7 +43,7 @@ def _wrapper(content: str) -> dict[str, object]:
     return {}
 
 
-def _check_one_list(table: Table, wrapper: dict[str, object]) -> None:
+def _check_one_list(table: ListTable, wrapper: dict[str, object]) -> None:
     """Records with only a vague `name` may be launches or operators, if another list is called `satellites` or so."""
     own_keys = [key for key, value in wrapper.items() if _is_records(value)]
     are_surely_objects = any(map(is_also_a_value, own_keys)) or any(
@@ -62,7 +62,7 @@ def _check_one_list(table: Table, wrapper: dict[str, object]) -> None:
         )
 
 
-def _fill(table: Table, field: str, key: str, value: str) -> bool:
+def _fill(table: ListTable, field: str, key: str, value: str) -> bool:
     """Put the wrapper's value into the blank cells of the field's column, and say whether it could be used."""
     if field in CLOCK_FIELDS:
         try:

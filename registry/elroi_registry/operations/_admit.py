@@ -81,7 +81,9 @@ def _check_code(store: Store, new: PackedIds, place: Place, progress: Progress) 
 
 def about_doubtful_stock(entry: Entry) -> str:
     """The end of a sentence on stock that has an object's details."""
-    details = ", ".join(f"{name.removesuffix('_s')} {shown(name, one)}" for name, one in stated_details(entry).items())
+    details = ", ".join(
+        f"{name.removesuffix('_s')} {shown(name, value)}" for name, value in stated_details(entry).items()
+    )
     return (
         f"the stock {entry.id} ({details}), which may be flying; claim it with `Request(name, id=...)`, "
         "or withdraw it with `registry void`."

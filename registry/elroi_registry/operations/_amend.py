@@ -9,7 +9,7 @@ from elroi_codes._support.errors import warn
 from .._entry import DETAILS, Entry, Request, State, details_of
 from ..storage._store import Store
 from ._admit import check_object_free, check_return, same_object
-from ._doubts import flown_notes, launch_notes, renumbered_notes, shared_designator_notes
+from ._doubts import flown_warnings, launch_warnings, renumbered_warnings, shared_designator_warnings
 
 
 def _details(entry: Entry) -> dict[str, Any]:
@@ -34,10 +34,10 @@ def update(store: Store, entry: Entry, changes: Mapping[str, Any], *, another: b
         fellows = {entry.id, *(other.id for other in same_object(store, entry.norad, entry.cospar))}
         check_object_free(store, request, another=another, fellows=fellows)
         if request.cospar != entry.cospar and not another:
-            warn(*shared_designator_notes(store, [request], fellows))
-    warn(*launch_notes(store, [request.launch] if request.launch else []))
+            warn(*shared_designator_warnings(store, [request], fellows))
+    warn(*launch_warnings(store, [request.launch] if request.launch else []))
     changed = store.rewrite(entry, entry.state, details_of(request, store.clock))
-    warn(*renumbered_notes(entry, changed))
+    warn(*renumbered_warnings(entry, changed))
     return changed
 
 
@@ -52,7 +52,7 @@ def retire(store: Store, entry: Entry) -> Entry:
 def void(store: Store, entry: Entry) -> Entry:
     if entry.state != "void":
         advice = "If only its mission has ended, use `registry reinstate` and then `registry retire`."
-        warn(*flown_notes(entry, f"observers can no longer name it. {advice}"))
+        warn(*flown_warnings(entry, f"observers can no longer name it. {advice}"))
     return _move(store, entry, "void")
 
 

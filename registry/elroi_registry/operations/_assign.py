@@ -11,7 +11,7 @@ from elroi_codes.for_registry import PackedIds
 from .._entry import OF_THE_OBJECT, Entry, Outcome, Request, details_of, plain_label, values_of, with_details_of
 from ..storage._store import Store
 from ._admit import Place, add_assigned, check_fit, check_object_free, same_object
-from ._doubts import doubts, flown_id_notes, image_notes
+from ._doubts import doubts, flown_id_warnings, image_warnings
 from ._issue import Issuer, ids_of_launch
 
 
@@ -22,8 +22,8 @@ def assign(store: Store, requests: Sequence[Request], place: Place, *, another: 
     if another:
         requests = [_as_further_beacon(store, request) for request in requests]
     _check_requests(store, requests, another=another)
-    notes = [] if another else doubts(store, requests)
-    notes += [*image_notes(store, requests), *flown_id_notes(store, requests)]
+    warnings = [] if another else doubts(store, requests)
+    warnings += [*image_warnings(store, requests), *flown_id_warnings(store, requests)]
     entries = _register_own_ids(store, requests, holders, place)
 
     by_launch: dict[str | None, list[int]] = defaultdict(list)
@@ -34,7 +34,7 @@ def assign(store: Store, requests: Sequence[Request], place: Place, *, another: 
         issuer = Issuer(store)
         for launch, indexes in by_launch.items():
             entries.update(zip(indexes, issuer.issue([requests[index] for index in indexes], launch), strict=True))
-        notes += issuer.warnings()
+        warnings += issuer.warnings()
 
     distances = {}
     for launch in dict.fromkeys(request.launch for request in requests if request.launch):
@@ -42,7 +42,7 @@ def assign(store: Store, requests: Sequence[Request], place: Place, *, another: 
         if distance is not None:
             distances[launch] = distance
     in_order = tuple(entries[index] for index in sorted(entries))
-    return Outcome(len(entries), in_order, launch_distances=distances, notes=tuple(notes))
+    return Outcome(len(entries), in_order, launch_distances=distances, notes=tuple(warnings))
 
 
 def _as_claim(request: Request, holder: Entry | None) -> Request:

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from elroi_codes import InputError
+from elroi_codes._support.errors import HasWarnings
 from elroi_codes._support.progress import Progress
 from elroi_codes.for_registry import PackedIds
 
@@ -22,7 +23,7 @@ _MAX_OF_A_KIND = 1000  # Keeps the report on a ruined registry short enough to r
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(HasWarnings):
     """What `Registry.check` found.
 
     Attributes:
@@ -57,11 +58,11 @@ def check(store: Store, progress: Progress) -> Check:
                 problems += list(findings)[:_MAX_OF_A_KIND]
         except InputError as error:
             problems.append(str(error))
-    notes = []
+    warnings = []
     with suppress(InputError), explained(store.path):  # Damage is among the problems already.
         doubtful = store.select(f"state = 'stock' AND {HAS_DETAILS}")[:_MAX_OF_A_KIND]
-        notes = [f"An object's details are on {about_doubtful_stock(entry)}" for entry in doubtful]
-    return Check(len(ids), (*problems, *_code_problems(store, ids, progress)), tuple(notes))
+        warnings = [f"An object's details are on {about_doubtful_stock(entry)}" for entry in doubtful]
+    return Check(len(ids), (*problems, *_code_problems(store, ids, progress)), tuple(warnings))
 
 
 def _file_problems(store: Store) -> Iterator[str]:
@@ -109,7 +110,7 @@ def _code_problems(store: Store, ids: list[_Id], progress: Progress) -> Iterator
     """Check what SQL cannot: canonical forms, weights and distances."""
     from elroi_codes.design import validate
 
-    packed = PackedIds.from_hex([one.issued for one in ids], store.shape)
+    packed = PackedIds.from_hex([row.issued for row in ids], store.shape)
     wrong_forms = (
         f"{issued} has the canonical form {true}, not {stored}."
         for (issued, stored, _), true in zip(ids, packed.canonical().to_hex(), strict=True)
@@ -118,7 +119,7 @@ def _code_problems(store: Store, ids: list[_Id], progress: Progress) -> Iterator
     yield from islice(wrong_forms, _MAX_OF_A_KIND)
 
     def those(states: Collection[str]) -> PackedIds:
-        return packed.select([index for index, one in enumerate(ids) if one.state in states])
+        return packed.select([index for index, row in enumerate(ids) if row.state in states])
 
     report = validate(those(IN_FORCE).to_codebook(), images="none", progress=progress)
     for violation in report.violations[:_MAX_OF_A_KIND]:

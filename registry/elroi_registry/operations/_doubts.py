@@ -23,33 +23,35 @@ _MOST_CHECKED_FOR_IMAGES = 1000  # More IDs than this are a whole code, whose im
 
 def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
     """Warnings that an object may have an ID already, where nothing proves it."""
-    notes = []
+    warnings = []
     for request in requests:
         for entry in same_object(store, request.norad, request.cospar, ("retired", "stock")):
             start = f"{quoted(request.name or '')} has the number or designator of"
             if entry.state == "retired":
-                notes.append(f"{start} {entry}, whose ID still matches too.")
+                warnings.append(f"{start} {entry}, whose ID still matches too.")
             elif entry.id != request.id:
-                notes.append(f"{start} {about_doubtful_stock(entry)} To claim it, void the new entry first.")
+                warnings.append(f"{start} {about_doubtful_stock(entry)} To claim it, void the new entry first.")
     names = [request.name for request in requests if request.name]
     digits = math.ceil(store.shape.n / 4)
     an_id = re.compile(f"0x[0-9a-f]{{{digits}}}|[0-9a-f]{{{max(digits, _FEWEST_BARE_DIGITS)}}}", re.IGNORECASE)
     if like_ids := [quoted(name) for name in names if an_id.fullmatch(name)]:
-        notes.append(
+        warnings.append(
             f"A name looks like an ID: {some_of(like_ids)}. If that ID flies, withdraw this entry with "
             "`registry void`, and register it with `Request(name, id=...)`."
         )
-    notes += launch_notes(store, {request.launch for request in requests if request.launch})
+    warnings += launch_warnings(store, {request.launch for request in requests if request.launch})
     shared = _names_in_use(store, names)
     if shared:
-        notes.append(
+        warnings.append(
             f"A name is already in use by another entry: {some_of(shared)}. If that is the same object, it has "
             "two IDs; withdraw one with `registry void`."
         )
-    return notes + shared_designator_notes(store, requests)
+    return warnings + shared_designator_warnings(store, requests)
 
 
-def shared_designator_notes(store: Store, requests: Sequence[Request], fellows: Collection[BeaconId] = ()) -> list[str]:
+def shared_designator_warnings(
+    store: Store, requests: Sequence[Request], fellows: Collection[BeaconId] = ()
+) -> list[str]:
     """A warning if a request has the designator of an entry whose ID is not among its `fellows`."""
     uses = Counter(parse_cospar(request.cospar or "") for request in requests)
     shared = [
@@ -65,33 +67,35 @@ def shared_designator_notes(store: Store, requests: Sequence[Request], fellows: 
     ]
 
 
-def flown_notes(entry: Entry, change: str) -> list[str]:
+def flown_warnings(entry: Entry, change: str) -> list[str]:
     """A warning, which ends in `change`, if the entry has a final catalogue number and so has surely flown."""
     if not is_final(entry.norad):
         return []
     return [f"{entry} has a final catalogue number, so it has surely flown, and {change}"]
 
 
-def renumbered_notes(old: Entry, new: Entry) -> list[str]:
+def renumbered_warnings(old: Entry, new: Entry) -> list[str]:
     """A warning if a change takes a final catalogue number from an entry."""
     if new.norad == old.norad:
         return []
-    return flown_notes(old, f"its number is now {shown('norad', new.norad)}. Check that this is the entry you meant.")
+    return flown_warnings(
+        old, f"its number is now {shown('norad', new.norad)}. Check that this is the entry you meant."
+    )
 
 
-def flown_id_notes(store: Store, requests: Sequence[Request]) -> list[str]:
+def flown_id_warnings(store: Store, requests: Sequence[Request]) -> list[str]:
     """A warning for each void entry that has flown, and whose ID or one too near it now goes to another object."""
     own = [(request.id, request) for request in requests if request.id]
     flown = [entry for entry in store.select("state = 'void'") if is_final(entry.norad)] if own else []
     if not flown:
         return []
-    brought, notes = Codebook([word for word, _ in own], store.shape), []
+    brought, warnings = Codebook([word for word, _ in own], store.shape), []
     for entry in flown:
         for match in brought.nearest(entry.id):
             _, request = own[match.index]
             if match.bit_errors < store.shape.dmin and request.norad != entry.norad:
-                notes += flown_notes(entry, f"its beacon may now be taken for {quoted(request.name or '')}.")
-    return notes
+                warnings += flown_warnings(entry, f"its beacon may now be taken for {quoted(request.name or '')}.")
+    return warnings
 
 
 def _names_in_use(store: Store, names: Sequence[str]) -> list[str]:
@@ -141,7 +145,7 @@ def launches_like(store: Store, launches: Collection[str]) -> dict[str, str]:
     return {launch: first[plain_label(launch)] for launch in new if first[plain_label(launch)] != launch}
 
 
-def launch_notes(store: Store, launches: Collection[str]) -> list[str]:
+def launch_warnings(store: Store, launches: Collection[str]) -> list[str]:
     """A warning for each new launch that is spelled almost as another."""
     return [
         f"The launch {quoted(launch)} is not the same as {quoted(other)}; if it should be, use `registry update`."
@@ -149,7 +153,7 @@ def launch_notes(store: Store, launches: Collection[str]) -> list[str]:
     ]
 
 
-def image_notes(store: Store, requests: Sequence[Request]) -> list[str]:
+def image_warnings(store: Store, requests: Sequence[Request]) -> list[str]:
     """A warning if an ID that a request brings makes an image pair with one that flies, or with another of them."""
     own = {request.id: request.name or "" for request in requests if request.id}
     if not 0 < len(own) <= _MOST_CHECKED_FOR_IMAGES:

@@ -99,7 +99,9 @@ def beacons_with(store: Store, entry: Entry) -> list[Entry]:
     sharing = same_object(store, entry.norad, entry.cospar, FLYING)
     # A retired entry's number may have passed to another object, so only a designator ties it to one in service.
     tied = [other for other in sharing if other.state == entry.state or (other.cospar and other.cospar == entry.cospar)]
-    return list(dict.fromkeys([entry, *(one for one in tied if not _are_two_final_numbers(one.norad, entry.norad))]))
+    return list(
+        dict.fromkeys([entry, *(beacon for beacon in tied if not _are_two_final_numbers(beacon.norad, entry.norad))])
+    )
 
 
 def _are_two_final_numbers(first: int | None, second: int | None) -> bool:
@@ -172,7 +174,9 @@ class _Finder:
         # Where a list misprinted a designator, or a host carries a payload, several objects have it.
         entries = [entry for entry in entries if entry.norad and entry.norad == row.get("norad")] or entries
         if not self._are_changes:
-            entries = [one for one in entries if self._bears_name(one, row) or not is_hosted(row, stated_details(one))]
+            entries = [
+                entry for entry in entries if self._bears_name(entry, row) or not is_hosted(row, stated_details(entry))
+            ]
         if not entries:
             key, entries = "norad", self._with("norad", row)
         if not entries:

@@ -10,14 +10,14 @@ from elroi_codes._support.text import Text
 from elroi_codes.for_registry import PackedIds, read_stock
 
 from .._entry import Entry, Outcome, Request, Row, Skipped, details_of, is_doubtful_stock, values_of, with_details_of
+from ..lists._export import comments, is_from_a_registry, mark
 from ..lists._id_table import read_id_table
-from ..lists._marks import comments, is_from_a_registry, mark
 from ..lists._read import Listing
 from ..lists._source import Source, is_id_file
 from ..lists._table import Columns
 from ..storage._store import Store
 from ._admit import check_fit, check_object_free, insert_ids
-from ._doubts import doubts, flown_id_notes, image_notes
+from ._doubts import doubts, flown_id_warnings, image_warnings
 from ._identify import identify
 from ._repeats import differences, repeated_rows
 
@@ -62,19 +62,39 @@ def _import_stock(store: Store, text: Text, progress: Progress) -> Outcome:
     new_ids = ids.select(new)
     check_fit(store, new_ids, ["stock"] * len(new), lambda index: f"{text.name}, line {lines[new[index]]}", progress)
     insert_ids(store, new_ids, [("stock", *details_of(Request(None), Clock()))] * len(new))
-    notes = [ONE_ISSUER.format(file=text.name)] if new and is_from_a_registry(text) else []
+    warnings = [ONE_ISSUER.format(file=text.name)] if new and is_from_a_registry(text) else []
     if remarked := [lines[index] for index in new if lines[index] in remarks]:
-        notes.append(
+        warnings.append(
             f"{text.name}: IDs with a comment became stock, the first on line {remarked[0]}: "
             f"{quoted(remarks[remarked[0]].strip())}. If an object carries one, assign it now, with `id`."
         )
-    return Outcome(len(new), skipped=tuple(skipped), notes=tuple(notes), known=sum(is_known))
+    return Outcome(len(new), skipped=tuple(skipped), notes=tuple(warnings), known=sum(is_known))
 
 
 def _import_table(store: Store, listing: Listing, progress: Progress, *, another: bool) -> Outcome:
     file = listing.name
     ids = PackedIds.of([row.request.id for row in listing.rows if row.request.id], store.shape)
     _check_canonical_forms(file, listing.rows, ids, store.shape.n)
+    new, from_stock, skipped = _sort_rows(store, listing, ids)
+    rows, new_ids = [listing.rows[index] for index in new], ids.select(new)
+    _check_objects(store, listing, [*from_stock.values(), *rows], another=another)
+    assigned = [row.request for row in (*from_stock.values(), *rows) if row.state == "assigned"]
+    warnings = [] if another or "canonical" in listing.columns else doubts(store, assigned)
+    if "canonical" not in listing.columns:
+        warnings += [*image_warnings(store, assigned), *flown_id_warnings(store, assigned)]
+    for entry, row in from_stock.items():
+        store.rewrite(entry, row.state, _details(store, file, row))
+    states = [row.state for row in rows]
+    check_fit(store, new_ids, states, lambda index: f"{file}, line {rows[index].line}", progress)
+    insert_ids(store, new_ids, [(row.state, *_details(store, file, row)) for row in rows])
+    if "state" in listing.columns and "stock" in states:
+        warnings.append(ONE_ISSUER.format(file=file))
+    return Outcome(len(ids) - len(skipped), skipped=tuple(skipped), notes=tuple(warnings), known=len(skipped))
+
+
+def _sort_rows(store: Store, listing: Listing, ids: PackedIds) -> tuple[list[int], dict[Entry, Row], list[Skipped]]:
+    """The indexes of the rows whose IDs are new, the rows that claim stock, and those that are here already."""
+    file = listing.name
     is_known = ids.are_among(store.packed_ids()).tolist()
     new, skipped = [], []
     from_stock: dict[Entry, Row] = {}
@@ -91,20 +111,7 @@ def _import_table(store: Store, listing: Listing, progress: Progress, *, another
             from_stock[entry] = replace(row, request=with_details_of(row.request, entry))
         else:
             skipped.append(Skipped(row.line, row.request.name, row.request.norad, _already_here(file, row, entry)))
-    rows, new_ids = [listing.rows[index] for index in new], ids.select(new)
-    _check_objects(store, listing, [*from_stock.values(), *rows], another=another)
-    assigned = [row.request for row in (*from_stock.values(), *rows) if row.state == "assigned"]
-    notes = [] if another or "canonical" in listing.columns else doubts(store, assigned)
-    if "canonical" not in listing.columns:
-        notes += [*image_notes(store, assigned), *flown_id_notes(store, assigned)]
-    for entry, row in from_stock.items():
-        store.rewrite(entry, row.state, _details(store, file, row))
-    states = [row.state for row in rows]
-    check_fit(store, new_ids, states, lambda index: f"{file}, line {rows[index].line}", progress)
-    insert_ids(store, new_ids, [(row.state, *_details(store, file, row)) for row in rows])
-    if "state" in listing.columns and "stock" in states:
-        notes.append(ONE_ISSUER.format(file=file))
-    return Outcome(len(ids) - len(skipped), skipped=tuple(skipped), notes=tuple(notes), known=len(skipped))
+    return new, from_stock, skipped
 
 
 def _entries_of(store: Store, rows: Sequence[Row]) -> list[Entry | None]:

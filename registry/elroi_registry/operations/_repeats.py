@@ -1,7 +1,7 @@
 """Part the rows of a list that need an ID from those that do not, so that a list can be run twice."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class Sorted(NamedTuple):
     new: list[Row]
     skipped: list[Skipped]
     known: int
-    notes: list[str]
+    warnings: list[str]
 
 
 def split_repeats(store: Store, rows: Sequence[Row], *, is_catalogue: bool, another: bool) -> Sorted:
@@ -28,53 +28,58 @@ def split_repeats(store: Store, rows: Sequence[Row], *, is_catalogue: bool, anot
     reasons = {} if another else repeated_rows(rows)
     undecided = [index for index in range(len(rows)) if index not in reasons]
     identities = identify(store, [values_of(rows[index].request) for index in undecided], is_catalogue=is_catalogue)
-    notes: list[str] = []
-    new, conflicts, renamed, known = [], [], [], 0
+    warnings: list[str] = []
+    new: list[Row] = []
+    matched: list[tuple[Row, Identity]] = []
     for index, identity in zip(undecided, identities, strict=True):
         row = rows[index]
         # `assign` itself refuses an ID that another object has, and tells whose it is.
         if identity.verdict == "conflict" and identity.key == "id":
             new.append(row)
         elif identity.verdict == "new" or (another and identity.key != "id"):
-            new.append(row if another else _without_borrowed_number(store, row, notes))
-        elif identity.verdict == "conflict":
-            conflicts.append(f"{quoted(row.request.name or '')} on line {row.line}")
-            reasons[index] = (
-                f"{identity.reason}. If it is that object, correct the row or use `registry update`; if it is another, "
-                "assign it by name."
-            )
+            new.append(row if another else _without_borrowed_number(store, row, warnings))
         else:
-            known += 1
-            reasons[index] = _already_registered(row.request, identity)
-            listed, registered = row.request.name or "", identity.entries[0].name or ""
-            if identity.key == "name" and listed.casefold() != registered.casefold():
-                renamed.append(f"{quoted(listed)} (now {quoted(registered)})")
-            if identity.key == "cospar" and not identity.entries[0].norad and _are_two_names(listed, registered):
-                notes.append(
-                    f"Line {row.line}: {quoted(listed)} got no ID, since it is taken for {quoted(registered)}, "
-                    "which has its designator. If one of them is a hosted payload, assign it by name."
-                )
+            matched.append((row, identity))
+            reasons[index] = _why_it_is_skipped(row.request, identity)
+    skipped = [Skipped(rows[i].line, rows[i].request.name, rows[i].request.norad, why) for i, why in reasons.items()]
+    known = sum(identity.verdict == "same" for _, identity in matched)
+    return Sorted(new, skipped, known, [*warnings, *_doubtful_matches(matched)])
+
+
+def _doubtful_matches(matched: Sequence[tuple[Row, Identity]]) -> Iterator[str]:
+    """Warn of the rows that got no ID although they may be new objects."""
+    conflicts, renamed = [], []
+    for row, identity in matched:
+        entry = identity.entries[0]
+        listed, registered = row.request.name or "", entry.name or ""
+        if identity.verdict == "conflict":
+            conflicts.append(f"{quoted(listed)} on line {row.line}")
+        elif identity.key == "name" and listed.casefold() != registered.casefold():
+            renamed.append(f"{quoted(listed)} (now {quoted(registered)})")
+        elif identity.key == "cospar" and not entry.norad and _are_two_names(listed, registered):
+            yield (
+                f"Line {row.line}: {quoted(listed)} got no ID, since it is taken for {quoted(registered)}, which has "
+                "its designator. If one of them is a hosted payload, assign it by name."
+            )
     if conflicts:
-        notes.append(f"These rows are in conflict with an entry, and got no ID: {some_of(conflicts)}.")
+        yield f"These rows are in conflict with an entry, and got no ID: {some_of(conflicts)}."
     if renamed:
-        notes.append(
+        yield (
             f"These rows got no ID, since an entry was made from such a row and then renamed: {some_of(renamed)}. If a "
             "new object has taken the name, give its row another launch, or assign it by name."
         )
-    skipped = [Skipped(rows[i].line, rows[i].request.name, rows[i].request.norad, why) for i, why in reasons.items()]
-    return Sorted(new, skipped, known, notes)
 
 
 def _are_two_names(first: str, second: str) -> bool:
     return not is_stand_in(first) and not is_stand_in(second) and plain_label(first) != plain_label(second)
 
 
-def _without_borrowed_number(store: Store, row: Row, notes: list[str]) -> Row:
-    """A new object's row, less a temporary number that an earlier object still has. A warning is added to `notes`."""
+def _without_borrowed_number(store: Store, row: Row, warnings: list[str]) -> Row:
+    """A new object's row, less a temporary number that an earlier object still has. It adds to `warnings`."""
     norad = row.request.norad
     if is_final(norad) or not (holders := same_object(store, norad, None)):
         return row
-    notes.append(
+    warnings.append(
         f"Line {row.line}: the temporary number {norad} is not stored, since another object has it: {holders[0]}."
     )
     return replace(row, request=replace(row.request, norad=None))
@@ -107,8 +112,13 @@ def _alias(row: Row, first: Row) -> str:
     return f", so this is an alias of {quoted(first.request.name or '')}"
 
 
-def _already_registered(request: Request, identity: Identity) -> str:
+def _why_it_is_skipped(request: Request, identity: Identity) -> str:
     """The reason to skip a row. Of an object's entries, it is compared with the latest that is most like it."""
+    if identity.verdict == "conflict":
+        return (
+            f"{identity.reason}. If it is that object, correct the row or use `registry update`; if it is another, "
+            "assign it by name."
+        )
     entry = min(reversed(identity.entries), key=lambda entry: len(differences(request, entry)))
     if entry.state == "stock":
         return f"It has the number or designator of {about_doubtful_stock(entry)}"

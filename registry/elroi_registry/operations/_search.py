@@ -4,12 +4,13 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from elroi_codes import BeaconId, Clock, Codebook, InputError
-from elroi_codes._support.errors import NotFoundError, quoted
+from elroi_codes._support.errors import NotFoundError, quoted, warn
 from elroi_codes._support.text import printable
 from elroi_codes.catalogue import parse_cospar, parse_norad
 
 from .._entry import COLUMNS, FLYING, IN_FORCE, STATES, Change, Entry, Found, State, some_of
 from ..storage._store import Store
+from ._doubts import launches_like
 
 _MAX_LISTED = 20  # Entries in the message for an ambiguous key: about a screenful.
 
@@ -20,7 +21,7 @@ def entries(store: Store, key: str | None, state: str | None, launch: str | None
         raise InputError(f"{quoted(str(state))} is not a state; choose from {', '.join(STATES)}.")
     wanted = {column: value.strip() for column, value in (("state", state), ("launch", launch)) if value}
     if key is not None:
-        return [one for one in find(store, key) if all(getattr(one, name) == wanted[name] for name in wanted)]
+        return [entry for entry in find(store, key) if all(getattr(entry, name) == wanted[name] for name in wanted)]
     conditions = [f"{column} = ?" for column in wanted]
     return store.select(" AND ".join(conditions) or "1", list(wanted.values()))
 
@@ -139,3 +140,28 @@ def lookup(store: Store, word: BeaconId, max_errors: int) -> list[Found]:
         _, shift = entry.id.align(word)
         found.append(Found(entry, shift, bit_errors))
     return found
+
+
+def for_export(store: Store, format: str, key: str | None, state: str | None, launch: str | None) -> list[Entry]:
+    """The entries for an export. What goes into firmware or into an ID file must be fit to fly."""
+    chosen = entries(store, key, state, launch)
+    if launch and not chosen and (other := launches_like(store, [launch.strip()]).get(launch.strip())):
+        raise NotFoundError(f"{store.path} has no launch called {quoted(launch)}, but has {quoted(other)}.")
+    if key is not None and not chosen:
+        raise NotFoundError(f"{quoted(key)} fits no entries in {store.path}.{former_name_hint(store, key)}")
+    if format == "c" and key is not None:
+        chosen = [only(store, key, chosen)]
+    if format in ("ids", "c") and state != "void":
+        chosen = _without_void(chosen, is_one_object=key is not None)
+    if format == "c" and any(entry.state == "stock" for entry in chosen):
+        warn("The header holds stock, which another object may get; assign it first.")
+    if launch and not chosen and format != "c":
+        warn(f"The export is empty: no such entry has the launch {quoted(launch)}.")
+    return chosen
+
+
+def _without_void(chosen: list[Entry], *, is_one_object: bool) -> list[Entry]:
+    kept = [entry for entry in chosen if entry.state != "void"]
+    if is_one_object and not kept:
+        raise InputError(f"{chosen[0]} is void, so its ID must not fly; reinstate it first.")
+    return kept

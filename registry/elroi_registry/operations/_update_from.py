@@ -12,12 +12,12 @@ from .._entry import DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, Skipped, S
 from ..lists._read import Listing
 from ..storage._store import Store
 from ._admit import check_object_free
-from ._doubts import renumbered_notes, shared_designator_notes
+from ._doubts import renumbered_warnings, shared_designator_warnings
 from ._identify import Key, beacons_with, identify, is_stand_in
 from ._search import former_name_hint
 
 
-class Match(NamedTuple):
+class _Matched(NamedTuple):
     """What a row was matched by, the entries that it singles out, and all the beacons of their object."""
 
     key: Key | None
@@ -54,17 +54,17 @@ def update_from(store: Store, listing: Listing, *, another: bool) -> Outcome:
             lines[entry] = next(iter(differing.values())).row.line
             changed[entry] = _rewrite(store, entry, differing, f"{listing.name}, line {lines[entry]}")
             changes.append({name: (getattr(entry, name), claim.value) for name, claim in differing.items()})
-    notes = [*_notes(listing, matched, changed), *_state_notes(store, listing, matched)]
-    notes += [note for old, new in changed.items() for note in renumbered_notes(old, new)]
+    warnings = [*_warnings(listing, matched, changed), *_state_warnings(store, listing, matched)]
+    warnings += [note for old, new in changed.items() for note in renumbered_warnings(old, new)]
     if not another:  # Only now, so that two entries can swap their numbers.
         beacons = {entry: match.beacons for _, match in matched for entry in match.beacons}
         for old, new in changed.items():
-            notes += _check_alone(store, old, new, beacons[old], f"{listing.name}, line {lines[old]}")
+            warnings += _check_alone(store, old, new, beacons[old], f"{listing.name}, line {lines[old]}")
     return Outcome(
         len(changed),
         tuple(changed.values()),
         skipped=(*skipped, *faults),
-        notes=tuple(notes),
+        notes=tuple(warnings),
         known=sum(not any(entry in changed for entry in match.beacons) for _, match in matched),
         changes=tuple(changes),
     )
@@ -74,7 +74,7 @@ def _skipped(row: Stated, reason: str) -> Skipped:
     return Skipped(row.line, row.values.get("name"), row.values.get("norad"), reason)
 
 
-def _match_rows(store: Store, listing: Listing) -> tuple[list[tuple[Stated, Match]], list[Skipped], list[Skipped]]:
+def _match_rows(store: Store, listing: Listing) -> tuple[list[tuple[Stated, _Matched]], list[Skipped], list[Skipped]]:
     """The rows that match an object, those that match none, and those that are ambiguous."""
     # An export's void row may have the ID of an entry in force.
     rows = [row for row in listing.stated if row.values.get("state") not in ("stock", "void")]
@@ -94,12 +94,12 @@ def _match_rows(store: Store, listing: Listing) -> tuple[list[tuple[Stated, Matc
                 _skipped(row, f"{row.values['id']} was never issued; give it to an object with `assign_from`.")
             )
         else:
-            matched.append((row, Match(identity.key, identity.entries, beacons_with(store, identity.entries[0]))))
+            matched.append((row, _Matched(identity.key, identity.entries, beacons_with(store, identity.entries[0]))))
     return matched, unmatched, faults
 
 
 def _claims(
-    store: Store, listing: Listing, matched: Sequence[tuple[Stated, Match]]
+    store: Store, listing: Listing, matched: Sequence[tuple[Stated, _Matched]]
 ) -> dict[Entry, dict[str, list[_Claim]]]:
     """For each entry and each of its details, the values that rows give it. A final number comes first."""
     claims: dict[Entry, dict[str, list[_Claim]]] = defaultdict(lambda: defaultdict(list))
@@ -112,7 +112,9 @@ def _claims(
                 own_row = own_rows.get(entry, row)
                 speaks_for_itself = entry not in match.entries and own_row is not row and name in own_row.values
                 # A hosted payload shares its host's numbers, but may have its own operator.
-                speaks_for_itself |= name == "operator" and all(entry.operator != one.operator for one in match.entries)
+                speaks_for_itself |= name == "operator" and all(
+                    entry.operator != other.operator for other in match.entries
+                )
                 if not speaks_for_itself and _may_change(store, listing, match, entry, name, row.values[name]):
                     claims[entry][name].append(_Claim(row, row.values[name]))
     for details in claims.values():
@@ -121,7 +123,7 @@ def _claims(
     return claims
 
 
-def _may_change(store: Store, listing: Listing, match: Match, entry: Entry, name: str, value: Any) -> bool:
+def _may_change(store: Store, listing: Listing, match: _Matched, entry: Entry, name: str, value: Any) -> bool:
     if match.key == "id":
         return True
     if name == "name":
@@ -169,10 +171,12 @@ def _check_alone(store: Store, old: Entry, new: Entry, beacons: Sequence[Entry],
         check_object_free(store, gained, another=False, fellows=fellows)
     except InputError as error:
         raise InputError(f"{place}: {error} Nothing was changed.") from None
-    return shared_designator_notes(store, [gained], fellows)
+    return shared_designator_warnings(store, [gained], fellows)
 
 
-def _notes(listing: Listing, matched: Sequence[tuple[Stated, Match]], changed: dict[Entry, Entry]) -> Iterator[str]:
+def _warnings(
+    listing: Listing, matched: Sequence[tuple[Stated, _Matched]], changed: dict[Entry, Entry]
+) -> Iterator[str]:
     by_name = [match.entries[0] for _, match in matched if match.key == "name" and match.entries[0] in changed]
     if listing.is_catalogue and by_name:
         names = some_of([quoted(entry.name or "") for entry in by_name])
@@ -188,7 +192,7 @@ def _notes(listing: Listing, matched: Sequence[tuple[Stated, Match]], changed: d
         yield f"A number or designator alone renamed {some_of(renamed)}; check that it is not mistyped."
 
 
-def _state_notes(store: Store, listing: Listing, matched: Sequence[tuple[Stated, Match]]) -> Iterator[str]:
+def _state_warnings(store: Store, listing: Listing, matched: Sequence[tuple[Stated, _Matched]]) -> Iterator[str]:
     """Warn of the rows of an export whose state is not their entry's, since no list changes that."""
     found = {row.line: match.entries[0] for row, match in matched}
     differing = []
@@ -200,8 +204,8 @@ def _state_notes(store: Store, listing: Listing, matched: Sequence[tuple[Stated,
             entry = found[line]
         else:
             holders = [*store.voided(values["id"]), store.holder(values["id"])]
-            own = [one for one in holders if one and one.name == values.get("name")]
-            entry = next((one for one in own if one.state == state), own[-1] if own else None)
+            own = [holder for holder in holders if holder and holder.name == values.get("name")]
+            entry = next((entry for entry in own if entry.state == state), own[-1] if own else None)
         if entry and entry.state != state:
             differing.append(f"line {line} gives {quoted(state)} for {entry}")
     if differing:

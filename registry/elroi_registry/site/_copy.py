@@ -34,7 +34,8 @@ _FAULTS = {
         SELECT 1 FROM history h JOIN entries e USING (serial) WHERE h.id != e.id)""",
     "Its history is malformed": f"""SELECT EXISTS (SELECT 1 FROM history
         WHERE number < 1 OR NOT (period_s BETWEEN 0 AND 1 AND pulse_s BETWEEN 0 AND 1)
-        OR typeof(norad) NOT IN ('integer', 'null') OR {" OR ".join(f"typeof({one}) = 'blob'" for one in _HISTORY)})""",
+        OR typeof(norad) NOT IN ('integer', 'null')
+        OR {" OR ".join(f"typeof({column}) = 'blob'" for column in _HISTORY)})""",
 }
 
 

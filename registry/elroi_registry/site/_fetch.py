@@ -32,7 +32,7 @@ _URL_PUNCTUATION = "/%:@!$&'()*+,;="  # What RFC 3986 lets stand in a path, and 
 _HEADERS = {"Cache-Control": "no-cache", "Accept-Encoding": "gzip", "User-Agent": "elroi-codes"}
 
 
-class Site:
+class SiteReader:
     """Where a site is. The clock of `timeout_s` starts when this is made."""
 
     def __init__(self, source: PathLike, timeout_s: float) -> None:

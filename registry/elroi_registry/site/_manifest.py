@@ -76,7 +76,7 @@ def write_lists(
     files[MANIFEST] = Fingerprint.of(folder / MANIFEST)
     if keys:
         (folder / SIGNATURES).write_bytes(sign((folder / MANIFEST).read_bytes(), keys))
-    (folder / CHECKSUMS).write_bytes("".join(f"{one.sha256}  {name}\n" for name, one in files.items()).encode())
+    (folder / CHECKSUMS).write_bytes("".join(f"{file.sha256}  {name}\n" for name, file in files.items()).encode())
 
 
 def parse(manifest: bytes, where: str) -> Manifest:

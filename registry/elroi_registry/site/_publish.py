@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from elroi_codes import BeaconId, InputError
-from elroi_codes._support.errors import quoted
+from elroi_codes._support.errors import HasWarnings, quoted
 from elroi_codes._support.files import PathLike
 from elroi_codes._support.progress import Progress
 
@@ -20,7 +20,7 @@ from ._signing import PrivateKey, PublicKey
 
 
 @dataclass(frozen=True)
-class Published:
+class Published(HasWarnings):
     """What `Registry.publish` wrote.
 
     Attributes:
@@ -70,9 +70,9 @@ def publish(
             for kind, name in _manifest.TABLES.items():
                 (site / name).write_bytes(_export.FORMATS[kind](entries, copy.shape).encode())
             (site / _manifest.PAGE).write_bytes(_page.render(copy, published_at, registrar, fingerprints).encode())
-            notes = (
-                *_folder_notes(store, keys, target),
-                *_trust_notes(keys, earlier_keys),
+            warnings = (
+                *_folder_warnings(store, keys, target),
+                *_trust_warnings(keys, earlier_keys),
                 *conflicts,
                 *_quoted_stock(store, copy),
             )
@@ -80,7 +80,7 @@ def publish(
             site, store.shape, keys, published_at=published_at, count=len(entries), registrar=registrar
         )
         files = tuple(sorted(path.name for path in site.iterdir()))
-    return Published(published_at, len(entries), files, notes, fingerprints)
+    return Published(published_at, len(entries), files, warnings, fingerprints)
 
 
 def _old_then_new(keys: Sequence[PrivateKey], earlier: Sequence[PublicKey]) -> list[PrivateKey]:
@@ -91,7 +91,7 @@ def _old_then_new(keys: Sequence[PrivateKey], earlier: Sequence[PublicKey]) -> l
     return [distinct[public] for public in dict.fromkeys([*earlier, *distinct]) if public in distinct]
 
 
-def _trust_notes(keys: Sequence[PrivateKey], earlier: Sequence[PublicKey]) -> Iterator[str]:
+def _trust_warnings(keys: Sequence[PrivateKey], earlier: Sequence[PublicKey]) -> Iterator[str]:
     if earlier and all(key.public != earlier[-1] for key in keys):
         yield (
             f"Observers who pulled the earlier site trust the key {earlier[-1].fingerprint}, and will refuse this one. "
@@ -99,7 +99,7 @@ def _trust_notes(keys: Sequence[PrivateKey], earlier: Sequence[PublicKey]) -> It
         )
 
 
-def _folder_notes(store: Store, keys: Sequence[PrivateKey], folder: Path) -> Iterator[str]:
+def _folder_warnings(store: Store, keys: Sequence[PrivateKey], folder: Path) -> Iterator[str]:
     secrets = {store.path: "the registry itself, with any stock"} | {key.path: "a private key" for key in keys}
     for path, what in secrets.items():
         if path.resolve().is_relative_to(folder.resolve()):

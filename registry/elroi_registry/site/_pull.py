@@ -26,7 +26,7 @@ from ._manifest import DATABASE, MANIFEST, MAX_MANIFEST_BYTES, SIGNATURES, Finge
 from ._signing import PublicKey, has_signed, read_public_key
 
 if TYPE_CHECKING:
-    from ._fetch import Site
+    from ._fetch import SiteReader
 
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
@@ -42,7 +42,7 @@ class Pulled:
         new_entries: How many of them the earlier copy lacked.
         changes: The history since the earlier copy, oldest first. A first pull lists none.
         key: The fingerprint of the key that the copy now trusts; `None` if it has never seen a signature.
-        notes: Warnings, a sentence each.
+        warnings: Warnings, a sentence each.
     """
 
     status: str
@@ -51,7 +51,7 @@ class Pulled:
     new_entries: int
     changes: tuple[Change, ...]
     key: str | None = None
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def age_s(self) -> float | None:
@@ -71,7 +71,7 @@ def pull(
     timeout_s: float | None,
     progress: Progress,
 ) -> Pulled:
-    from ._fetch import Site  # HTTP and TLS take a while to load.
+    from ._fetch import SiteReader  # HTTP and TLS take a while to load.
 
     if max_bytes is None:
         max_bytes = defaults.MAX_PULL_BYTES
@@ -82,15 +82,15 @@ def pull(
     target = Path(path)
     _check_replaceable(target)
     given_key = None if trust is None else read_public_key(trust)
-    site = Site(source, timeout_s)
+    site = SiteReader(source, timeout_s)
     manifest = _read_manifest(site)
     folder = target.resolve().parent
     try:
         with _folder.turn_in(folder):
-            notes = _check_trust(manifest, given_key, target, site)
+            warnings = _check_trust(manifest, given_key, target, site)
             if target.exists() and _is_up_to_date(target, manifest):
                 _make_read_only(target)
-                return replace(_describe(target, target), notes=notes)
+                return replace(_describe(target, target), warnings=warnings)
         with _folder.scratch_in(folder, ".elroi-pull-") as scratch:
             fetched = scratch / DATABASE
             _download(site, manifest.database, fetched, max_bytes, progress)
@@ -99,8 +99,8 @@ def pull(
             _remember_key(fetched, manifest)
             with _folder.turn_in(folder):  # Another pull may have brought a newer copy, or a newer key, meanwhile.
                 _check_replaceable(target)
-                notes = _check_trust(manifest, given_key, target, site)
-                return replace(_install(fetched, target, site), notes=notes)
+                warnings = _check_trust(manifest, given_key, target, site)
+                return replace(_install(fetched, target, site), warnings=warnings)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
 
@@ -117,7 +117,7 @@ def _check_replaceable(target: Path) -> None:
     refuse_stale_journal(target)
 
 
-def _read_manifest(site: "Site") -> Manifest:
+def _read_manifest(site: "SiteReader") -> Manifest:
     """The site's manifest, once every key that it lists is seen to have signed it.
 
     The list is itself part of what is signed, so nobody can add a key of their own and have trust handed to it.
@@ -138,7 +138,7 @@ def _read_manifest(site: "Site") -> Manifest:
     return manifest
 
 
-def _check_trust(manifest: Manifest, given: PublicKey | None, target: Path, site: "Site") -> tuple[str, ...]:
+def _check_trust(manifest: Manifest, given: PublicKey | None, target: Path, site: "SiteReader") -> tuple[str, ...]:
     """Refuse a site that the `given` key, or else the one that the copy trusts, has not signed. Give any warnings."""
     trusted = given or (_trusted_key(target) if target.exists() else None)
     if trusted is None and not manifest.keys:
@@ -190,7 +190,7 @@ def _is_up_to_date(target: Path, manifest: Manifest) -> bool:
     return has_its_key and _settings_of(target).get("pulled_sha256") == manifest.database.sha256
 
 
-def _download(site: "Site", promised: Fingerprint, path: Path, max_bytes: int, progress: Progress) -> None:
+def _download(site: "SiteReader", promised: Fingerprint, path: Path, max_bytes: int, progress: Progress) -> None:
     address = site.address(DATABASE)
     if promised.bytes > max_bytes:
         raise InputError(f"{address} has {promised.bytes:,} bytes, past the limit of {max_bytes:,}; raise `max_bytes`.")
@@ -210,7 +210,7 @@ def _download(site: "Site", promised: Fingerprint, path: Path, max_bytes: int, p
     raise InputError(f"{address} {fault}. It is damaged or stale, or the site is being updated; try again later.")
 
 
-def _install(fetched: Path, target: Path, site: "Site") -> Pulled:
+def _install(fetched: Path, target: Path, site: "SiteReader") -> Pulled:
     """Put a sound copy in place of the one at `target`, if it follows from that."""
     has_copy = target.exists()
     if has_copy:

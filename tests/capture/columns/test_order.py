@@ -199,8 +199,10 @@ def test_a_recording_split_over_files(cli):
 def test_a_window_is_cut_while_reading(file, monkeypatch, order, window_s):
     monkeypatch.setattr(_arrays, "BATCH_ROWS", 100)
     monkeypatch.setattr(_collector, "UNCUT_PHOTONS", 200)
-    held, append = [], _collector.Store.append
-    monkeypatch.setattr(_collector.Store, "append", lambda self, *more: held.append(len(self)) or append(self, *more))
+    held, append = [], _collector.PhotonArrays.append
+    monkeypatch.setattr(
+        _collector.PhotonArrays, "append", lambda self, *more: held.append(len(self)) or append(self, *more)
+    )
     ns = NS + 10**15
     span = 10**15 + 12 * 10**9
     stored = {"sorted": ns, "reversed": ns[::-1], "shuffled": np.random.default_rng(4).permutation(ns)}

@@ -5,8 +5,7 @@ import pytest
 
 from elroi_codes import Clock
 from elroi_codes.decode.curves._curve import Grid, between
-from elroi_codes.decode.curves._phases import Phases
-from elroi_codes.decode.curves._sky_level import SkyLevel
+from elroi_codes.decode.curves._phases import Phases, SkyLevel
 from elroi_codes.decode.curves._statistics import steady_llr
 
 GRID, CLOCK = Grid(0, 60), Clock(500e-6, 2e-6)

@@ -10,7 +10,7 @@ import plain
 from elroi_cli import _output
 from elroi_codes import Workers
 from elroi_codes.design import error_rates
-from elroi_codes.design.rates import _sampling, _sweep
+from elroi_codes.design.rates import _sweep
 
 
 def press_ctrl_c(done, total):
@@ -19,9 +19,9 @@ def press_ctrl_c(done, total):
 
 def test_one_costly_point_is_cut_into_short_tasks(monkeypatch):
     """Each of these trials takes milliseconds, so a block of the usual size would be deaf to Ctrl-C for long."""
-    blocks, reports, sample_errors = [], [], _sampling.sample_errors
-    monkeypatch.setattr(_sampling, "sample_errors", lambda *given: blocks.append(given[4]) or sample_errors(*given))
-    monkeypatch.setattr(_sampling, "TASK_NS", 2e7)
+    blocks, reports, sample_errors = [], [], _sweep.sample_errors
+    monkeypatch.setattr(_sweep, "sample_errors", lambda *given: blocks.append(given[4]) or sample_errors(*given))
+    monkeypatch.setattr(_sweep, "TASK_NS", 2e7)
     monkeypatch.setattr(_sweep, "TASK_NS", 2e7)
     (row,) = error_rates([3.3], [2000], [300], method="soft", trials=20, seed=1, progress=lambda *r: reports.append(r))
     assert max(blocks) < 10 and sum(blocks) == row.trials == 20 and row.codeword_error_rate > 0.8
@@ -33,7 +33,7 @@ def test_where_the_pauses_fall_changes_no_result(monkeypatch):
         return error_rates([3.3], [0.36], [15, 17], method="soft", seed=1)
 
     usual = rows()
-    monkeypatch.setattr(_sampling.Deadline, "passed", True)
+    monkeypatch.setattr(_sweep.Deadline, "passed", True)
     assert rows() == usual
 
 

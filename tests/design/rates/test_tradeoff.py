@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from elroi_codes import Clock, CodeShape, InputError, Workers
-from elroi_codes.decode._trials import measure_seconds
+from elroi_codes.decode._verify_tradeoff import measure_seconds
 from elroi_codes.decode.match._likelihood import log_mean_power
 from elroi_codes.design import tradeoff
 from elroi_codes.design.rates._time_to_name import Observation, _word_nats

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from elroi_codes import BeaconId, CodeShape, InputError, read_ids
 from elroi_registry import Registry, Request
-from elroi_registry.lists._cells import guarded, unguarded
+from elroi_registry.lists._export import guarded, unguarded
 from plain import GROUND, SIMULATED, TLE
 
 MANIFEST = "name,norad,operator\nØrsted,965,DTU\nB 2,100000,\nC,,\n"

@@ -56,7 +56,7 @@ def check(registry: RegistryPath = DEFAULT_REGISTRY, as_json: flags.Json = False
     """
     with open_registry(registry) as book, progress_of("Checking pairs") as progress:
         report = book.check(progress=progress)
-    warn(report.notes)
+    warn(report.warnings)
     if as_json:
         print_json({"valid": report.valid, "count": report.count, "problems": report.problems}, is_query=True)
     else:

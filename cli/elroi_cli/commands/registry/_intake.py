@@ -64,16 +64,18 @@ def _columns(words: list[str] | None) -> dict[str, str | None]:
     return columns
 
 
-def _file_notes(names: list[str]) -> list[str]:
+def _file_warnings(names: list[str]) -> list[str]:
     """Refuse a name that is plainly a list whose --from was forgotten, and warn of one that may be."""
-    notes = []
+    warnings = []
     for name in names:
         exists, ends_as_a_list = os.path.isfile(name), name.lower().endswith(_LIST_SUFFIXES)
         if exists and ends_as_a_list:
             raise InputError(f"{quoted(name)} is a file; to give IDs to the objects in it, put --from before it.")
         if exists or ends_as_a_list:
-            notes.append(f"{quoted(name)} was taken as an object's name; if a file was meant, void it and use --from.")
-    return notes
+            warnings.append(
+                f"{quoted(name)} was taken as an object's name; if a file was meant, void it and use --from."
+            )
+    return warnings
 
 
 def _list_skipped(outcome: "Outcome") -> int:
@@ -91,11 +93,14 @@ def _list_skipped(outcome: "Outcome") -> int:
 
 def _report(outcome: "Outcome", done: str, dry_run: bool, as_json: bool) -> dict[str, Any]:
     """Tell people what was done and what was not, and return the same for JSON."""
-    warn(outcome.notes)
+    warn(outcome.warnings)
     if not as_json:
         shown = _list_skipped(outcome)
         if outcome.columns:
-            taken = (name if name == one else f"{name} from {quoted(one)}" for name, one in outcome.columns.items())
+            taken = (
+                name if name == heading else f"{name} from {quoted(heading)}"
+                for name, heading in outcome.columns.items()
+            )
             say(f"Columns: {', '.join(taken)}.")
         if outcome.unused_columns:
             say(f"Not used: {', '.join(map(quoted, outcome.unused_columns))}.")
@@ -161,7 +166,7 @@ def assign(
         raise InputError("--norad, --cospar and --id describe one object; give exactly one name with them.")
     if columns and not source:
         raise InputError("--column describes a file; give it with --from FILE.")
-    notes = _file_notes(names or [])
+    warnings = _file_warnings(names or [])
     common = Request(None, operator=operator, launch=launch, period_s=period, pulse_s=pulse)
     with changing(registry) as book:
         if source:
@@ -185,7 +190,7 @@ def assign(
                 reason=reason,
                 by=by,
             )
-        outcome = replace(outcome, notes=(*notes, *outcome.notes))
+        outcome = replace(outcome, notes=(*warnings, *outcome.warnings))
         if as_json:
             more = _report(outcome, "Assigned", dry_run, as_json)
             print_entries(outcome.entries, as_json, **more, launch_distances=outcome.launch_distances)

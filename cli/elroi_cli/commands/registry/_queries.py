@@ -71,7 +71,7 @@ def lookup(
         limit = book.shape.corrects if max_errors is None else max_errors
         withdrawn = [] if found else book.entries(key=str(BeaconId.parse(word, book.shape.n)), state="void")
     if as_json:
-        matches = [one.entry.to_dict() | {"shift": one.shift, "bit_errors": one.bit_errors} for one in found]
+        matches = [match.entry.to_dict() | {"shift": match.shift, "bit_errors": match.bit_errors} for match in found]
         print_json({"matches": matches, "tie": len(found) > 1}, is_query=True)
     elif found:
         print_table(("bit errors", "shift", *HEADINGS), ([f.bit_errors, f.shift, *cells(f.entry)] for f in found))

@@ -58,7 +58,7 @@ def publish(
         site = book.publish(
             folder, force=force, sign=sign or (), registrar=registrar, passphrase=ask, progress=progress
         )
-    warn(site.notes)
+    warn(site.warnings)
     if as_json:
         facts = {"site": str(folder), "published_at": site.published_at, "count": site.count, "files": site.files}
         print_json(facts | {"keys": site.keys})
@@ -105,7 +105,7 @@ def pull(
 
     with progress_of("Fetching and checking") as progress:
         pulled = Registry.pull(source, registry, trust=trust, max_bytes=max_bytes, timeout_s=timeout, progress=progress)
-    warn(pulled.notes)
+    warn(pulled.warnings)
     if as_json:
         print_json(
             {
@@ -133,7 +133,7 @@ def _print_pulled(pulled: "Pulled", registry: Path) -> None:
         say(f"{registry} is up to date: {holding}.")
     else:
         latest = pulled.changes[-_MOST_CHANGES_SHOWN:]
-        rows = ([one.at, one.action, one.entry.id, one.entry.name, one.entry.norad] for one in latest)
+        rows = ([change.at, change.action, change.entry.id, change.entry.name, change.entry.norad] for change in latest)
         print_table(("at", "action", "id", "name", "norad"), rows)
         if len(latest) < len(pulled.changes):
             note(f"Those are the last {len(latest)} changes; `registry history` lists them all.")

@@ -5,8 +5,8 @@ row. Instruments write in time order, near enough, so a step back needs an expla
 next channel's block, or blocks in the wrong order. A step with none, such as a restart, is refused.
 """
 
-from ._order import RowOrder, Rows
+from ._order import RowOrder, RowTimes
 from ._steps import NEIGHBOURS
 from ._wraps import Counter, gathers_round_midnight, unwrap_shuffled_midnight
 
-__all__ = ["NEIGHBOURS", "Counter", "RowOrder", "Rows", "gathers_round_midnight", "unwrap_shuffled_midnight"]
+__all__ = ["NEIGHBOURS", "Counter", "RowOrder", "RowTimes", "gathers_round_midnight", "unwrap_shuffled_midnight"]

@@ -13,8 +13,7 @@ from ...._support.units import rough_duration
 from ..._selection import Selection, wrap_ticks
 from ._steps import NEIGHBOURS, Pattern, look_like_intervals, pattern_of, spread_evenly
 from ._timeline import NEW_FILE, Timeline
-from ._unwrap import Unwrapper
-from ._wraps import Counter, fills_short_span
+from ._wraps import Counter, Unwrapper, fills_short_span
 
 _FEWEST_TO_JUDGE = 5 * NEIGHBOURS
 # Blocks, as against channels that mingle. Where two buffers take turns, the time goes back at every second change of
@@ -26,18 +25,18 @@ _WHOLE_FILE = None  # The key of the timeline that all channels share.
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowTimes:
     """The times of some consecutive rows, and their channels if the file has any."""
 
     times_s: Floats
     channels: Array | None
 
-    def then(self, later: "Rows") -> "Rows":
+    def then(self, later: "RowTimes") -> "RowTimes":
         channels = None if self.channels is None else np.concatenate([self.channels, later.channels])
-        return Rows(np.concatenate([self.times_s, later.times_s]), channels)
+        return RowTimes(np.concatenate([self.times_s, later.times_s]), channels)
 
-    def part(self, rows: slice | Array) -> "Rows":
-        return Rows(self.times_s[rows], None if self.channels is None else self.channels[rows])
+    def part(self, rows: slice | Array) -> "RowTimes":
+        return RowTimes(self.times_s[rows], None if self.channels is None else self.channels[rows])
 
 
 class RowOrder:
@@ -45,7 +44,7 @@ class RowOrder:
 
     def __init__(self, selection: Selection, *, live: bool) -> None:
         self._unwrapper, self._live = Unwrapper(wrap_ticks(selection)), live
-        self._notes: list[str] = []
+        self._warnings: list[str] = []
         self._is_evidence = not (selection.sort or selection.intervals)
         self._pattern: Pattern | None = None
         if not self._is_evidence:
@@ -56,7 +55,7 @@ class RowOrder:
         self._only_channel: int | None = None
         self._in_blocks: bool | None = None
         self._name = ""
-        self._seam: str | None = None
+        self._boundary: str | None = None
         self._counter = Counter(Fraction(1), whole=False, clock=False)
         self._suspects_intervals = self._suspects_layout = False
 
@@ -67,9 +66,9 @@ class RowOrder:
         if beside_last:
             self._earlier_timelines += self._timelines.values()
             self._timelines, self._only_channel, self._in_blocks = {}, None, None
-        self._seam = NEW_FILE if self._timelines else None
+        self._boundary = NEW_FILE if self._timelines else None
 
-    def rows_wanted_ahead(self, rows: Rows) -> int:
+    def rows_wanted_ahead(self, rows: RowTimes) -> int:
         """How many rows after these must be known before these can be judged."""
         if not self._is_evidence:
             return 0
@@ -78,22 +77,22 @@ class RowOrder:
         is_short = len(rows.times_s) <= NEIGHBOURS
         return 2 * NEIGHBOURS if is_short or (np.diff(rows.times_s[-2 * NEIGHBOURS :]) < 0).any() else 0
 
-    def follow(self, rows: Rows, ahead: Rows, seam: str | None, place: Callable[[int], str]) -> Ints | None:
+    def follow(self, rows: RowTimes, ahead: RowTimes, boundary: str | None, place: Callable[[int], str]) -> Ints | None:
         """The wraps so far at each of `rows`, or None if there are none. `place` names a row for a message."""
         if not self._is_evidence:
             return None
-        seam, self._seam = self._seam or seam, None
+        boundary, self._boundary = self._boundary or boundary, None
         if self._in_blocks is None or self._pattern is None:
             self._first_look(rows.then(ahead), place)
         if self._pattern == "shuffled":
             return None
         if not self._in_blocks:
-            return self._timeline(_WHOLE_FILE).follow(rows.times_s, ahead.times_s, self._counter, seam, place)
+            return self._timeline(_WHOLE_FILE).follow(rows.times_s, ahead.times_s, self._counter, boundary, place)
         turns = np.zeros(len(rows.times_s), np.int64)
         for channel, own in _by_channel(rows):
             own_ahead = ahead.times_s[ahead.channels == channel]
             own_turns = self._timeline(channel).follow(
-                rows.times_s[own], own_ahead, self._counter, seam, partial(_place_among, place, own)
+                rows.times_s[own], own_ahead, self._counter, boundary, partial(_place_among, place, own)
             )
             turns[own] = 0 if own_turns is None else own_turns
         return turns if turns.any() else None
@@ -107,7 +106,7 @@ class RowOrder:
             )
         return self._timelines[channel]
 
-    def _first_look(self, rows: Rows, place: Callable[[int], str]) -> None:
+    def _first_look(self, rows: RowTimes, place: Callable[[int], str]) -> None:
         """Settle whether channels come in blocks, once a second channel shows; and, at the start, the pattern."""
         if not self._timelines:
             self._first_s = rows.times_s[:1].copy()
@@ -154,7 +153,7 @@ class RowOrder:
                 "and `skip_bytes`, or pass `sort`."
             )
         if pattern == "shuffled" and not spread_evenly(times_s):
-            self._notes.append(
+            self._warnings.append(
                 f"The rows are in no order, and were sorted. They span {span}; if they are intervals, pass "
                 "`intervals`, and if a counter that wraps, `wrap='SPAN'`."
             )
@@ -180,22 +179,22 @@ class RowOrder:
         for timeline in (*self._earlier_timelines, *self._timelines.values()):
             timeline.finish()
 
-    def notes(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Warnings on what the order has shown so far."""
         timelines = [*self._earlier_timelines, *self._timelines.values()]
-        notes = [*self._notes, *self._unwrapper.notes(self._name, self._counter)]
+        warnings = [*self._warnings, *self._unwrapper.warnings(self._name, self._counter)]
         if any(timeline.steps_back for timeline in timelines):
-            notes.append(
+            warnings.append(
                 "Blocks of rows were out of order; they fit together as one recording, and were sorted. If the counter "
                 "wraps instead, pass `wrap='SPAN'`."
             )
         if misplaced := sum(timeline.misplaced for timeline in timelines):
             far_s, place = max(timeline.farthest for timeline in timelines)
-            notes.append(
+            warnings.append(
                 f"The time steps back at {misplaced:,} row(s), which were sorted into place; the largest step is "
                 f"{rough_duration(far_s)} ({place.removeprefix(f'{self._name}, ')})."
             )
-        return notes
+        return warnings
 
     def clauses(self) -> list[str]:
         """What to add to the sentence on how the capture was read."""
@@ -211,7 +210,7 @@ def _place_among(place: Callable[[int], str], rows: Array, index: int) -> str:
     return place(int(rows[max(index, 0)]))
 
 
-def _by_channel(rows: Rows) -> Iterator[tuple[int, Array]]:
+def _by_channel(rows: RowTimes) -> Iterator[tuple[int, Array]]:
     """Each channel, and the indexes of its rows."""
     assert rows.channels is not None
     order = np.argsort(rows.channels, kind="stable")
@@ -219,7 +218,7 @@ def _by_channel(rows: Rows) -> Iterator[tuple[int, Array]]:
         yield int(rows.channels[own[0]]), own
 
 
-def _comes_in_blocks(rows: Rows, only_channel: int | None, first_s: float) -> bool | None:
+def _comes_in_blocks(rows: RowTimes, only_channel: int | None, first_s: float) -> bool | None:
     """Whether the channel changes seldom, and the time then goes back; None while there is only one channel."""
     assert rows.channels is not None
     changes = rows.channels[1:] != rows.channels[:-1]

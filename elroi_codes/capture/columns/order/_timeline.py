@@ -1,17 +1,16 @@
 """Follow one clock down a file: unwrap it, and account for each step back that is left."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ...._support.arrays import Floats, Ints
 from ...._support.errors import InputError, setting
-from ._context import Context, shown
-from ._runs import Run, fit_together
 from ._steps import JITTER_S, NEIGHBOURS, lasting
-from ._unwrap import Unwrapper
-from ._wraps import Counter, round_span_s, span_text
+from ._wraps import Context, Counter, Unwrapper, round_span_s, shown, span_text
 
 NEW_FILE = "where a new file starts"
 
@@ -19,6 +18,34 @@ _REMEMBERED_ROWS = 400  # Enough for the mean wait.
 _MOST_RUNS = 100_000
 _NOTED_WAITS, _NOTED_S = 5, 0.01  # A row that is out of place by less than either is not worth a warning.
 _NEAR_ROUND = 0.02  # A step back from this near to a round number suggests that number as the span.
+
+
+@dataclass
+class Run:
+    """Rows from `start_s` to `stop_s` in file number `file`. `refusal` is the error, if a step back began it."""
+
+    start_s: float
+    stop_s: float
+    file: int
+    refusal: str | None = None
+
+
+def fit_together(runs: Sequence[Run], overlap_s: float, ordinary_s: float) -> bool:
+    """Whether the runs, put in order, neither overlap nor leave a hole that the file did not already have.
+
+    A restart makes runs overlap. A wrap that was not recognised leaves a hole, longer than an `ordinary_s` wait.
+    """
+    if any(run.refusal and run.start_s == run.stop_s == 0 for run in runs):
+        return False  # The rest of a buffer that was never filled.
+    # Files may be named in any order, with pauses between; but a pause must not excuse a step back within one.
+    only_files_swapped = all(run.file != before.file for before, run in pairwise(runs) if run.refusal)
+    in_order = sorted(range(len(runs)), key=lambda index: runs[index].start_s)
+    for earlier, later in pairwise(in_order):
+        gap_s = runs[later].start_s - runs[earlier].stop_s
+        is_old_hole = later == earlier + 1 or (only_files_swapped and runs[later].file != runs[earlier].file)
+        if gap_s < -overlap_s or (gap_s > ordinary_s and not is_old_hole):
+            return False
+    return True
 
 
 def _is_round_wrap(context: Context, times_s: Floats, step: int) -> bool:
@@ -42,8 +69,8 @@ def _breaks(context: Context, times_s: Floats) -> list[int]:
     # Near the end of a file there are too few rows to show that a step lasts, but its size may give it away.
     at_an_end = large[(large < NEIGHBOURS) | (large + NEIGHBOURS >= len(times_s))]
     breaks |= {step for step in at_an_end.tolist() if _is_round_wrap(context, times_s, step)}
-    if context.seam_step is not None and (context.seam == NEW_FILE or context.seam_step in large):
-        breaks.add(context.seam_step)
+    if context.boundary_step is not None and (context.boundary == NEW_FILE or context.boundary_step in large):
+        breaks.add(context.boundary_step)
     return sorted(breaks)
 
 
@@ -66,11 +93,11 @@ class Timeline:
         self.farthest = (0.0, "")
 
     def follow(
-        self, times_s: Floats, ahead_s: Floats, counter: Counter, seam: str | None, place: Callable[[int], str]
+        self, times_s: Floats, ahead_s: Floats, counter: Counter, boundary: str | None, place: Callable[[int], str]
     ) -> Ints | None:
         """The wraps so far at each of these rows, or None if there are none.
 
-        `ahead_s` are the rows to come, as far as known. `seam` is what lies before the first row, and `place` names
+        `ahead_s` are the rows to come, as far as known. `boundary` is what lies before the first row, and `place` names
         a row for a message.
         """
         self._lowest_s = min(self._lowest_s, float(times_s.min()))
@@ -78,14 +105,14 @@ class Timeline:
         large_s = min(JITTER_S, (self._highest_s - self._lowest_s) / 2)
         own = slice(len(self._behind_s), len(self._behind_s) + len(times_s))
         all_s = np.concatenate([self._behind_s, times_s, ahead_s])
-        context = Context(all_s, own, self._direction, large_s, counter, seam, place)
+        context = Context(all_s, own, self._direction, large_s, counter, boundary, place)
         self._behind_s = all_s[max(0, own.stop - _REMEMBERED_ROWS) : own.stop].copy()
         self._unwrapper.take_asked(counter, times_s)
         if not self._runs:
             self._runs.append(Run(self._direction * all_s[0], self._direction * all_s[0], file=0))
 
         steps_s, turns = context.new_steps_s(all_s), None
-        if len(steps_s) and (seam or steps_s.min() < -min(large_s, _NOTED_S) or steps_s.max() > large_s):
+        if len(steps_s) and (boundary or steps_s.min() < -min(large_s, _NOTED_S) or steps_s.max() > large_s):
             self._ordinary_s = context.ordinary_s
             turns = self._unwrapper.turns(context, self._turn)
             self._account_for_steps(context, all_s if turns is None else all_s + turns * float(self._unwrapper.span_s))
@@ -101,13 +128,13 @@ class Timeline:
         """Start a new run at each break, and count the rows that are merely out of place."""
         steps_s = context.new_steps_s(unwrapped_s)
         for step in _breaks(context, unwrapped_s):
-            seam = context.seam if step == context.seam_step else None
+            boundary = context.boundary if step == context.boundary_step else None
             stop_s, start_s = (self._direction * unwrapped_s[step : step + 2]).tolist()
-            file = self._runs[-1].file + 1 if seam == NEW_FILE else self._runs[-1].file
+            file = self._runs[-1].file + 1 if boundary == NEW_FILE else self._runs[-1].file
             self._runs[-1].stop_s = stop_s
             self._runs.append(Run(start_s, start_s, file))
             if start_s < stop_s - context.large_s:
-                self._runs[-1].refusal = self._refusal(context, step, seam)
+                self._runs[-1].refusal = self._refusal(context, step, boundary)
                 steps_s[step - context.first_step] = 0
                 if self._live or len(self._runs) > _MOST_RUNS:
                     raise InputError(self._refusals()[0])
@@ -116,12 +143,12 @@ class Timeline:
             place = context.place(context.first_step + int(steps_s.argmin()))
             self.farthest = max(self.farthest, (-float(steps_s.min()), place))
 
-    def _refusal(self, context: Context, step: int, seam: str | None) -> str:
+    def _refusal(self, context: Context, step: int, boundary: str | None) -> str:
         from_s, to_s = context.times_s[step : step + 2].tolist()
         high_s = max(from_s, to_s)
         span_s = float(self._unwrapper.span_s) or round_span_s(context.counter, high_s)
         is_likely = self._unwrapper.wrap or span_s - high_s < max(context.ordinary_s, _NEAR_ROUND * high_s)
-        where = f" {seam}" if seam else ""
+        where = f" {boundary}" if boundary else ""
         if to_s == 0:
             where += " (or the rest is a buffer of zeros, to be cut off)"
         return (

@@ -1,7 +1,7 @@
 """Give each column its role: as asked, else as the format states, else as its heading or its first rows show."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...._support.errors import InputError, quoted
@@ -61,27 +61,42 @@ def is_date(column: Column) -> bool:
 
 
 def _time_candidates(table: Table, free: list[int]) -> list[int]:
-    """The columns that could hold the times. Each test narrows the choice, unless it would leave nothing."""
-    columns = table.columns
-
-    def narrowed(indexes: list[int], kept: list[int]) -> list[int]:
-        return kept or indexes
-
+    """The columns that could hold the times: by their headings if they have any, and else by their first rows."""
     if len(free) == 1:
         return free
-    usable = [i for i in free if columns[i].kind in (*NUMERIC, *CALENDAR)]
-    if any(columns[i].heading for i in free):
-        named = [i for i in free if headings.names_time(columns[i].heading)]
-        found = named or [i for i in usable if columns[i].kind in ("clock", "moment")]
-        found = narrowed(found, [i for i in found if i in usable])
-        found = narrowed(found, [i for i in found if columns[i].rows != 1])
-        found = narrowed(found, [i for i in found if not headings.names_intervals(columns[i].heading)])
-        found = narrowed(found, [i for i in found if not headings.names_duration(columns[i].heading)])
-        found = narrowed(found, [i for i in found if not headings.names_day_count(columns[i].heading)])
-        return narrowed(found, [i for i in found if not is_date(columns[i])])
-    usable = [i for i in usable if columns[i].kind != "date" and not evidence.counts_rows(columns[i].sample)]
-    rising = [i for i in usable if columns[i].kind in CALENDAR or evidence.mostly_rises(columns[i].sample)]
-    return rising or [i for i in usable if not evidence.repeats(columns[i].sample)]
+    columns = {index: table.columns[index] for index in free}
+    has_headings = any(column.heading for column in columns.values())
+    return _times_by_heading(columns) if has_headings else _times_by_rows(columns)
+
+
+def _times_by_heading(columns: dict[int, Column]) -> list[int]:
+    """Those headed as times, or else those with times of day. Each rule drops some, unless it would drop them all."""
+    found = [index for index, column in columns.items() if headings.names_time(column.heading)]
+    found = found or [index for index, column in columns.items() if column.kind in ("clock", "moment")]
+    unlikely: tuple[Callable[[Column], bool], ...] = (
+        lambda column: column.kind not in (*NUMERIC, *CALENDAR),  # `time_source`, which holds labels.
+        lambda column: column.rows == 1,  # `start_time`, which is one number.
+        lambda column: headings.names_intervals(column.heading),  # `delta_t`
+        lambda column: headings.names_duration(column.heading),  # `dead_time`
+        lambda column: headings.names_day_count(column.heading),  # `MJD`, beside a finer time.
+        is_date,
+    )
+    for is_unlikely in unlikely:
+        found = [index for index in found if not is_unlikely(columns[index])] or found
+    return found
+
+
+def _times_by_rows(columns: dict[int, Column]) -> list[int]:
+    """Those that rise, or else those that do not repeat. A date alone and a row counter are no times."""
+    usable = {
+        index: column
+        for index, column in columns.items()
+        if column.kind in (*NUMERIC, "clock", "moment") and not evidence.counts_rows(column.sample)
+    }
+    rising = [
+        index for index, column in usable.items() if column.kind in CALENDAR or evidence.mostly_rises(column.sample)
+    ]
+    return rising or [index for index, column in usable.items() if not evidence.repeats(column.sample)]
 
 
 def _whole_and_part(table: Table, free: list[int], candidates: list[int]) -> tuple[int, int] | None:
@@ -149,19 +164,25 @@ def assign_roles(table: Table, selection: Selection, ignored: Sequence[int]) -> 
     _check_usable(table, roles)
 
     spare = spare_columns(table, roles, ignored)
-    if channel is None and table.stated.channel in set(free) - set(roles.time):
-        channel = table.stated.channel
-    elif channel is None:
-        named = [i for i in spare if headings.names_channel(table.columns[i].heading)]
-        named.sort(key=lambda index: not table.key(index).lower().startswith("ch"))  # A channel before a detector.
-        channel = next((i for i in named if table.columns[i].kind in (*NUMERIC, "label")), None)
-    if position is None and table.stated.position and set(table.stated.position) <= set(spare):
-        position = table.stated.position
-    elif position is None:
-        numeric = [i for i in spare if table.columns[i].kind in NUMERIC]
-        found = headings.position_indexes([table.columns[i].heading for i in numeric])
-        position = found and (numeric[found[0]], numeric[found[1]])
-    return replace(roles, channel=channel, position=position)
+    if channel is None:
+        is_stated = table.stated.channel in set(free) - set(roles.time)
+        channel = table.stated.channel if is_stated else _headed_channel(table, spare)
+    return replace(roles, channel=channel, position=position or _found_position(table, spare))
+
+
+def _headed_channel(table: Table, spare: list[int]) -> int | None:
+    named = [i for i in spare if headings.names_channel(table.columns[i].heading)]
+    named.sort(key=lambda index: not table.key(index).lower().startswith("ch"))  # A channel before a detector.
+    return next((i for i in named if table.columns[i].kind in (*NUMERIC, "label")), None)
+
+
+def _found_position(table: Table, spare: list[int]) -> tuple[int, int] | None:
+    """The columns of x and y that the format states, or else that their headings show."""
+    if table.stated.position and set(table.stated.position) <= set(spare):
+        return table.stated.position
+    numeric = [i for i in spare if table.columns[i].kind in NUMERIC]
+    found = headings.position_indexes([table.columns[i].heading for i in numeric])
+    return found and (numeric[found[0]], numeric[found[1]])
 
 
 def _check_usable(table: Table, roles: Roles) -> None:

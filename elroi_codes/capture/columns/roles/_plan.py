@@ -7,19 +7,19 @@ from ..._selection import Selection
 from .._table import Roles, Table
 from ._assign import assign_roles, find_column, labelled_channel, repeating_channel, spare_columns
 from ._levels import Level, find_levels
-from ._suspects import doubt, longer_column_notes, refuse_bins, refuse_half_a_time
-from ._units import Term, time_terms
+from ._suspects import doubt, longer_column_warnings, refuse_bins, refuse_half_a_time
+from ._units import TimeTerm, time_terms
 
 
 @dataclass(frozen=True)
-class Plan:
-    """How a table is read. `unused` are the indexes of the columns with no role, and `notes` warn of some."""
+class ReadingPlan:
+    """How a table is read. `unused` are the indexes of the columns with no role, and `warnings` are about some."""
 
     roles: Roles
-    terms: Sequence[Term]
+    terms: Sequence[TimeTerm]
     levels: Sequence[Level]
     unused: Sequence[int]
-    notes: Sequence[str]
+    warnings: Sequence[str]
 
     @property
     def wanted(self) -> list[int]:
@@ -28,7 +28,7 @@ class Plan:
         return [*self.roles.time, *channel, *(self.roles.position or ()), *(level.index for level in self.levels)]
 
 
-def make_plan(table: Table, selection: Selection) -> Plan:
+def make_plan(table: Table, selection: Selection) -> ReadingPlan:
     """Give the columns their roles, and refuse a table whose spare columns show that its rows are not photons."""
     ignored = [find_column(table, wanted, "`ignore_columns`") for wanted in selection.ignore_columns]
     roles = assign_roles(table, selection, ignored)
@@ -45,22 +45,22 @@ def make_plan(table: Table, selection: Selection) -> Plan:
         refuse_half_a_time(table, roles.time[0], spare, selection)
     if roles.channel is None and not levels:
         roles = replace(roles, channel=repeating_channel(table, spare, selection))
-    plan = Plan(roles, time_terms(table, roles.time, selection), levels, (), ())
+    plan = ReadingPlan(roles, time_terms(table, roles.time, selection), levels, (), ())
     unused = [i for i, column in enumerate(table.columns) if i not in plan.wanted and not column.accounted]
     doubted = spare_columns(table, roles, taken)
     if roles.channel is not None and selection.channel_column is None:
         doubted.append(roles.channel)
-    notes = [note for index in doubted if (note := doubt(table, roles, index, selection))]
+    warnings = [note for index in doubted if (note := doubt(table, roles, index, selection))]
     if selection.time_column is None:
-        notes += longer_column_notes(table, roles, unused)
-    return replace(plan, unused=unused, notes=notes)
+        warnings += longer_column_warnings(table, roles, unused)
+    return replace(plan, unused=unused, warnings=warnings)
 
 
-def describe(table: Table, plan: Plan, selection: Selection) -> list[str]:
+def describe(table: Table, plan: ReadingPlan, selection: Selection) -> list[str]:
     """The clauses of the sentence on how a table is read: which column is taken as what."""
     roles = plan.roles
 
-    def source(term: Term) -> str:
+    def source(term: TimeTerm) -> str:
         title = table.title(term.index) if len(table.columns) > 1 or table.columns[0].heading else "the values"
         return f"{title} ({term.unit})"
 

@@ -78,7 +78,7 @@ def refuse_half_a_time(table: Table, time: int, spare: Sequence[int], selection:
             continue
         raise InputError(
             f"{table.name}: {table.title(index)} {why}, so it may hold part of the time; if so, pass "
-            f"{setting('time_column', '+'.join(_key(table, one) for one in pair))} "
+            f"{setting('time_column', '+'.join(_key(table, column) for column in pair))} "
             f"{setting('time_unit', _likely_units(table, pair, selection))}, and if not, "
             f"{_ignoring(table, index)}."
         )
@@ -127,50 +127,64 @@ def _likely_units(table: Table, pair: Sequence[int], selection: Selection) -> st
 
 def doubt(table: Table, roles: Roles, index: int, selection: Selection) -> str | None:
     """A warning, if a column that is unused, or was taken as the channel, may be something more."""
-    column, ignoring = table.columns[index], _ignoring(table, index)
-    title = f"The {table.title(index)}"
-    times = _sample_times(table, roles)
-    alternates = len(times) >= evidence.ENOUGH_ROWS and evidence.each_row_changes([column.sample])
-    if alternates and column.kind in NUMERIC and evidence.is_binary(column.sample):
-        is_named_channel = index == roles.channel and column.heading
-        if not is_named_channel or evidence.pulse_level(column.sample, times) is not None:
-            return f"{title} alternates between 0 and 1; if it is a logic level, pass `edge='rising'`."
-    is_numeric = column.kind in NUMERIC and np.isfinite(column.sample).all() and len(column.sample) > 0
-    if (
-        is_numeric
-        and evidence.is_regular(times)
-        and evidence.looks_counted(column.sample)
-        and not evidence.mostly_rises(column.sample)
-    ):
+    column, times = table.columns[index], _sample_times(table, roles)
+    title, ignoring = f"The {table.title(index)}", _ignoring(table, index)
+    if _may_be_a_logic_level(column, times, is_named_channel=index == roles.channel and bool(column.heading)):
+        return f"{title} alternates between 0 and 1; if it is a logic level, pass `edge='rising'`."
+    if _may_be_counts_in_bins(column, times):
         return f"The times are evenly spaced; if {table.title(index)} holds counts in bins, these are no photon times."
     if index == roles.channel:
         return None
-    if (
-        is_numeric
-        and len(roles.time) == 1
-        and table.columns[roles.time[0]].kind in NUMERIC
-        and evidence.varies(column.sample)
-        and evidence.are_coarse_and_fine(column.sample, times)
-    ):
+    if _may_count_wraps(table, roles, column):
         return f"{title} steps on whenever the time falls back; add it to `time_column`, or pass {ignoring}."
     if headings.names_counts(column.heading) and not evidence.only_rises(column.sample) and (column.sample > 1).any():
         return f"{title} is not used, so each row counts as one photon; {ignoring} confirms that."
-    if selection.time_column is not None or table.stated.time:
-        return None
+    is_time_settled = selection.time_column is not None or table.stated.time
+    if not is_time_settled and (why := _why_it_may_be_time(table, roles, index)):
+        return f"{title} {why}, and is not used; name it in `time_column`, or pass {ignoring}."
+    return None
+
+
+def _is_all_numbers(column: Column) -> bool:
+    return column.kind in NUMERIC and len(column.sample) > 0 and bool(np.isfinite(column.sample).all())
+
+
+def _may_be_a_logic_level(column: Column, times: Floats, *, is_named_channel: bool) -> bool:
+    """As in 0, 1, 0, 1. Under the heading `channel`, one of the two states must also be as short as a pulse."""
+    alternates = len(times) >= evidence.ENOUGH_ROWS and evidence.each_row_changes([column.sample])
+    if not (alternates and column.kind in NUMERIC and evidence.is_binary(column.sample)):
+        return False
+    return not is_named_channel or evidence.pulse_level(column.sample, times) is not None
+
+
+def _may_be_counts_in_bins(column: Column, times: Floats) -> bool:
+    """As in 3, 0, 2, 1, beside times that are evenly spaced."""
+    if not (_is_all_numbers(column) and evidence.is_regular(times)):
+        return False
+    return evidence.looks_counted(column.sample) and not evidence.mostly_rises(column.sample)
+
+
+def _may_count_wraps(table: Table, roles: Roles, column: Column) -> bool:
+    """As in 7, 7, 8, 8, beside the times 0.2, 0.9, 0.1, 0.6."""
+    time, *more = (table.columns[index] for index in roles.time)
+    if more or time.kind not in NUMERIC or not _is_all_numbers(column):
+        return False
+    return evidence.varies(column.sample) and evidence.are_coarse_and_fine(column.sample, time.sample)
+
+
+def _why_it_may_be_time(table: Table, roles: Roles, index: int) -> str | None:
+    """A clause, if the column holds dates that the times lack, or rises as the times should."""
+    column = table.columns[index]
     is_absolute = any(table.columns[i].kind == "moment" or is_date(table.columns[i]) for i in roles.time)
-    is_calendar = (
-        column.kind in CALENDAR or headings.names_day_count(column.heading) or headings.names_date(column.heading)
-    )
-    if is_calendar and not is_absolute:
-        why = "holds dates or times"
-    elif _rises_like_time(table, index) and (column.heading or not any(one.heading for one in table.columns)):
-        why = "only rises, as times do"
-    else:
-        return None
-    return f"{title} {why}, and is not used; name it in `time_column`, or pass {ignoring}."
+    is_headed_as_a_date = headings.names_day_count(column.heading) or headings.names_date(column.heading)
+    if (column.kind in CALENDAR or is_headed_as_a_date) and not is_absolute:
+        return "holds dates or times"
+    # Among headed columns, one with no heading is the row index that pandas and R write.
+    is_an_index = not column.heading and any(other.heading for other in table.columns)
+    return "only rises, as times do" if _rises_like_time(table, index) and not is_an_index else None
 
 
-def longer_column_notes(table: Table, roles: Roles, unused: Sequence[int]) -> list[str]:
+def longer_column_warnings(table: Table, roles: Roles, unused: Sequence[int]) -> list[str]:
     """A warning if an unused vector is far longer than the times, which may then be those of housekeeping."""
     rows = table.columns[roles.time[0]].rows or 0
     for index in unused:

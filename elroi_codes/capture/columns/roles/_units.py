@@ -18,7 +18,7 @@ _CALENDAR_WORDS = {"date": "a date", "clock": "a time of day", "moment": "a date
 
 
 @dataclass(frozen=True)
-class Term:
+class TimeTerm:
     """One column's part of the time, `zero_s + tick_s * cell`; `unit` is in words, and may be assumed."""
 
     index: int
@@ -46,10 +46,12 @@ def unit_words(unit: TimeUnit) -> str:
     return name if number == "1" else f"ticks of {number} {name}"
 
 
-def _term(table: Table, index: int, asked: TimeUnit | None, *, alone: bool) -> Term:
+def _term(table: Table, index: int, asked: TimeUnit | None, *, alone: bool) -> TimeTerm:
     column = table.columns[index]
     if column.kind in CALENDAR:
-        return Term(index, column.unit_s or Fraction(1), column.offset_s, column.epoch, _CALENDAR_WORDS[column.kind])
+        return TimeTerm(
+            index, column.unit_s or Fraction(1), column.offset_s, column.epoch, _CALENDAR_WORDS[column.kind]
+        )
     unit = asked or (TimeUnit(column.unit_s) if column.unit_s else headings.heading_unit(column.heading))
     if unit is None:
         if column.kind == "whole" and column.scale == 1:
@@ -58,21 +60,21 @@ def _term(table: Table, index: int, asked: TimeUnit | None, *, alone: bool) -> T
             raise unknown_unit(table.name, f"they are headed {quoted(column.heading)}")
         if column.unit_doubt or not alone:
             raise unknown_unit(table.name, column.unit_doubt or f"{table.title(index)} states none")
-        return Term(
+        return TimeTerm(
             index, column.scale, column.offset_s + column.zero, column.epoch, "taken to be in s", is_assumed=True
         )
     words = f"in {unit_words(unit)}"
     tick_s, zero_s = unit.tick_s * column.scale, column.offset_s + unit.tick_s * column.zero
     if unit.unix_zero_s is None or column.epoch:
-        return Term(index, tick_s, zero_s, column.epoch, words)
+        return TimeTerm(index, tick_s, zero_s, column.epoch, words)
     zero_s += unit.unix_zero_s
     known = column.sample[np.isfinite(column.sample)]
     if len(known) and not _SPACE_AGE_UNIX_S[0] < zero_s + tick_s * float(np.median(known)) < _SPACE_AGE_UNIX_S[1]:
         raise unknown_unit(table.name, f"as Julian days, {table.title(index)} lies outside the space age")
-    return Term(index, tick_s, zero_s, UNIX_EPOCH, words)
+    return TimeTerm(index, tick_s, zero_s, UNIX_EPOCH, words)
 
 
-def time_terms(table: Table, time: Sequence[int], selection: Selection) -> list[Term]:
+def time_terms(table: Table, time: Sequence[int], selection: Selection) -> list[TimeTerm]:
     """The terms for the columns `time`, each in the unit that is asked for, else stated, else in its heading."""
     units = time_units(selection)
     numeric = [index for index in time if table.columns[index].kind not in CALENDAR]

@@ -37,7 +37,7 @@ def as_pixel_hits(table: Table) -> Table:
             y, x = np.divmod(batch.cells[_PIXEL].values, _SENSOR_WIDTH)
             if not is_noted and (flagged := batch.cells[_OVERFLOW].values != 0).any() and batch.lines is not None:
                 is_noted = True
-                table.notes.append(
+                table.warnings.append(
                     f"Overflow is set from line {batch.lines[flagged.argmax()]:,}. With one chip, that marks lost "
                     "data; with several, it is the chip's number, which `channel_column` Overflow makes the channel."
                 )

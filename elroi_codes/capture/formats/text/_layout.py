@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal, TypeAlias
+from itertools import chain, islice
+from typing import Literal, NamedTuple, TypeAlias
 
 from ...._support.errors import InputError, quoted
 from ...._support.table import SEPARATORS, split_cells
@@ -32,7 +33,9 @@ _SPACED_CELL = re.compile(rf'"[^"]*"(?!\S)|(?:{DATE}[Tt_])?{_CLOCK}(?!\S)|{DATE}
 _DAMAGED_ROW = re.compile(r'\s*"?(?!,0(,[0-9])*$)([+-]?[0-9]*[.,][0-9]|[0-9]+\S?[0-9]*$|nan$)', re.IGNORECASE)
 _GROUPED_DIGITS = re.compile(r"(?<![0-9.,])[0-9]{1,3}([ ,.'])[0-9]{3}(\1[0-9]{3})+(?![0-9])")
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-_LINES_TO_TRY = 30
+_LINES_TO_TRY = 30  # The separator is judged on so many lines. More would outvote a longer footer, but cost time.
+# Splitting "12,5" at its comma doubles the number of values. The tenth over 2 allows for a few stray lines.
+_MOST_GAIN_FROM_DECIMAL_COMMA = 2.2
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class TextColumn:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     """Data starts at line index `start`. `header` is the line of headings, and `preamble` all lines before the data."""
 
     start: int
@@ -108,46 +111,72 @@ def _with_units_row(headings: list[str], units: list[str]) -> list[str] | None:
     ]
 
 
-def _header(
-    lines: Sequence[str], separator: str, row: Sequence[str], selection: Selection
-) -> tuple[int, list[str]] | None:
-    """The last of `lines` that could head rows such as `row`, and its headings."""
-    width = len(row)
-    found: list[tuple[int, list[str], bool]] = []
-    for index in reversed(range(len(lines))):
-        line = lines[index]
-        headings = split_line(line.strip().lstrip("#%") if _is_comment(line) else line, separator)
-        if width == 1 and separator == " " and headings:
-            headings = [" ".join(headings)]
-        if not headings or any(map(_is_value, headings)) or not re.search(r"[^\W\d]", line):
-            continue
-        named = any(names_time(heading) or heading == selection.time_column for heading in headings)
-        if width == 1 and " " not in headings[0]:
-            named = named or names_counts(headings[0]) or heading_unit(headings[0]) is not None
-        if _is_comment(line) and len(headings) == width:  # As in `# timestamps`, over a column of labels.
-            named = named and any(
-                _is_value(cell)
-                for cell, heading in zip(row, headings, strict=True)
-                if names_time(heading) or heading == selection.time_column
-            )
-        # A remark may mention time; a heading is short, or states the unit.
-        remark = width == 1 and re.search(r"[:=]|\s[0-9]{3}|(\w\s.*){4}", re.sub(r"[(\[].*", "", headings[0]))
-        fits = named or (len(headings) == width > 1 and not _is_comment(line))
-        if len(headings) >= width - 1 and not remark and fits:
-            found.append((index, headings, named))
-            if len(found) == 2:
-                break
-    if not found:
+class _HeaderLine(NamedTuple):
+    """A line that could be the header: its index, its headings, and whether one of them names the time."""
+
+    line_index: int
+    headings: list[str]
+    names_the_time: bool
+
+
+def _header(lines: Sequence[str], separator: str, row: Sequence[str], selection: Selection) -> _HeaderLine | None:
+    """The header, among the `lines` above data rows such as `row`.
+
+    It is the last line that could be one, unless that only adds to the header above it:
+
+    - `time,channel` above `ns,-` is a header with a row of units, and gives `time ns`.
+    - `time,channel` above `gain: 3,mode: fast` is a header with a remark below it.
+    """
+    candidates = (_as_header(index, lines[index], separator, row, selection) for index in reversed(range(len(lines))))
+    last, above, *_ = [*islice(filter(None, candidates), 2), None, None]
+    if last is None or above is None:
+        return last
+    if above.line_index == last.line_index - 1 and (with_units := _with_units_row(above.headings, last.headings)):
+        return last._replace(headings=with_units)
+    is_remark = re.search("[:=]", lines[last.line_index]) or any(map(heading_unit, above.headings))
+    if is_remark and above.names_the_time and not last.names_the_time and len(above.headings) == len(row):
+        return above
+    return last
+
+
+def _as_header(index: int, line: str, separator: str, row: Sequence[str], selection: Selection) -> _HeaderLine | None:
+    """The line as a header, if it holds only words, and either names the time or has one heading for each cell."""
+    headings = _words_of(line, separator, len(row))
+    if not headings or len(headings) < len(row) - 1:  # R writes no heading over its column of row names.
         return None
-    index, headings, named = found[0]
-    if len(found) == 2:
-        above_index, above, above_is_named = found[1]
-        if above_index == index - 1 and (with_units := _with_units_row(above, headings)):
-            return index, with_units
-        is_remark = ":" in lines[index] or "=" in lines[index] or any(map(heading_unit, above))
-        if above_is_named and not named and len(above) == width and is_remark:
-            return above_index, above
-    return index, headings
+    if len(row) == 1 and _is_remark(headings[0]):
+        return None
+    names_the_time = _names_the_time(headings, row, selection, is_comment=_is_comment(line))
+    has_a_heading_for_each_cell = len(headings) == len(row) > 1 and not _is_comment(line)
+    return _HeaderLine(index, headings, names_the_time) if names_the_time or has_a_heading_for_each_cell else None
+
+
+def _words_of(line: str, separator: str, width: int) -> list[str]:
+    """The cells of a line, or none if any of them is a value. Over a single column, spaces part no headings."""
+    cells = split_line(line.strip().lstrip("#%") if _is_comment(line) else line, separator)
+    if width == 1 and separator == " " and cells:
+        cells = [" ".join(cells)]
+    return cells if re.search(r"[^\W\d]", line) and not any(map(_is_value, cells)) else []
+
+
+def _is_remark(heading: str) -> bool:
+    """Whether the words over a single column are a setting or a sentence, which may well mention time.
+
+    >>> [_is_remark(text) for text in ("Start time: noon", "The times were taken by night", "Arrival time (in ns)")]
+    [True, True, False]
+    """
+    return re.search(r"[:=]|\s[0-9]{3}|(\w\s.*){4}", re.sub(r"[(\[].*", "", heading)) is not None
+
+
+def _names_the_time(headings: Sequence[str], row: Sequence[str], selection: Selection, *, is_comment: bool) -> bool:
+    """Whether a heading is that of the times. Over a single column, one word such as `counts` or `MJD` will do."""
+    columns = [
+        index for index, heading in enumerate(headings) if names_time(heading) or heading == selection.time_column
+    ]
+    if is_comment and len(headings) == len(row):  # `# timestamps` above a column of labels heads nothing.
+        return any(_is_value(row[index]) for index in columns)
+    is_one_word = len(row) == 1 and " " not in headings[0]
+    return bool(columns or (is_one_word and (names_counts(headings[0]) or heading_unit(headings[0]))))
 
 
 def _body_start(rows: dict[int, list[str]]) -> tuple[int, list[list[str]]]:
@@ -159,28 +188,44 @@ def _body_start(rows: dict[int, list[str]]) -> tuple[int, list[list[str]]]:
 
 
 def _separator(lines: Sequence[str], selection: Selection) -> str:
-    def worth(cell: str) -> int:
-        """A cell counts as much as its parts would, so that a separator does not win by parting it."""
-        if _form(cell) == "moment":
-            return 2
-        return len(re.findall("[0-9]+", cell)) if _GROUPED_DIGITS.fullmatch(cell) else int(_is_value(cell))
-
-    def score(mark: str) -> int:
-        """The values that a separator finds."""
-        cells = (cell for row in _rows(tail, mark).values() for cell in row)
-        return sum(map(worth, cells))
-
+    """The separator that finds the most values in the last lines. Of equals, the comma is the last choice."""
     tail = [line for line in lines if re.search("[0-9]", line)][-_LINES_TO_TRY:]
-    candidates = (WHOLE_LINE, *(mark for mark in SEPARATORS if mark != ","), " ", ",")
-    values = {mark: score(mark) for mark in candidates if mark == WHOLE_LINE or any(mark in line for line in tail)}
+    marks = (*(mark for mark in SEPARATORS if mark != ","), " ", ",")
+    candidates = [WHOLE_LINE, *(mark for mark in marks if any(mark in line for line in tail))]
+    values = {mark: _count_values(tail, mark) for mark in candidates}
     separator = max(values, key=values.__getitem__)
-    if separator == "," and 2.2 * values[WHOLE_LINE] >= values[","] and (whole := _rows(lines, WHOLE_LINE)):
-        # Each line is one number with a decimal comma, or two integers.
-        header = _header(lines[: min(whole)], ",", whole[min(whole)], selection)
-        padded = any(re.search(r",0[0-9]|[eE:]", cells[0]) for cells in whole.values())
-        if len(header[1]) == 1 if header else padded:
-            return WHOLE_LINE
-    return separator
+    may_be_decimal = separator == "," and values[","] <= _MOST_GAIN_FROM_DECIMAL_COMMA * values[WHOLE_LINE]
+    return WHOLE_LINE if may_be_decimal and _has_decimal_commas(lines, selection) else separator
+
+
+def _count_values(lines: Sequence[str], separator: str) -> int:
+    """The values that a separator finds. A cell counts as much as its parts would, so that parting it gains nothing.
+
+    >>> _count_values(["2025-03-04 12:00:00;7"], ";"), _count_values(["3 841 622;7"], ";")
+    (3, 4)
+    """
+    count = 0
+    for cell in chain.from_iterable(_rows(lines, separator).values()):
+        if _form(cell) == "moment":
+            count += 2
+        elif _GROUPED_DIGITS.fullmatch(cell):
+            count += len(re.findall("[0-9]+", cell))
+        else:
+            count += _is_value(cell)
+    return count
+
+
+def _has_decimal_commas(lines: Sequence[str], selection: Selection) -> bool:
+    """Whether lines such as `12,5` are each one number, and not two integers.
+
+    A header settles it. With none, it takes a line that two integers would not be written as, such as `12,05`.
+    """
+    rows = _rows(lines, WHOLE_LINE)
+    if not rows:
+        return False
+    if header := _header(lines[: min(rows)], ",", rows[min(rows)], selection):
+        return len(header.headings) == 1
+    return any(re.search(r",0[0-9]|[eE:]", cells[0]) for cells in rows.values())
 
 
 def _column(cells: Sequence[str], separator: str) -> TextColumn:
@@ -251,40 +296,53 @@ def _grouped_number(body: Sequence[Sequence[str]], separator: str) -> str | None
     return found[0][0] if found[0] and all(found) and not any(":" in cell for cell in body[0]) else None
 
 
-def find_layout(name: str, lines: Sequence[str], selection: Selection) -> Layout:
+def find_layout(name: str, lines: Sequence[str], selection: Selection) -> TextLayout:
+    """Find the separator, then the rows of data, then the header above them, and last the form of each column."""
     separator = _separator(lines, selection)
     rows = _rows(lines, separator)
     if all(map(_is_heading_row, rows.values())):
-        shown = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not _is_comment(line)]
-        if shown and names_time(shown[0][1]):
-            shown = shown[1:]
-        if not shown:
-            raise InputError(f"{name} holds no photons; check that it was written in full.")
-        raise bad_line(name, *shown[0])
-    start, body = _body_start(rows)
+        raise _no_data(name, lines)
+    first_row, body = _body_start(rows)
     if grouped := _grouped_number(body, separator):
         raise InputError(f"{name} has numbers with their digits grouped, as in {quoted(grouped)}; save them plain.")
-    header = _header(lines[:start], separator, body[0], selection)
-    headings = header[1] if header else []
+    header = _header(lines[:first_row], separator, body[0], selection)
+    headings = header.headings if header else []
     columns = _joined([_column(cells, separator) for cells in zip(*body, strict=True)], headings, separator)
-    width = len(columns)
-    if header:
-        start = header[0] + 1
-        start += start < len(lines) and bool(re.fullmatch(r"[-=\s,;|]+", lines[start]))
-        if len(headings) < width and ((width == 2 and separator == ",") or not _names_rows(columns[0])):
-            raise InputError(f"{name}, line {start + 1}: the rows have more cells than the header; mend the header.")
-    else:
-        start = next((index for index in range(start) if _DAMAGED_ROW.match(lines[index])), start)
-    headings = [""] * (width - len(headings)) + headings
-    columns += [TextColumn("", "label", 1, [])] * (len(headings) - width)
-    for index, heading in enumerate(headings):
-        all_cells = [cells[index] for cells in rows.values() if index < len(cells)]
-        columns[index] = (
-            _headed(columns[index], heading, all_cells)
-            if columns[index].cells
-            else replace(columns[index], heading=heading)
-        )
-    return Layout(start, lines[header[0]] if header else None, lines[:start], separator, columns)
+    start = _data_start(lines, first_row, header)
+    may_have_row_names = _names_rows(columns[0]) and (len(columns), separator) != (2, ",")
+    if header and len(headings) < len(columns) and not may_have_row_names:
+        raise InputError(f"{name}, line {start + 1}: the rows have more cells than the header; mend the header.")
+    header_line = lines[header.line_index] if header else None
+    return TextLayout(start, header_line, lines[:start], separator, _under_headings(columns, headings, rows.values()))
+
+
+def _no_data(name: str, lines: Sequence[str]) -> InputError:
+    """The error for a file with no row of data. It quotes the first line that is neither a comment nor the header."""
+    shown = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not _is_comment(line)]
+    if shown and names_time(shown[0][1]):
+        shown = shown[1:]
+    if not shown:
+        return InputError(f"{name} holds no photons; check that it was written in full.")
+    return bad_line(name, *shown[0])
+
+
+def _data_start(lines: Sequence[str], first_row: int, header: _HeaderLine | None) -> int:
+    """The index of the first line of data. It may be a damaged row above the first good one, which is then refused."""
+    if header is None:
+        return next((index for index in range(first_row) if _DAMAGED_ROW.match(lines[index])), first_row)
+    below = header.line_index + 1
+    is_underlined = below < len(lines) and re.fullmatch(r"[-=\s,;|]+", lines[below])
+    return below + 1 if is_underlined else below
+
+
+def _under_headings(columns: list[TextColumn], headings: list[str], rows: Collection[list[str]]) -> list[TextColumn]:
+    """The columns with their headings. A missing heading is the first, and a spare one heads an empty column."""
+    headings = [""] * (len(columns) - len(headings)) + headings
+    filled = [
+        _headed(column, heading, [cells[index] for cells in rows if index < len(cells)])
+        for index, (column, heading) in enumerate(zip(columns, headings, strict=False))
+    ]
+    return filled + [TextColumn(heading, "label", 1, []) for heading in headings[len(columns) :]]
 
 
 def bad_line(name: str, number: int, line: str) -> InputError:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ...._support.errors import InputError
 from ...._support.text import marked_encoding
-from .._source import PIECE_BYTES, Source
+from .._source import PIECE_BYTES, FileContent
 from ._row_kernels import MAX_LINE_BYTES
 
 # A byte-order mark, two spaces that do not break, a typographic minus, and DOS's end of file.
@@ -40,7 +40,7 @@ def _plain(lines: bytes) -> bytes:
     return lines
 
 
-def _encoding(source: Source) -> str | None:
+def _encoding(source: FileContent) -> str | None:
     """The file's Unicode encoding if it shows one. A binary file is refused."""
     binary = InputError(f"{source.name} {_BINARY_ADVICE}.")
     encoding = marked_encoding(source.head, source.name, binary=binary)
@@ -51,10 +51,10 @@ def _encoding(source: Source) -> str | None:
     return encoding
 
 
-class Lines:
+class LineBlocks:
     """Iterates over blocks of whole lines. At the end, `unfinished` is any last line that has no line end."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: FileContent) -> None:
         self._source = source
         self.unfinished = b""
 

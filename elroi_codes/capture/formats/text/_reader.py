@@ -9,13 +9,13 @@ from ...._support.errors import InputError, quoted
 from ...._support.units import unit_seconds
 from ..._selection import Selection
 from ...columns import SAMPLE_ROWS, Batch, Table
-from .._source import Source
+from .._source import FileContent
 from . import _advacam
 from ._cells import Cells
-from ._layout import Layout, find_layout
-from ._lines import Lines, decoded, too_long
+from ._layout import TextLayout, find_layout
+from ._lines import LineBlocks, decoded, too_long
 from ._row_kernels import MAX_LINE_BYTES
-from ._rows import Parser, Rows
+from ._rows import Parser, RowReader
 
 _LAYOUT_ROWS, _LIVE_LAYOUT_ROWS = 400, 30
 _MOST_PREAMBLE_LINES = 8000
@@ -35,7 +35,7 @@ def _first_block(blocks: Iterator[bytes], rows: int) -> bytes:
     return text
 
 
-def _layout(name: str, text: bytes, selection: Selection) -> Layout:
+def _layout(name: str, text: bytes, selection: Selection) -> TextLayout:
     """The layout shows in the first long run of lines that start like numbers, else in the first that hold any."""
     found = _RUN.search(text, 0, 1 << 20) or [None, *islice(_ROW.finditer(text), _LAYOUT_ROWS)][-1]
     end = text.index(b"\n", found.end()) + 1 if found else len(text)
@@ -45,7 +45,7 @@ def _layout(name: str, text: bytes, selection: Selection) -> Layout:
     return find_layout(name, [decoded(line) for line in lines], selection)
 
 
-def _samples(layout: Layout, readers: Sequence[Cells], body: bytes) -> list[Floats]:
+def _samples(layout: TextLayout, readers: Sequence[Cells], body: bytes) -> list[Floats]:
     """The first rows of every column."""
     rows = SAMPLE_ROWS if len(readers) > 1 else _LAYOUT_ROWS  # A lone column has no others to be compared with.
     line_bytes = len(body[:4000]) // max(1, body.count(b"\n", 0, 4000))
@@ -64,8 +64,8 @@ def _unit_doubt(preamble: Sequence[str]) -> str | None:
     return None
 
 
-def read(source: Source, selection: Selection) -> Iterator[Table]:
-    name, lines = source.name, Lines(source)
+def read(source: FileContent, selection: Selection) -> Iterator[Table]:
+    name, lines = source.name, LineBlocks(source)
     blocks = iter(lines)
     first = _first_block(blocks, _LIVE_LAYOUT_ROWS if source.live else _LAYOUT_ROWS)
     if first.count(b"\n") < 3 and lines.unfinished:  # Too few lines to show that the last is cut short.
@@ -75,11 +75,11 @@ def read(source: Source, selection: Selection) -> Iterator[Table]:
     layout = _layout(name, first, selection)
     body = first.split(b"\n", layout.start)[-1]
     readers = [Cells(column, selection.date_order) for column in layout.columns]
-    notes: list[str] = []
+    warnings: list[str] = []
 
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
-        notes.extend(dates.doubt for index in wanted if (dates := readers[index].dates) and dates.doubt)
-        rows = Rows(name, layout, readers, wanted, notes)
+        warnings.extend(dates.doubt for index in wanted if (dates := readers[index].dates) and dates.doubt)
+        rows = RowReader(name, layout, readers, wanted, warnings)
         for block in chain([body], blocks):
             yield from rows.parse(block)
         yield from rows.finish(lines.unfinished, cut_short=source.cut_short)
@@ -88,5 +88,5 @@ def read(source: Source, selection: Selection) -> Iterator[Table]:
     columns = [
         reader.described(sample, doubt) for reader, sample in zip(readers, _samples(layout, readers, body), strict=True)
     ]
-    table = Table(name, layout.name, columns, batches, notes=notes)
+    table = Table(name, layout.name, columns, batches, warnings=warnings)
     yield _advacam.as_pixel_hits(table) if _advacam.is_t3pa(table) else table

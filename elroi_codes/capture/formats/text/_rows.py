@@ -16,11 +16,11 @@ from ...._support.text import MISSING, SPREADSHEET_ERROR
 from ...columns import Batch
 from . import _row_kernels as kernels
 from ._cells import BadWord, Cells
-from ._layout import WHOLE_LINE, Layout, bad_line, split_line
+from ._layout import WHOLE_LINE, TextLayout, bad_line, split_line
 from ._lines import decoded, too_long
 
 _MOST_REMARKS = 100
-_STUMP = re.compile(rb'[\s"]*[-+0-9][-+0-9.,:;/eET\s"]*')  # What a crash may leave of a row.
+_TRUNCATED_LINE = re.compile(rb'[\s"]*[-+0-9][-+0-9.,:;/eET\s"]*')  # What a crash may leave of a row.
 _WORD = re.compile(rf"(?!(?:{MISSING}|inf)\b)\b[^\W\d_]{{2,}}|^[\W_]*$", re.IGNORECASE)
 _MARKED_REMARK = re.compile(r"\s*(%|//)")
 _SUMMARY = re.compile(
@@ -44,7 +44,7 @@ class _Passed:
 class Parser:
     """Runs the compiled parser over blocks of lines, for the columns `wanted`."""
 
-    def __init__(self, layout: Layout, readers: Sequence[Cells], wanted: Sequence[int]) -> None:
+    def __init__(self, layout: TextLayout, readers: Sequence[Cells], wanted: Sequence[int]) -> None:
         self._separator = ord(layout.separator)
         self._slots = len(wanted)
         self._columns = np.array([[kernels.SKIP, 0, column.fields] for column in layout.columns], np.int64)
@@ -76,13 +76,13 @@ class Parser:
         return (cells, trillionths, lines), (at, line, fault, start, stop)
 
 
-class Rows:
-    """Gives the batches of the columns `wanted`, the time's first, and adds to `notes` what it passes over."""
+class RowReader:
+    """Gives the batches of the columns `wanted`, the time's first, and adds to `warnings` what it passes over."""
 
     def __init__(
-        self, name: str, layout: Layout, readers: Sequence[Cells], wanted: Sequence[int], notes: list[str]
+        self, name: str, layout: TextLayout, readers: Sequence[Cells], wanted: Sequence[int], warnings: list[str]
     ) -> None:
-        self._name, self._layout, self._readers, self._wanted, self._notes = name, layout, readers, wanted, notes
+        self._name, self._layout, self._readers, self._wanted, self._warnings = name, layout, readers, wanted, warnings
         self._parser = Parser(layout, readers, wanted)
         self._preamble = {line.strip() for line in layout.preamble}
         has_labels = any(column.form == "label" for column in layout.columns)
@@ -93,7 +93,7 @@ class Rows:
         self._recent = b""
         self._passed: list[_Passed] = []
         self._ended: _Passed | None = None
-        self._seam: str | None = None
+        self._boundary: str | None = None
         self._remarks, self._remark_note = 0, ""
         self._first_remark = ""
 
@@ -147,8 +147,8 @@ class Rows:
                 place = f"{self._name}, line {lines[bad.row]}"
                 raise InputError(f"{place}: {quoted(bad.text)} in {self._title(index)} {bad}.") from None
         self._rows += len(lines)
-        seam, self._seam = self._seam, None
-        return Batch(numbers, lines, seam)
+        boundary, self._boundary = self._boundary, None
+        return Batch(numbers, lines, boundary)
 
     def _error(self, column: int, cell: str) -> InputError:
         place = f"{self._name}, line {self._line}"
@@ -176,7 +176,7 @@ class Rows:
         passed = _Passed(self._line, line, self._error(column, cell))
         if line.strip() in self._preamble:  # Joined files repeat it.
             self._note_remarks()
-            self._seam, self._ended = "at a repeated header", None
+            self._boundary, self._ended = "at a repeated header", None
         elif _MARKED_REMARK.match(line):
             self._note_remarks([passed])
         elif column == self._wanted[0] and not cell and self._rows and not self._passed and not _WORD.search(line):
@@ -197,28 +197,30 @@ class Rows:
         self._first_remark = self._first_remark or f"line {remarks[0].number}, {quoted(remarks[0].text.strip())}"
         self._remarks += len(remarks)
         if self._remark_note:
-            self._notes.remove(self._remark_note)
+            self._warnings.remove(self._remark_note)
         self._remark_note = f"Passed over {self._remarks:,} line(s) of text; the first is {self._first_remark}."
-        self._notes.append(self._remark_note)
+        self._warnings.append(self._remark_note)
 
     def finish(self, last: bytes, *, cut_short: bool) -> Iterator[Batch]:
         """The row in a `last` line with no line end, if it is whole. With `cut_short`, it is known not to be."""
         number = self._line
-        cut_short = cut_short or (bool(_STUMP.match(last)) and not self._passed and self._looks_cut(last))
+        cut_short = cut_short or (bool(_TRUNCATED_LINE.match(last)) and not self._passed and self._looks_cut(last))
         if last.strip() and not cut_short:
             try:
                 yield from self.parse(last + b"\n")
             except InputError:
-                if self._passed or not _STUMP.fullmatch(last):
+                if self._passed or not _TRUNCATED_LINE.fullmatch(last):
                     raise
                 cut_short = True
         if self._passed and not self._rows:
             raise self._passed[0].error
         self._note_remarks()
         if self._ended:
-            self._notes.append(f"The times in {self._title(self._wanted[0])} end before line {self._ended.number:,}.")
+            self._warnings.append(
+                f"The times in {self._title(self._wanted[0])} end before line {self._ended.number:,}."
+            )
         if cut_short:
-            self._notes.append(f"The file is cut short at line {number:,}; the whole lines before it were read.")
+            self._warnings.append(f"The file is cut short at line {number:,}; the whole lines before it were read.")
 
     def _looks_cut(self, last: bytes) -> bool:
         """Whether an unfinished last line has fewer cells, or a shorter last one, than all before it."""

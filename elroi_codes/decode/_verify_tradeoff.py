@@ -73,7 +73,9 @@ def measure_seconds(
         for done, is_named in enumerate(workers._map(_is_named, (decoder, observation), tasks), first + 1):
             named += is_named
             progress(done, each * _ROUNDS)
-        chances = np.clip([observation.chances(scale * aim_s / one)[0] for one in _SCALES], _LAPSE, 1 - _LAPSE)
+        chances = np.clip(
+            [observation.chances(scale * aim_s / trial_scale)[0] for trial_scale in _SCALES], _LAPSE, 1 - _LAPSE
+        )
         log_likelihoods += named * np.log(chances) + (each - named) * np.log1p(-chances)
         # Where all were named, or none, many scales fit alike; the nearest to the last is taken.
         scale = float(_SCALES[(log_likelihoods - np.log(_SCALES / scale) ** 2).argmax()])

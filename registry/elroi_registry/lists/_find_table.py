@@ -22,7 +22,7 @@ from ._headings import (
     rank,
     ranks,
 )
-from ._table import MAX_COLUMNS, Given, Line, Table, check_size
+from ._table import MAX_COLUMNS, Given, Line, ListTable, check_size
 
 # Only the order of these matters: a heading that the caller gave outranks any number of the others, and so on down.
 _GIVEN_SCORE = 10_000
@@ -65,22 +65,22 @@ def _heads_contacts(cells: Sequence[str]) -> bool:
 
 def split_tables(
     name: str, rows: Iterable[tuple[int, list[str]]], given: Given, sheet: str | None = None
-) -> list[Table]:
+) -> list[ListTable]:
     """Start a table at each header. Rows above the first make a table with none; a repeated header resumes its own."""
-    current = Table(name, [], sheet=sheet)
-    tables: dict[tuple[str, ...], Table] = {(): current}
+    current = ListTable(name, [], sheet=sheet)
+    tables: dict[tuple[str, ...], ListTable] = {(): current}
     for row, following in pairwise(chain(_filled(name, rows), [None])):
         assert row is not None
         if _is_header(row, following, current, given):
             keys = tuple(column_key(cell) for cell in _trimmed(row.cells))
             headings = [" ".join(cell.split()) for cell in row.cells]
-            current = tables.setdefault(keys, Table(name, headings, line=row.number, sheet=sheet))
+            current = tables.setdefault(keys, ListTable(name, headings, line=row.number, sheet=sheet))
         else:
             current.rows.append(row)
     # A header with no rows may be a misread object, so unless it is a title it goes into the account.
     filled = [table for table in tables.values() if table.rows]
     for table in tables.values():
-        if above := [one for one in filled if not table.rows and 0 < one.line < table.line]:
+        if above := [other for other in filled if not table.rows and 0 < other.line < table.line]:
             label = next(filter(None, table.headings))
             above[-1].left_out.append(Skipped(table.line, label, None, "The row is a header, and no object."))
     return filled
@@ -104,36 +104,45 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
-def _is_header(row: Line, following: Line | None, current: Table, given: Given) -> bool:
-    """Whether a row starts a table: the first that has a known heading does, and after it any that reads like one."""
+def _is_header(row: Line, following: Line | None, current: ListTable, given: Given) -> bool:
+    """Whether a row starts a table. These rules are tried in turn.
+
+    1. The first row with a heading that tells objects apart, such as `Satellite`, is a header.
+    2. A row with a value in it, such as `STARLINK-1007`, is none, unless it repeats the header.
+    3. One word alone is a header only if it is `Contacts`, or stands in a single column of names.
+    4. Below a table, a row of words may head another, as `Name,Email` does.
+    """
     if not current.headings and header_score(row.cells, given):
         return not _continues_names(row, current, given)
     if _VALUE.search("\n".join(row.cells)):
         return row.cells == current.headings
-    cells = [cell for cell in row.cells if cell]
     if len(row.cells) == 1 and row.after_gap:  # Below a single column, a wider table's cells were never split.
-        cells = [cell.strip() for cell in re.split(r"[,;\t|]", cells[0])]
-        row = row._replace(cells=cells)
-    if len(cells) == 1:  # In a wider table, one word such as `Payloads` only heads a section.
+        row = row._replace(cells=[cell.strip() for cell in re.split(r"[,;\t|]", row.cells[0])])
+    words = [cell for cell in row.cells if cell]
+    if len(words) == 1:  # In a wider table, one word such as `Payloads` only heads a section.
         is_narrow = sum(map(bool, current.headings)) <= 1
-        heads_names = is_narrow and header_score(cells, given) > 0 and not _continues_names(row, current, given)
-        return heads_names or is_of_contacts(cells[0])
-    if not current.headings:
-        return False
-    known = [cell for cell in cells if is_heading(cell) or _is_given(cell, given)]
-    score = header_score(cells, given)
+        heads_names = is_narrow and header_score(words, given) > 0 and not _continues_names(row, current, given)
+        return heads_names or is_of_contacts(words[0])
+    return bool(current.headings) and _heads_another_table(row, following, current, given)
+
+
+def _heads_another_table(row: Line, following: Line | None, current: ListTable, given: Given) -> bool:
+    """Whether a row of several words, below the header of the `current` table, is a header too and not an object."""
+    known = [cell for cell in row.cells if is_heading(cell) or _is_given(cell, given)]
+    score = header_score(row.cells, given)
+    # `Satellite name,Operator` below `Mission,Rideshare`: what seemed to be the header was only a title.
     if len(known) >= 2 and score > max(header_score(current.headings, given), _VAGUE_SCORE):
-        return True  # What seemed to be the header was only a title.
-    # An object's other cells may be words such as `Payload`, but its name is not.
-    names = [cell for cell, heading in zip(row.cells, current.headings, strict=False) if cell and identifies(heading)]
-    has_no_name = not names or names[0] in known
-    is_of_a_list = score > 0 or any(map(is_of_a_person, cells))
-    if has_no_name and sum([len(known) >= 2, is_of_a_list, row.after_gap]) >= 2:
         return True
+    # `Name,Email` below `Payload,Operator`. An object may have a cell such as `Payload`, but not as its name.
+    names = [cell for cell, heading in zip(row.cells, current.headings, strict=False) if cell and identifies(heading)]
+    signs = (len(known) >= 2, score > 0 or any(map(is_of_a_person, row.cells)), row.after_gap)
+    if (not names or names[0] in known) and sum(signs) >= 2:
+        return True
+    # `Antenna,Dish size` after a blank line, and above `North,7.3`.
     return row.after_gap and (score > _VAGUE_SCORE or _heads_numbers(row, following))
 
 
-def _continues_names(row: Line, current: Table, given: Given) -> bool:
+def _continues_names(row: Line, current: ListTable, given: Given) -> bool:
     """Whether a word such as `PAYLOAD` is one more in a column of names. A title above a heading has several words."""
     if len(row.cells) > 1 or row.after_gap or not current.rows or _is_given(row.cells[0], given):
         return False
@@ -148,7 +157,7 @@ def _heads_numbers(row: Line, following: Line | None) -> bool:
     return any(not is_blank(above) and _NUMBER.fullmatch(below) for above, below in pairs)
 
 
-def choose_table(name: str, tables: list[Table], given: Given) -> Table:
+def choose_table(name: str, tables: list[ListTable], given: Given) -> ListTable:
     """The one table that lists objects, with an account of the rest."""
     if not tables:
         raise no_objects(name)
@@ -156,7 +165,8 @@ def choose_table(name: str, tables: list[Table], given: Given) -> Table:
     sheets = {table.sheet for table in candidates}
     if len(sheets) > 1 or (len(candidates) > 1 and not given.wanted):
         places = [
-            f"on sheet {quoted(one.sheet or '')}" if len(sheets) > 1 else f"at line {one.line}" for one in candidates
+            f"on sheet {quoted(candidate.sheet or '')}" if len(sheets) > 1 else f"at line {candidate.line}"
+            for candidate in candidates
         ]
         choices = dict.fromkeys(_choice_of(table, with_sheet=len(sheets) > 1) for table in candidates)
         raise InputError(
@@ -169,15 +179,15 @@ def choose_table(name: str, tables: list[Table], given: Given) -> Table:
             reason = f"The row is no part of the table that is headed on line {chosen.line}."
             chosen.left_out += [Skipped(row.number, next(filter(None, row.cells)), None, reason) for row in other.rows]
     if others := dict.fromkeys(quoted(table.sheet or "") for table in tables if table.sheet != chosen.sheet):
-        chosen.notes.append(f"{name}: sheet {quoted(chosen.sheet or '')} was read, and not {', '.join(others)}.")
+        chosen.warnings.append(f"{name}: sheet {quoted(chosen.sheet or '')} was read, and not {', '.join(others)}.")
     _square(chosen)
     return chosen
 
 
-def _candidates(tables: list[Table], given: Given) -> list[Table]:
+def _candidates(tables: list[ListTable], given: Given) -> list[ListTable]:
     """The tables that pass each of these tests, of which one that none would pass is left out."""
-    named_sheets = [one.sheet for one in tables if any(str(w).startswith(f"{one.sheet}!") for w in given.wanted)]
-    tests: tuple[Callable[[Table], bool], ...] = (
+    named_sheets = [table.sheet for table in tables if any(str(w).startswith(f"{table.sheet}!") for w in given.wanted)]
+    tests: tuple[Callable[[ListTable], bool], ...] = (
         lambda table: table.sheet in named_sheets,
         lambda table: any(_is_given(heading, given) for heading in table.headings),
         lambda table: not is_of_contacts(table.sheet or ""),
@@ -191,7 +201,7 @@ def _candidates(tables: list[Table], given: Given) -> list[Table]:
     return tables
 
 
-def _is_form(table: Table) -> bool:
+def _is_form(table: ListTable) -> bool:
     """Whether a table is really labels with their values, as in `Name,...` above `Email,...`."""
     if len(table.rows) > _FORM_LINES or sum(is_heading(cell) for cell in table.headings[1:2]):
         return False
@@ -199,14 +209,14 @@ def _is_form(table: Table) -> bool:
     return 2 * sum(is_heading(label) or label.endswith(":") for label in labels) >= len(labels)
 
 
-def _is_title(other: Table, chosen: Table) -> bool:
+def _is_title(other: ListTable, chosen: ListTable) -> bool:
     """Whether the rows of `other` are only what stands above a table. Above a single column, they may be names."""
     if other.line > chosen.line or len(chosen.headings) == 1:
         return False
     return not other.headings or _is_form(other)
 
 
-def _choice_of(table: Table, *, with_sheet: bool) -> str:
+def _choice_of(table: ListTable, *, with_sheet: bool) -> str:
     """The argument that picks a table out, by its first column that tells objects apart."""
     for field in IDENTIFYING_FIELDS:
         for column, heading in enumerate(table.headings):
@@ -216,7 +226,7 @@ def _choice_of(table: Table, *, with_sheet: bool) -> str:
     return table.choice("name", 0, with_sheet=with_sheet)
 
 
-def _square(table: Table) -> None:
+def _square(table: ListTable) -> None:
     """Give every row one cell for each heading."""
     if not table.headings or table.sheet is not None:  # A sheet's cells cannot have been split in the wrong place.
         width = max(len(_trimmed(row.cells)) for row in table.rows)
@@ -234,7 +244,7 @@ def _square(table: Table) -> None:
         table.headings, table.line = header.cells, header.number
 
 
-def _heads_unknown_columns(table: Table) -> bool:
+def _heads_unknown_columns(table: ListTable) -> bool:
     """Whether the first row of a table that has no known heading is a header all the same."""
     first, second = table.rows[:2]
     if len(first.cells) == 1 or _VALUE.search("\n".join(first.cells)):

@@ -21,7 +21,9 @@ class Searched:
     effort: str
     is_one_launch: bool
 
-    def result(self, capture: Capture, beacons: list[Beacon], other_periods_s: list[float], notes: list[str]) -> Result:
+    def result(
+        self, capture: Capture, beacons: list[Beacon], other_periods_s: list[float], warnings: list[str]
+    ) -> Result:
         """The capture's result, given its beacons and the periods of the trains that carry no ID."""
         other_periods = " and ".join(dict.fromkeys(map(format_duration, other_periods_s)))
         untried = [period_s for period_s in other_periods_s if not self.clocks.searches(period_s)]
@@ -29,12 +31,12 @@ class Searched:
             beacons = [_with_other_periods(beacon, untried) for beacon in beacons]
             message = beacons[0].message
             if (each := max(beacon._train.counts_per_photon for beacon in beacons)) > _MANY_COUNTS:
-                notes.append(
+                warnings.append(
                     f"Each photon gave about {each:.1f} counts, as with doubled rows or unclustered hits. "
                     "The repeats were counted once for the verdict, but the rates include them."
                 )
             if other_periods_s:
-                notes.append(f"Set aside a pulse train with a period of {other_periods} and no ID.")
+                warnings.append(f"Set aside a pulse train with a period of {other_periods} and no ID.")
         elif other_periods_s:
             message = f"No beacon was found, only pulses with a period of {other_periods} that carry no ID"
             if untried:
@@ -56,7 +58,7 @@ class Searched:
             reference_s=capture.reference_s,
             beacons=tuple(beacons),
             pulse_trains=tuple(other_periods_s),
-            notes=tuple(dict.fromkeys(notes)),
+            notes=tuple(dict.fromkeys(warnings)),
             read_as=capture.read_as,
             unused_columns=capture.unused_columns,
         )
