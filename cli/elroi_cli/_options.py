@@ -10,7 +10,7 @@ import typer
 
 from elroi_codes import CodeShape, InputError
 from elroi_codes._support.files import check_output
-from elroi_codes._support.options import SWITCH, options_of, typed_duration, typed_form
+from elroi_codes._support.options import SWITCH, Topic, options_of, typed_duration, typed_form
 from elroi_codes._support.units import parse_count, parse_duration
 
 from ._output import note
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 _Value = TypeVar("_Value")
 
-# The headings of help that several commands have. A flag with no topic is listed under "Options".
-OUTPUT, WORKERS, ORBIT, CODE, READING = "Output", "Workers", "The orbit", "The clock and the code", "Reading the file"
+# Further headings of help, which several commands have. A flag with no topic is listed under "Options".
+OUTPUT, WORKERS, ORBIT, VERDICT = "Output", "Workers", "The orbit", "The verdict"
 
 
 def option(name: str, metavar: str, help: str, topic: str | None = None, default: object = None, **more: Any) -> Any:
@@ -87,16 +87,17 @@ Force = Annotated[bool, switch("--force", "Replace output files that exist.", OU
 Out = Annotated[Path | None, option("--out", "FILE", "Write to this file, and not to stdout.", OUTPUT)]
 Plot = Annotated[Path | None, option("--plot", "FILE", "Draw a figure, as .png, .svg or .pdf.", OUTPUT)]
 Seed = Annotated[int | None, option("--seed", "N", "Seed the random numbers, so that the result can be repeated.")]
-Bits = Annotated[int | None, option("--n", "N", "The length of an ID, from 3 to 512 bits.", CODE, _SHAPE.n)]
-Weight = Annotated[int | None, option("--w", "N", "The number of ones in an ID.", CODE, "half the bits")]
+Bits = Annotated[int | None, option("--n", "N", "The length of an ID, from 3 to 512 bits.", Topic.CODE, _SHAPE.n)]
+Weight = Annotated[int | None, option("--w", "N", "The number of ones in an ID.", Topic.CODE, "half the bits")]
 Distance = Annotated[
-    int | None, option("--dmin", "N", "The least distance between IDs under any rotation, in bits.", CODE, _SHAPE.dmin)
+    int | None,
+    option("--dmin", "N", "The least distance between IDs under any rotation, in bits.", Topic.CODE, _SHAPE.dmin),
 ]
 RegistryPath = Annotated[Path, option("--registry", "PATH", "The registry's file.", envvar="ELROI_REGISTRY")]
 FalseMatch = Annotated[
-    float, option("--false-match", "CHANCE", "The greatest chance of a false name, for each capture.", "The verdict")
+    float, option("--false-match", "CHANCE", "The greatest chance of a false name, for each capture.", VERDICT)
 ]
-NamedShare = Annotated[float, option("--share", "SHARE", "The share of captures that are to be named.", "The verdict")]
+NamedShare = Annotated[float, option("--share", "SHARE", "The share of captures that are to be named.", VERDICT)]
 Jobs = Annotated[int, option("--jobs", "N", "The number of local worker processes.", WORKERS)]
 Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.", WORKERS)]
 

@@ -1,6 +1,6 @@
 """Declare an option once, as a field of `Link`, `Selection`, `Source` or `Scene`.
 
-    telescope_m: Annotated[float, Option(STATION, "The telescope's diameter, in metres.", limits=(1e-3, 40))] = 0.36
+    telescope_m: Annotated[float, Option(Topic.LINK_STATION, "The telescope's diameter, in metres.", (1e-3, 40))] = 0.36
 
 From that line come the field's entry in the docstring, the check of its limits, the flag `--telescope-m` with its help
 and default, the key in a station's file, and the spelling of `telescope_m` as a flag in messages.
@@ -13,6 +13,7 @@ import re
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from enum import StrEnum
 from functools import cache
 from typing import Any, NamedTuple, TypeVar, get_args
 
@@ -20,6 +21,23 @@ from .errors import InputError, quoted
 from .units import check_range, format_duration, parse_duration
 
 _Class = TypeVar("_Class", bound=type)
+
+
+class Topic(StrEnum):
+    """The headings of help under which the library's options are listed."""
+
+    READING = "Reading the file"
+    CUTS = "Cuts"
+    CODE = "The clock and the code"
+    LINK_BEACON = "The link: the beacon and its host"
+    LINK_STATION = "The link: the station"
+    SCENE = "The scene"
+    BEACON = "The beacon"
+    CLOCK = "The beacon's clock"
+    FAULTS = "The beacon's faults"
+    OTHER_LIGHT = "Other light"
+    DETECTOR = "The detector"
+    CAMERA = "The camera"
 
 
 class Kind(NamedTuple):
@@ -78,7 +96,7 @@ class Option:
         unset: What help gives as the default, where `None` or 0 stands for something.
     """
 
-    topic: str
+    topic: Topic
     help: str
     limits: tuple[float, float] | tuple[float] | None = None
     kind: Kind | None = None

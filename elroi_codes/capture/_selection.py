@@ -8,13 +8,12 @@ from typing import Annotated, Literal, Self
 
 from .._support.dates import MJD_OF_JD_ZERO, UNIX_EPOCH
 from .._support.errors import InputError, quoted
-from .._support.options import Option, check_limits, comma_list, documents_options, parse_settings, text
+from .._support.options import Option, Topic, check_limits, comma_list, documents_options, parse_settings, text
 from .._support.units import DAY_S, check_range, exact_duration, parse_duration, unit_seconds
 
 EDGES = ("rising", "falling")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
-_READING, _CUTS = "Reading the file", "Cuts"
 _CIRCLE = comma_list("X,Y,RADIUS", float, "X,Y,RADIUS or auto", 3)
 _APERTURE = _CIRCLE._replace(parse=lambda typed: typed if typed == "auto" else _CIRCLE.parse(typed))
 
@@ -49,7 +48,7 @@ class Selection:
     time_column: Annotated[
         str | None,
         Option(
-            _READING,
+            Topic.READING,
             "The column of times, by its heading or its number from 1. A+B adds two columns, such as whole seconds "
             "and picoseconds.",
             kind=text("NAME[+NAME]"),
@@ -58,7 +57,7 @@ class Selection:
     time_unit: Annotated[
         str | None,
         Option(
-            _READING,
+            Topic.READING,
             "The unit of the times: s, ms, us, ns, ps, d, mjd, jd, or a tick such as 12.5ns. For a sum of columns, "
             "give one for each, as in s+ps.",
             kind=text("UNIT[+UNIT]"),
@@ -67,7 +66,7 @@ class Selection:
     channels: Annotated[
         tuple[int | str, ...],
         Option(
-            _CUTS,
+            Topic.CUTS,
             "Keep only these channels, given as numbers or labels. The sync input of a PicoQuant T2 file is sync.",
             kind=comma_list("C[,C]", str, "channels, such as 0 or 0,1 or chA"),
             key="channel",
@@ -76,7 +75,7 @@ class Selection:
     aperture: Annotated[
         tuple[float, float, float] | Literal["auto"] | None,
         Option(
-            _CUTS,
+            Topic.CUTS,
             "Keep only a camera's photons in this circle, given as x, y and radius in the file's own pixels. With "
             "auto, the host's spot is found and followed.",
             kind=_APERTURE,
@@ -85,17 +84,17 @@ class Selection:
     window_s: Annotated[
         tuple[float, float] | None,
         Option(
-            _CUTS,
+            Topic.CUTS,
             "Keep only the photons from this start to this end, in the file's own seconds. If those lie outside the "
             "capture, they count from the first photon's whole second.",
             kind=comma_list("START,END", parse_duration, "START,END in seconds", 2),
         ),
     ] = None
-    channel_column: Annotated[str | None, Option(_READING, "The column of channels.", kind=text("NAME"))] = None
+    channel_column: Annotated[str | None, Option(Topic.READING, "The column of channels.", kind=text("NAME"))] = None
     xy_columns: Annotated[
         tuple[str, str] | None,
         Option(
-            _READING,
+            Topic.READING,
             "The columns of a camera's x and y.",
             kind=comma_list("X,Y", str, "two columns, such as x,y or 1,2", 2),
         ),
@@ -103,44 +102,46 @@ class Selection:
     ignore_columns: Annotated[
         tuple[str, ...],
         Option(
-            _READING,
+            Topic.READING,
             "Leave these columns out, whatever they seem to hold.",
             kind=comma_list("NAME[,NAME]", str, "columns, such as a,b or 3"),
         ),
     ] = ()
-    intervals: Annotated[bool, Option(_READING, "Each value is the time since the photon before.")] = False
+    intervals: Annotated[bool, Option(Topic.READING, "Each value is the time since the photon before.")] = False
     wrap: Annotated[
         float | str | None,
         Option(
-            _READING,
+            Topic.READING,
             "The count at which the clock starts again, in the time column's own numbers, such as 100 or 2^30.",
             kind=text("SPAN"),
         ),
     ] = None
     sort: Annotated[
-        bool, Option(_READING, "Sort the rows as they stand. A step back in time is then no sign of a wrap or restart.")
+        bool,
+        Option(Topic.READING, "Sort the rows as they stand. A step back in time is then no sign of a wrap or restart."),
     ] = False
     edge: Annotated[
         str | None,
         Option(
-            _READING,
+            Topic.READING,
             "Read columns of 0 and 1 as logic levels, in which each rising or each falling edge is a photon.",
             kind=text("rising|falling"),
         ),
     ] = None
     date_order: Annotated[
-        str | None, Option(_READING, "The order of a date such as 03/04/2025: dmy, mdy or ymd.", kind=text("ORDER"))
+        str | None,
+        Option(Topic.READING, "The order of a date such as 03/04/2025: dmy, mdy or ymd.", kind=text("ORDER")),
     ] = None
     record: Annotated[
         str | None,
         Option(
-            _READING,
+            Topic.READING,
             "The layout of fixed little-endian records: swabian, qutag, or fields such as channel:u2,skip:2,time:i8. "
             "For a PTU file whose header contradicts itself, give t2 or t3.",
             kind=text("LAYOUT"),
         ),
     ] = None
-    skip_bytes: Annotated[int, Option(_READING, "The number of bytes to skip before the first record.", (0,))] = 0
+    skip_bytes: Annotated[int, Option(Topic.READING, "The number of bytes to skip before the first record.", (0,))] = 0
     _times_only: bool = field(default=False, repr=False)
     """Whether to drop channels and positions once the cuts are made, which saves the decoder memory."""
 

@@ -22,7 +22,7 @@ from ..capture._capture import Capture
 from ..catalogue._designators import is_made_up
 from ..orbit._geometry import COAST_S, Vantage
 from ..orbit._orbit import Orbit, fault, nearest
-from ..orbit._sky import BelowHorizon, Sky, orbit_warnings
+from ..orbit._sky import BelowHorizon, Sky, companions_of, objects_in_view, orbit_warnings, reference_moment
 from ._result import Beacon, OrbitFit
 from .curves._curve import Grid, Span, between
 from .curves._motion import DRIFT_SIGMA, MAX_DRIFT, Motion, orbiting
@@ -171,7 +171,7 @@ class OrbitModel:
             return replace(beacon, orbits=orbits, orbit_message=doubt)
 
         middle = self.reference + timedelta(seconds=float(measured.times_s.mean()))
-        if companions := self.sky._companions(best, middle):
+        if companions := companions_of(self.sky, best, middle):
             ranking = _ranking([best, *companions], measured, vantage, limit_s, [])
             names = [_label(orbit, [*everyone, *companions]) for orbit in ranking.objects[:2]]
             if ranking.objects[0] is not best or _is_close(ranking.fits):
@@ -256,13 +256,13 @@ def _doubt(orbits: tuple[OrbitFit, ...], names: list[str], limit_s: float) -> st
 
 def orbit_models(grids: list[Grid], capture: Capture, sky: Sky, warnings: list[str]) -> list[OrbitModel | None]:
     """The model for each part of the capture, given its grid. It is an error if no part has an object in view."""
-    reference = sky._reference(capture._epoch, capture.reference_s, warnings)
+    reference = reference_moment(sky, capture._epoch, capture.reference_s, warnings)
     warnings += sky.warnings
     models: list[OrbitModel | None] = []
     faults = []
     for grid in grids:
         try:
-            objects = sky._in_view(reference, (grid.start_s, grid.stop_s), warnings)
+            objects = objects_in_view(sky, reference, (grid.start_s, grid.stop_s), warnings)
         except InputError as fault:
             faults.append(fault)
             models.append(None)

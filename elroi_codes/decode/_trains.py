@@ -20,12 +20,11 @@ from .search._clocks import Clocks
 from .search._period import guess_clock, on_known_period
 from .search._plan import scaled_to_length
 from .search._prepare import without_afterpulses
-from .track._follow import best_track
+from .track._follow import WHOLE_SHARE, best_track
 from .track._pulse import clock_with, measure_pulse, on_true_pulse
 from .track._train import Train, set_aside
 
 _MOST_MOVES = 4  # From one clock to a likelier one.
-_WHOLE_SHARE = 0.9  # A curve that was followed over this share of a part can guide the search for others.
 
 FigureData: TypeAlias = list[Train]
 """One way to read some pulses: as a train on one clock, or as several that take turns in the slots of a faster one."""
@@ -110,7 +109,7 @@ class TrainFinder:
     def follow_alongside(self, train: Train) -> None:
         """Look first for beacons that fly with this one. In a crowd, a freer curve strays from beacon to beacon."""
         start_s, stop_s = train.track.span_s
-        is_whole = stop_s - start_s > _WHOLE_SHARE * (self._grid.stop_s - self._grid.start_s)
+        is_whole = stop_s - start_s > WHOLE_SHARE * (self._grid.stop_s - self._grid.start_s)
         if self._settings.method.adapts and is_whole and not self._rideshare:
             motion = alongside(self._grid, train.track.curve)
             self._rideshare = Motions([motion], [motion])

@@ -120,7 +120,7 @@ class Sky:
             if self.start is not None and len({element.norad for element in self.elements}) == 1:
                 raise InputError("A pass needs one object, and no number tells these apart; keep one in the file.")
             raise InputError("A pass needs one object and its time; pass `norad` and `start`.")
-        (chosen,) = self._in_view(self.start, (0, seconds), [])
+        (chosen,) = objects_in_view(self, self.start, (0, seconds), [])
         times_s = np.linspace(0, seconds, 4 + min(int(seconds), _MAX_SPLINE_SECONDS))  # A cubic needs four points.
         sightline = Vantage(self.site, self.start, times_s).sight(chosen._model(), along_track_s)
         if sightline.errors.any():
@@ -128,53 +128,6 @@ class Sky:
             raise _unusable(chosen, int(sightline.errors.max()), self.start, span_s)
         spline: Callable[[Floats], Floats] = CubicSpline(times_s, sightline.light_time_s)
         return spline
-
-    def _reference(self, epoch: Epoch | None, reference_s: int, warnings: list[str]) -> datetime:
-        """The moment of a capture's reference second, given its own epoch if it has one."""
-        if epoch is None and self.start is None:
-            raise InputError("The capture does not say when it was taken; pass `start` with the UTC of timestamp 0.")
-        readings = []
-        with suppress(OverflowError):
-            if self.start is not None:
-                readings.append(self.start + timedelta(seconds=reference_s))
-            # Large timestamps may be Unix time, or count from an old epoch that the start gives; the elements tell.
-            if epoch is not None and (epoch.posix or self.start is None):
-                readings.append(moment_of(epoch, reference_s))
-        moment = min(readings, key=lambda reading: abs(reading - self.elements[0].epoch), default=None)
-        if moment is None or moment.year not in _SPACE_AGE:
-            raise InputError("The capture's times are outside the space age; check `start` and `time_unit`.")
-        if moment != readings[0]:
-            warnings.append("The capture's times are absolute, so `start` is not used.")
-        return moment
-
-    def _companions(self, chosen: Orbit, moment: datetime) -> list[Orbit]:
-        """The objects that were left out, but are near enough to the `chosen` to be mistaken for it."""
-        others = nearest(self._others, moment)
-        errors, positions, _ = states([chosen, *others], *(np.array([part]) for part in julian(moment)))
-        is_near = np.linalg.norm(positions[1:, 0] - positions[0, 0], axis=-1) < _COMPANION_KM
-        return [others[index] for index in np.flatnonzero(is_near & (errors[1:, 0] == 0))]
-
-    def _in_view(self, start: datetime, span_s: tuple[float, float], warnings: list[str]) -> list[Orbit]:
-        """The objects that are above the horizon at some time in the span, highest first."""
-        first_s, last_s = span_s
-        sets = nearest(self.elements, start + timedelta(seconds=(first_s + last_s) / 2))
-        steps = min(int((last_s - first_s) / _SURVEY_STEP_S), _MAX_SURVEY_STEPS)
-        times_s = np.linspace(first_s, last_s, 3 + steps)  # At least the start, the middle and the end.
-        elevations, errors = Vantage(self.site, start, times_s).survey([orbit._model() for orbit in sets])
-        when = f"{start + timedelta(seconds=first_s):%Y-%m-%dT%H:%M:%SZ}"
-        if errors.all():
-            raise _unusable(sets[0], int(errors[0]), start, span_s)
-        if failed := np.flatnonzero(errors).tolist():
-            why = fault(sets[failed[0]], errors[failed[0]])
-            warnings.append(f"Passed over {len(failed)} object(s); the first is {sets[failed[0]]}, since {why}.")
-        visible = [sets[index] for index in np.argsort(-elevations) if elevations[index] > 0 and not errors[index]]
-        if not visible:
-            who = f"{sets[0]} stays {-elevations[0]:.0f} degrees or more" if len(sets) == 1 else "Every object is"
-            if failed:
-                who = f"{sets[failed[0]]} is passed over, since {why}. Every usable object is"
-            message = f"{who} below the horizon at {when}; check `site` (east is positive) and `start`."
-            raise BelowHorizon(" ".join([message, *orbit_warnings(sets[0], start)]))
-        return visible
 
 
 def _unusable(orbit: Orbit, code: int, start: datetime, span_s: tuple[float, float]) -> InputError:
@@ -202,3 +155,53 @@ def orbit_warnings(orbit: Orbit, moment: datetime) -> list[str]:
     if days <= OLD_DAYS:
         return []
     return [f"The elements of {orbit} are {days:.0f} days from the capture, and old elements drift; get nearer ones."]
+
+
+def reference_moment(sky: Sky, epoch: Epoch | None, reference_s: int, warnings: list[str]) -> datetime:
+    """The moment of a capture's reference second, given its own epoch if it has one."""
+    if epoch is None and sky.start is None:
+        raise InputError("The capture does not say when it was taken; pass `start` with the UTC of timestamp 0.")
+    readings = []
+    with suppress(OverflowError):
+        if sky.start is not None:
+            readings.append(sky.start + timedelta(seconds=reference_s))
+        # Large timestamps may be Unix time, or count from an old epoch that the start gives; the elements tell.
+        if epoch is not None and (epoch.posix or sky.start is None):
+            readings.append(moment_of(epoch, reference_s))
+    moment = min(readings, key=lambda reading: abs(reading - sky.elements[0].epoch), default=None)
+    if moment is None or moment.year not in _SPACE_AGE:
+        raise InputError("The capture's times are outside the space age; check `start` and `time_unit`.")
+    if moment != readings[0]:
+        warnings.append("The capture's times are absolute, so `start` is not used.")
+    return moment
+
+
+def companions_of(sky: Sky, chosen: Orbit, moment: datetime) -> list[Orbit]:
+    """The objects that were left out, but are near enough to the `chosen` to be mistaken for it."""
+    others = nearest(sky._others, moment)
+    errors, positions, _ = states([chosen, *others], *(np.array([part]) for part in julian(moment)))
+    is_near = np.linalg.norm(positions[1:, 0] - positions[0, 0], axis=-1) < _COMPANION_KM
+    return [others[index] for index in np.flatnonzero(is_near & (errors[1:, 0] == 0))]
+
+
+def objects_in_view(sky: Sky, start: datetime, span_s: tuple[float, float], warnings: list[str]) -> list[Orbit]:
+    """The objects that are above the horizon at some time in the span, highest first."""
+    first_s, last_s = span_s
+    sets = nearest(sky.elements, start + timedelta(seconds=(first_s + last_s) / 2))
+    steps = min(int((last_s - first_s) / _SURVEY_STEP_S), _MAX_SURVEY_STEPS)
+    times_s = np.linspace(first_s, last_s, 3 + steps)  # At least the start, the middle and the end.
+    elevations, errors = Vantage(sky.site, start, times_s).survey([orbit._model() for orbit in sets])
+    when = f"{start + timedelta(seconds=first_s):%Y-%m-%dT%H:%M:%SZ}"
+    if errors.all():
+        raise _unusable(sets[0], int(errors[0]), start, span_s)
+    if failed := np.flatnonzero(errors).tolist():
+        why = fault(sets[failed[0]], errors[failed[0]])
+        warnings.append(f"Passed over {len(failed)} object(s); the first is {sets[failed[0]]}, since {why}.")
+    visible = [sets[index] for index in np.argsort(-elevations) if elevations[index] > 0 and not errors[index]]
+    if not visible:
+        who = f"{sets[0]} stays {-elevations[0]:.0f} degrees or more" if len(sets) == 1 else "Every object is"
+        if failed:
+            who = f"{sets[failed[0]]} is passed over, since {why}. Every usable object is"
+        message = f"{who} below the horizon at {when}; check `site` (east is positive) and `start`."
+        raise BelowHorizon(" ".join([message, *orbit_warnings(sets[0], start)]))
+    return visible

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from .._support import defaults
 from .._support.errors import InputError
-from .._support.options import DURATION, NUMBER, Option, check_limits, documents_options, text
+from .._support.options import DURATION, NUMBER, Option, Topic, check_limits, documents_options, text
 from .._support.units import DAY_S, check_range
 from ..ids._values import BeaconId, Clock
 
@@ -16,9 +16,6 @@ if TYPE_CHECKING:
 MAX_SIMULATED_PHOTONS = 200_000_000  # Each array of so many times takes 1.6 GB, and several are held at once.
 STAR_S = 20  # For how long a star's light is drawn: enough to cross the sensor from any point on it.
 _SHORTEST_RUN_S = 0.01  # Below this, a unit has slipped.
-
-BEACON, CLOCK, FAULTS = "The beacon", "The beacon's clock", "The beacon's faults"
-SCENE, OTHER_LIGHT, DETECTOR, CAMERA = "The scene", "Other light", "The detector", "The camera"
 
 
 @documents_options
@@ -36,29 +33,37 @@ class Source:
 
     id: BeaconId | None
     signal_hz: Annotated[
-        float, Option(BEACON, "The signal rate, in photons/s. It is the mean while the beacon runs.", (0,))
+        float, Option(Topic.BEACON, "The signal rate, in photons/s. It is the mean while the beacon runs.", (0,))
     ] = defaults.SIGNAL_HZ
     _: KW_ONLY
     clock: Clock = field(default_factory=Clock)
-    phase: Annotated[float, Option(CLOCK, "The phase at which slot 0 starts, in periods.", (0, 1))] = 0.25
-    shift: Annotated[int, Option(CLOCK, "The bit of the ID that slot 0 carries.")] = 0
+    phase: Annotated[float, Option(Topic.CLOCK, "The phase at which slot 0 starts, in periods.", (0, 1))] = 0.25
+    shift: Annotated[int, Option(Topic.CLOCK, "The bit of the ID that slot 0 carries.")] = 0
     clock_ppm: Annotated[
-        float, Option(CLOCK, "The clock error, in ppm. It is positive if the period is too long.", (-1e5, 1e5))
+        float, Option(Topic.CLOCK, "The clock error, in ppm. It is positive if the period is too long.", (-1e5, 1e5))
     ] = 0.0
     drift_ppm_s: Annotated[
         float,
-        Option(CLOCK, "The clock drift, in ppm/s. It is positive if the period grows.", (-10, 10), NUMBER, key="drift"),
+        Option(
+            Topic.CLOCK,
+            "The clock drift, in ppm/s. It is positive if the period grows.",
+            (-10, 10),
+            NUMBER,
+            key="drift",
+        ),
     ] = 0.0
     position: tuple[float, float] = (400.0, 500.0)
     restart_s: Annotated[
-        float, Option(FAULTS, "The time to a restart at a new phase and shift, in seconds. 0 means never.", (0,))
+        float, Option(Topic.FAULTS, "The time to a restart at a new phase and shift, in seconds. 0 means never.", (0,))
     ] = 0.0
-    off_s: Annotated[float, Option(FAULTS, "The dark time before each restart, in seconds.", (0,))] = 0.0
-    gap_slots: Annotated[int, Option(FAULTS, "The number of dark slots between repeats of the ID.", (0, 100_000))] = 0
+    off_s: Annotated[float, Option(Topic.FAULTS, "The dark time before each restart, in seconds.", (0,))] = 0.0
+    gap_slots: Annotated[
+        int, Option(Topic.FAULTS, "The number of dark slots between repeats of the ID.", (0, 100_000))
+    ] = 0
     wiring: Annotated[
         str | None,
         Option(
-            FAULTS,
+            Topic.FAULTS,
             "A fault in how the ID is sent: reversed, inverted, reversed_inverted, bits_in_byte or byte_order.",
             kind=text("FAULT"),
         ),
@@ -99,59 +104,70 @@ class Scene:
     """
 
     sources: tuple[Source, ...]
-    background_hz: Annotated[float, Option(OTHER_LIGHT, "The background rate before any cut, in photons/s.", (0,))] = (
-        float(defaults.BACKGROUND_HZ)
-    )
-    seconds: Annotated[float, Option(SCENE, "The length of the capture, in seconds.", (1e-3, DAY_S), DURATION)] = 180.0
+    background_hz: Annotated[
+        float, Option(Topic.OTHER_LIGHT, "The background rate before any cut, in photons/s.", (0,))
+    ] = float(defaults.BACKGROUND_HZ)
+    seconds: Annotated[
+        float, Option(Topic.SCENE, "The length of the capture, in seconds.", (1e-3, DAY_S), DURATION)
+    ] = 180.0
     _: KW_ONLY
-    afterpulse: Annotated[float, Option(DETECTOR, "The chance of an afterpulse after each count.", (0, 1))] = 0.0
-    dead_time_s: Annotated[float, Option(DETECTOR, "The dead time after each count, in seconds.", (0, 1))] = 0.0
+    afterpulse: Annotated[float, Option(Topic.DETECTOR, "The chance of an afterpulse after each count.", (0, 1))] = 0.0
+    dead_time_s: Annotated[float, Option(Topic.DETECTOR, "The dead time after each count, in seconds.", (0, 1))] = 0.0
     glints: Annotated[
-        int, Option(OTHER_LIGHT, "The number of glints. Each is a flash of sunlight that lasts 0.1 s.", (0, 1e6))
+        int, Option(Topic.OTHER_LIGHT, "The number of glints. Each is a flash of sunlight that lasts 0.1 s.", (0, 1e6))
     ] = 0
-    glint_photons: Annotated[int, Option(OTHER_LIGHT, "The number of photons in a glint.", (0, 1e9))] = 3000
+    glint_photons: Annotated[int, Option(Topic.OTHER_LIGHT, "The number of photons in a glint.", (0, 1e9))] = 3000
     cloud: Annotated[
-        float, Option(OTHER_LIGHT, "The share of cloud. It stops all light, for about 10 s at a time.", (0, 0.95))
+        float, Option(Topic.OTHER_LIGHT, "The share of cloud. It stops all light, for about 10 s at a time.", (0, 0.95))
     ] = 0.0
     tumble_s: Annotated[
         float,
         Option(
-            BEACON, "The tumbling period, in seconds. The beacon is hidden for half of each turn.", (0,), unset="none"
+            Topic.BEACON,
+            "The tumbling period, in seconds. The beacon is hidden for half of each turn.",
+            (0,),
+            unset="none",
         ),
     ] = 0.0
     camera: bool = False
     light_time: "Callable[[Floats], Floats] | None" = None
     clock_step_s: Annotated[
-        float, Option(DETECTOR, "The step of the receiver's clock halfway through, in seconds.", (-1, 1))
+        float, Option(Topic.DETECTOR, "The step of the receiver's clock halfway through, in seconds.", (-1, 1))
     ] = 0.0
     dark_hz: Annotated[
-        float, Option(DETECTOR, "The rate of dark counts, in counts/s. They go on under cloud.", (0,))
+        float, Option(Topic.DETECTOR, "The rate of dark counts, in counts/s. They go on under cloud.", (0,))
     ] = 0.0
     spot_pixels: Annotated[
         float,
         Option(
-            CAMERA, "The spot's size, in pixels. It is the standard deviation along each axis.", (0, 1e4), key="spot"
+            Topic.CAMERA,
+            "The spot's size, in pixels. It is the standard deviation along each axis.",
+            (0, 1e4),
+            key="spot",
         ),
     ] = 25.0
     host_hz: Annotated[
-        float, Option(CAMERA, "The rate of the host's sunlight, in photons/s. It falls in the beacon's spot.", (0,))
+        float,
+        Option(Topic.CAMERA, "The rate of the host's sunlight, in photons/s. It falls in the beacon's spot.", (0,)),
     ] = 0.0
     wander_pixels: Annotated[
-        float, Option(CAMERA, "The most that loose tracking moves the image, in pixels.", (0, 1e5), key="wander")
+        float, Option(Topic.CAMERA, "The most that loose tracking moves the image, in pixels.", (0, 1e5), key="wander")
     ] = 0.0
     wander_s: Annotated[
         float,
-        Option(CAMERA, "The period of the image's wander, in seconds.", (1e-3,), key="wander_period"),
+        Option(Topic.CAMERA, "The period of the image's wander, in seconds.", (1e-3,), key="wander_period"),
     ] = 40.0
-    hot_pixels: Annotated[int, Option(CAMERA, "The number of hot pixels. They are at random places.", (0, 1e6))] = 0
+    hot_pixels: Annotated[
+        int, Option(Topic.CAMERA, "The number of hot pixels. They are at random places.", (0, 1e6))
+    ] = 0
     hot_pixel_hz: Annotated[
-        float, Option(CAMERA, "The rate of each hot pixel, in counts/s.", (0,), key="hot_pixel_rate")
+        float, Option(Topic.CAMERA, "The rate of each hot pixel, in counts/s.", (0,), key="hot_pixel_rate")
     ] = 200.0
     stars: Annotated[
-        int, Option(CAMERA, "The number of stars that cross the field. Each moves 150 pixels a second.", (0, 1e4))
+        int, Option(Topic.CAMERA, "The number of stars that cross the field. Each moves 150 pixels a second.", (0, 1e4))
     ] = 0
     star_hz: Annotated[
-        float, Option(CAMERA, "The rate of each star while it is in view, in photons/s.", (0,), key="star_rate")
+        float, Option(Topic.CAMERA, "The rate of each star while it is in view, in photons/s.", (0,), key="star_rate")
     ] = 500.0
     signal_profile: "Callable[[Floats], Floats] | None" = None
     background_profile: "Callable[[Floats], Floats] | None" = None

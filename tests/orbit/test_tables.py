@@ -22,7 +22,7 @@ from elroi_codes.decode import Decoder
 from elroi_codes.orbit import Site, Sky, read_elements, read_orbits
 from elroi_codes.orbit._geometry import Vantage
 from elroi_codes.orbit._orbit import age_days, fault, nearest, states
-from elroi_codes.orbit._sky import orbit_warnings
+from elroi_codes.orbit._sky import objects_in_view, orbit_warnings
 from elroi_codes.orbit._time import julian
 from elroi_codes.simulate import Scene, Source, simulate
 from plain import GROUND, TLE, mutated
@@ -252,7 +252,7 @@ REFUSALS = {
 def test_refusals(name):
     make, words = REFUSALS[name]
     with pytest.raises(InputError, match=words):
-        sky(make())._in_view(START, (0, 180), [])
+        objects_in_view(sky(make()), START, (0, 180), [])
 
 
 def test_a_file_that_is_cut_short_serves_as_far_as_it_goes():

@@ -9,6 +9,7 @@ import typer
 from elroi_codes import InputError
 from elroi_codes._support import defaults
 from elroi_codes._support.errors import follows_interrupt
+from elroi_codes._support.options import Topic
 from elroi_codes._support.units import parse_duration
 
 from .. import _options as flags
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from elroi_codes.link import Station
     from elroi_codes.orbit import Sky
 
-_IDS, _CLOCK, _VERDICT = "The IDs to search", "The clock", "The verdict"
+_IDS = "The IDs to search"
 
 
 @dataclass(frozen=True)
@@ -40,28 +41,32 @@ class Search:
             "--period",
             "TIME",
             "The beacon's nominal period, such as 500us. Give auto or LOW..HIGH to search for it.",
-            _CLOCK,
+            Topic.CLOCK,
             "each in the registry",
         ),
     ] = None
     pulse: Annotated[
-        float | None, flags.duration("--pulse", "The width of the beacon's pulse.", _CLOCK, "each in the registry")
+        float | None, flags.duration("--pulse", "The width of the beacon's pulse.", Topic.CLOCK, "each in the registry")
     ] = None
     tolerance_ppm: Annotated[
         float,
         flags.option(
-            "--tolerance-ppm", "PPM", "How far the period may be from nominal, besides Doppler shift.", _CLOCK
+            "--tolerance-ppm", "PPM", "How far the period may be from nominal, besides Doppler shift.", Topic.CLOCK
         ),
     ] = defaults.TOLERANCE_PPM
     method: Annotated[
-        str, flags.option("--method", "NAME", "The decoder to use: soft, or paper for the paper's own steps.", _VERDICT)
+        str,
+        flags.option(
+            "--method", "NAME", "The decoder to use: soft, or paper for the paper's own steps.", flags.VERDICT
+        ),
     ] = "soft"
     effort: Annotated[
-        str, flags.option("--effort", "LEVEL", "How long to search before giving up: quick, normal or deep.", _VERDICT)
+        str,
+        flags.option("--effort", "LEVEL", "How long to search before giving up: quick, normal or deep.", flags.VERDICT),
     ] = "normal"
     false_match: flags.FalseMatch = defaults.FALSE_MATCH
     all_beacons: Annotated[
-        bool, flags.switch("--all-beacons", "Search on after the first beacon is identified.", _VERDICT)
+        bool, flags.switch("--all-beacons", "Search on after the first beacon is identified.", flags.VERDICT)
     ] = False
     orbit: flags.Orbit = None
     object: Annotated[
@@ -138,7 +143,7 @@ def decode(
     join: Join = None,
     station: flags.Station = None,
     combine: Annotated[
-        bool, flags.switch("--combine", "The captures are separate looks at one object.", _VERDICT)
+        bool, flags.switch("--combine", "The captures are separate looks at one object.", flags.VERDICT)
     ] = False,
     jobs: flags.Jobs = 1,
     scheduler: flags.Scheduler = None,
@@ -210,7 +215,7 @@ def watch(
     station: flags.Station = None,
     idle: Annotated[
         float,
-        flags.duration("--idle", "Give up once the file has not grown for this long.", flags.READING, defaults.IDLE_S),
+        flags.duration("--idle", "Give up once the file has not grown for this long.", Topic.READING, defaults.IDLE_S),
     ] = defaults.IDLE_S,
 ) -> None:
     """Decode photon times as they arrive.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from elroi_codes import CodeShape
 from elroi_codes._support import defaults
 from elroi_codes._support.figures import check_figure_path, save_figure
-from elroi_codes._support.options import comma_list, parse_as
+from elroi_codes._support.options import Topic, comma_list, parse_as
 from elroi_codes._support.units import parse_duration
 
 from .. import _options as flags
@@ -48,10 +48,10 @@ def error_rate(
         str, flags.option("--method", "NAME", "The decoder: paper, or soft for maximum likelihood.", _ESTIMATE)
     ] = "paper",
     registry_size: Annotated[
-        int, flags.count("--registry-size", "The number of random IDs that the soft decoder chooses among.", flags.CODE)
+        int, flags.count("--registry-size", "The number of random IDs that the soft decoder chooses among.", Topic.CODE)
     ] = defaults.ID_COUNT,
     ids: Annotated[
-        Path | None, flags.option("--ids", "FILE", "Use this ID file, and not random IDs.", flags.CODE)
+        Path | None, flags.option("--ids", "FILE", "Use this ID file, and not random IDs.", Topic.CODE)
     ] = None,
     trials: Annotated[
         int | None,

@@ -48,7 +48,7 @@ def link(
     link_flags: LinkFlags,
     station: flags.Station = None,
     count: Annotated[
-        int, flags.count("--count", "The number of IDs that will be searched.", "The verdict")
+        int, flags.count("--count", "The number of IDs that will be searched.", flags.VERDICT)
     ] = defaults.ID_COUNT,
     share: flags.NamedShare = defaults.NAMED_SHARE,
     false_match: flags.FalseMatch = defaults.FALSE_MATCH,

@@ -144,7 +144,7 @@ def plan(
         flags.count(
             "--count",
             "The number of IDs that will be searched.",
-            "The verdict",
+            flags.VERDICT,
             f"the registry's, or {defaults.ID_COUNT}",
         ),
     ] = None,

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from elroi_codes import BeaconId, Clock, CodeShape, InputError
 from elroi_codes._support import defaults
 from elroi_codes._support.errors import NotFoundError, quoted
-from elroi_codes._support.options import options_of, parse_settings
+from elroi_codes._support.options import Topic, options_of, parse_settings
 from elroi_codes.link import Link
 from elroi_codes.simulate import PRESETS, Scene, Source
 
@@ -16,8 +16,6 @@ from .. import _options as flags
 from .._output import note, warn
 from ._station import link_from, open_station, sky_from
 
-_SCENE, _BEACON, _CLOCK, _OTHER_LIGHT = "The scene", "The beacon", "The beacon's clock", "Other light"
-_CAMERA, _LINK = "The camera", "The link: the beacon and its host"
 _FEWEST_DIGITS = 28  # An ID of 128 bits has 32. With fewer than this, it is more likely a shorter ID.
 
 
@@ -29,14 +27,20 @@ def _given(**values: Any) -> dict[str, Any]:
 class BeaconFlags:
     """The flags that say which ID is sent, and on what clock."""
 
-    own_id: Annotated[str | None, flags.option("--id", "ID", "The ID to send.", _BEACON, "the preset's")] = None
-    n: Annotated[int | None, flags.option("--n", "N", "The length of --id, in bits.", _BEACON, CodeShape().n)] = None
+    own_id: Annotated[str | None, flags.option("--id", "ID", "The ID to send.", Topic.BEACON, "the preset's")] = None
+    n: Annotated[int | None, flags.option("--n", "N", "The length of --id, in bits.", Topic.BEACON, CodeShape().n)] = (
+        None
+    )
     name: Annotated[
-        str | None, flags.option("--name", "KEY", "Send this registered object's ID, on its own clock.", _BEACON)
+        str | None, flags.option("--name", "KEY", "Send this registered object's ID, on its own clock.", Topic.BEACON)
     ] = None
     registry: flags.RegistryPath = flags.DEFAULT_REGISTRY
-    period: Annotated[float | None, flags.duration("--period", "The nominal period.", _CLOCK, defaults.PERIOD_S)] = None
-    pulse: Annotated[float | None, flags.duration("--pulse", "The width of a pulse.", _CLOCK, defaults.PULSE_S)] = None
+    period: Annotated[
+        float | None, flags.duration("--period", "The nominal period.", Topic.CLOCK, defaults.PERIOD_S)
+    ] = None
+    pulse: Annotated[
+        float | None, flags.duration("--pulse", "The width of a pulse.", Topic.CLOCK, defaults.PULSE_S)
+    ] = None
 
     def applied_to(self, source: Source) -> Source:
         if self.own_id is not None and self.name is not None:
@@ -60,17 +64,18 @@ class OtherSourceFlags:
     """The flags that add a second beacon or a laser."""
 
     laser: Annotated[
-        float | None, flags.option("--laser", "NUMBER", "Add a laser with no ID, at these photons/s.", _OTHER_LIGHT)
+        float | None,
+        flags.option("--laser", "NUMBER", "Add a laser with no ID, at these photons/s.", Topic.OTHER_LIGHT),
     ] = None
     laser_period: Annotated[
-        float | None, flags.duration("--laser-period", "The period of --laser.", _OTHER_LIGHT, defaults.PERIOD_S)
+        float | None, flags.duration("--laser-period", "The period of --laser.", Topic.OTHER_LIGHT, defaults.PERIOD_S)
     ] = None
     second_id: Annotated[
-        str | None, flags.option("--second-id", "ID", "Add a second beacon, which sends this ID.", _OTHER_LIGHT)
+        str | None, flags.option("--second-id", "ID", "Add a second beacon, which sends this ID.", Topic.OTHER_LIGHT)
     ] = None
     second_signal: Annotated[
         float | None,
-        flags.option("--second-signal", "NUMBER", "The second beacon's photons/s.", _OTHER_LIGHT, "10 x --signal"),
+        flags.option("--second-signal", "NUMBER", "The second beacon's photons/s.", Topic.OTHER_LIGHT, "10 x --signal"),
     ] = None
 
     def sources(self, first: Source, of_preset: tuple[Source, ...]) -> list[Source]:
@@ -95,7 +100,7 @@ def simulate(
             "--preset",
             "NAME",
             "The scene to start from: leo, or the paper's simulated, ground or camera. The defaults below are leo's.",
-            _SCENE,
+            Topic.SCENE,
         ),
     ] = "leo",
     beacon_flags: BeaconFlags,
@@ -103,7 +108,8 @@ def simulate(
     scene_flags: Annotated[flags.Typed, flags.FlagsOf(Scene)],
     other_flags: OtherSourceFlags,
     camera: Annotated[
-        bool, flags.switch("--camera", "Add x and y columns. Each of the camera's other flags implies this.", _CAMERA)
+        bool,
+        flags.switch("--camera", "Add x and y columns. Each of the camera's other flags implies this.", Topic.CAMERA),
     ] = False,
     orbit: flags.Orbit = None,
     norad: Annotated[
@@ -116,7 +122,9 @@ def simulate(
     ] = None,
     from_link: Annotated[
         bool,
-        flags.switch("--link", "Take the rates from the link budget. Each of the link's flags implies this.", _LINK),
+        flags.switch(
+            "--link", "Take the rates from the link budget. Each of the link's flags implies this.", Topic.LINK_BEACON
+        ),
     ] = False,
     link_flags: Annotated[flags.Typed, flags.FlagsOf(Link, without=("period", "pulse", "n", "w"))],
     station: flags.Station = None,
@@ -138,7 +146,7 @@ def simulate(
     scene = PRESETS[preset]
     first = replace(beacon_flags.applied_to(scene.sources[0]), **parse_settings(Source, source_flags))
     sources = (first, *other_flags.sources(first, scene.sources[1:]))
-    camera = camera or scene.camera or any(options_of(Scene)[key].option.topic == _CAMERA for key in scene_flags)
+    camera = camera or scene.camera or any(options_of(Scene)[key].option.topic == Topic.CAMERA for key in scene_flags)
     scene = replace(scene, sources=sources, camera=camera, **parse_settings(Scene, scene_flags))
 
     home = open_station(station)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from elroi_codes import InputError
 from elroi_codes._support import defaults
-from elroi_codes._support.options import parse_settings
+from elroi_codes._support.options import Topic, parse_settings
 from elroi_codes.capture import Selection
 from elroi_codes.link import Link
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 LinkFlags = Annotated[flags.Typed, flags.FlagsOf(Link)]
 SelectionFlags = Annotated[flags.Typed, flags.FlagsOf(Selection)]
 Join = Annotated[
-    bool | None, flags.switch("--join/--no-join", "The files are one recording on one clock.", flags.READING)
+    bool | None, flags.switch("--join/--no-join", "The files are one recording on one clock.", Topic.READING)
 ]
 
 _ORDERS = ("intervals", "wrap", "sort")  # Each explains the rows' order, so one that is typed overrides them all.

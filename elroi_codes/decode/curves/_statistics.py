@@ -8,6 +8,9 @@ from ..._support.arrays import Floats
 from ._curve import Span
 
 # Floors on an expected count, which keep a ratio finite where there is no background.
+LEAST_BACKGROUND = 0.3  # The photons that one pulse width is taken to hold, under a sky so dark that none was measured.
+LIT_NATS = 12  # A stretch or a strand needs this evidence for its pulses to count as lit. Less would let noise in.
+
 _LEAST_MEAN = 1e-3
 _LEAST_IN_SPAN = 0.5
 

@@ -13,13 +13,13 @@ from ..._channel import Channel
 from ..._support.arrays import Floats, Ints
 from ...ids._values import CodeShape
 from ..curves._curve import Span
+from ..curves._statistics import LIT_NATS
 from ..track._train import Train
 
 # These were tuned on benchmarks/faults.py.
 _EDGES_NATS = 9  # The charge for the two edges of a lit span.
 _BOOSTS = (1, 2, 4, 8, 16, 32)  # The signal while it is lit, over its mean.
 _LEAST_SKY_SHARE = 0.02
-_LIT_NATS = 12  # For a stretch to be kept.
 _CHANGE_NATS = 12  # For each change of pattern.
 _ONE_CHANGE_NATS, _PARTS_NATS = 8, 3  # For two patterns over one, and over none, if there is only one change.
 _EVEN_NATS = 2.5
@@ -33,7 +33,7 @@ _MOST_STRETCHES = 60
 
 def stretches_of(train: Train, shape: CodeShape) -> list[Train]:
     """The train's stretches, in order of time; or itself, if it has no break."""
-    lit = [part for part in map(train.during, _lit_spans(train)) if part.nats > _LIT_NATS]
+    lit = [part for part in map(train.during, _lit_spans(train)) if part.nats > LIT_NATS]
     if not 0 < len(lit) <= _MOST_STRETCHES or sum(part.nats - _EDGES_NATS for part in lit) < train.nats:
         lit = [train]
     return [stretch for part in lit for stretch in _between_changes(part, shape)]

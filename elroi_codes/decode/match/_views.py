@@ -17,7 +17,7 @@ from ..._channel import Channel, either_bit
 from ..._support.arrays import Array, Floats, Ints
 from ...ids._values import CodeShape
 from ..curves._curve import between
-from ..curves._statistics import poisson_llr
+from ..curves._statistics import LIT_NATS, poisson_llr
 from ..search._clocks import Clocks, can_be_a_period
 from ..track._train import Train
 from ._exposure import Gate, gate_between
@@ -29,7 +29,6 @@ _MOST_WAITS, _COMMON_SHARE = 2000, 0.05  # By chance, a factor above 7 is shared
 TIE_NATS = 6  # Two views are both kept if their log likelihoods are closer than this.
 _LOCKED_NATS = 7  # The charge for a second source of pulses that is locked to the first.
 _OWN_LEVELS_NATS = 3  # The charge for one word that is brighter in some strands than in others.
-_LIT_NATS = 12  # The evidence for its pulses that makes a strand a train.
 _MOST_PHOTONS = 200_000  # A train with more is compared on a sample of them, to save time and memory.
 
 _FAINT_SHARE, _PLAIN_SIGMAS = 0.1, 1.5  # Smaller values of these only cost time.
@@ -78,7 +77,7 @@ class Strands:
         """The strands that have pulses, the brightest first. The brightest is always among them."""
         totals = self.counts.sum(axis=1)
         first, *rest = np.argsort(-totals, kind="stable").tolist()
-        return [first, *(strand for strand in rest if poisson_llr(totals[strand], self.sky * self.shape.n) > _LIT_NATS)]
+        return [first, *(strand for strand in rest if poisson_llr(totals[strand], self.sky * self.shape.n) > LIT_NATS)]
 
     @property
     def _bits(self) -> Ints:

@@ -12,6 +12,7 @@ from ..._support.errors import InputError
 from ..._support.files import PathLike, write_text
 from ...capture._capture import Capture
 from ...ids._values import BeaconId
+from ...orbit._sky import reference_moment
 from .._result import Result
 from ..track._train import Train
 
@@ -109,7 +110,7 @@ def _reference_utc(capture: Capture, sky: "Sky | None") -> datetime | None:
 
     try:
         if sky:
-            return sky._reference(capture._epoch, capture.reference_s, [])
+            return reference_moment(sky, capture._epoch, capture.reference_s, [])
         return moment_of(capture._epoch, capture.reference_s) if capture._epoch else None
     except (OverflowError, ValueError):  # The capture's time scale is unknown, or its date is no date.
         return None

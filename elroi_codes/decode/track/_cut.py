@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._support.arrays import Array
 from ..curves._phases import Phases
-from ..curves._statistics import poisson_llr
+from ..curves._statistics import LEAST_BACKGROUND, poisson_llr
 from ..curves._track import FittedTrack
 from ._train import Train
 
@@ -19,7 +19,6 @@ _OWN_WIDTH_NATS = 1.5  # Any other width must beat the pulse's own by this.
 _BRIGHT_NATS_PER_BIT = 3
 _TRIM_NATS = 12
 _CONFIRMED_NATS = 15
-_LEAST_BACKGROUND = 0.3  # In one pulse width: a floor, for a sky so dark that none was measured.
 _BACKGROUND_TO_TRIM = 1  # In one pulse width; with less, a shorter span would keep out next to nothing.
 
 _WORTHWHILE_RATIO = 1.5  # Photons to background, at which a third are signal.
@@ -47,7 +46,7 @@ def best_cut(phases: Phases, track: FittedTrack, n: int) -> Train:
 def _best_width(distances: Array, background: float, n: int) -> float:
     """The width of the cut, in pulses, for photons at these distances from the middle of the pulse."""
     kept = np.sort(distances).searchsorted(_WIDTHS_PULSES / 2)
-    background = max(background, _LEAST_BACKGROUND)
+    background = max(background, LEAST_BACKGROUND)
     nats = np.array([poisson_llr(*pair) for pair in zip(kept, background * _WIDTHS_PULSES, strict=True)])
     nats[np.isclose(_WIDTHS_PULSES, 1)] += _OWN_WIDTH_NATS
     if nats.max() > _BRIGHT_NATS_PER_BIT * n:

@@ -27,7 +27,7 @@ _BACKTRACK = 3  # A step that makes things worse is cut by this factor.
 _CONVERGED = 0.1  # Twice the nats that one more step is expected to gain.
 
 # Floors, in photons, that keep the contrast of pulse to background finite and above zero.
-_LEAST_BACKGROUND, _LEAST_FIRST_SIGNAL, _LEAST_SIGNAL = 0.3, 1.0, 0.1
+LEAST_BACKGROUND, _LEAST_FIRST_SIGNAL, _LEAST_SIGNAL = 0.3, 1.0, 0.1
 
 _SHAPE_SAMPLES = np.linspace(0, _GATE_PULSES / 2, 150)  # For integrating over one side of the pulse.
 _CONTRASTS_TRIED = 8  # The information is interpolated between so many.
@@ -67,7 +67,7 @@ def fit_curve(prior: Gaussian, guess: Phases, anchors_s: Floats, edges: Sequence
     z, turns = _starting_point(prior, guess.curve, grid.basis(anchors_s), clock)
     if turns:
         guess = Phases.along(guess.times_ps, grid, guess.curve - turns * clock.period_s, clock)
-    background = max(_LEAST_BACKGROUND, guess.background)
+    background = max(LEAST_BACKGROUND, guess.background)
     near_ps = guess.cut(_GATE_PULSES if edges[0] > _SHARP_EDGE else _SHARP_GATE_PULSES)
     signal, sky = _signal_and_sky(guess, background)
     sky_levels = sky.at(near_ps)

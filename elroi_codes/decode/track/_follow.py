@@ -59,7 +59,7 @@ _MOST_CONTRAST = 100  # In judging that, the count is taken to be no more than t
 _ABANDON_NATS = 15  # A motion that fits the first stretch this much worse than the best one is not followed.
 _MANY_PHOTONS, _DECISIVE_NATS = 1e6, 100  # Above both of these, no other motion is tried. A name takes about 30 nats.
 _PARTS = 8  # The capture is cut into this many equal parts, to judge whether a track is whole and steady.
-_WHOLE_NATS, _WHOLE_SHARE = 10, 0.9  # A whole track has this evidence in each part, and covers this share of the time.
+_WHOLE_NATS, WHOLE_SHARE = 10, 0.9  # A whole track has this evidence in each part, and covers this share of the time.
 _STEADY_SIGMAS, _STEADY_DISPERSION = 5, 2  # A steady one is this clear in a part, with at most this variance / mean.
 
 _SAME_TIME_S = 1e-6
@@ -150,7 +150,7 @@ class Follower:
         evidence = phases.evidence(1, float(backgrounds.sum())) - fit.occam_nats
         is_clear = all(poisson_llr(*part) > _WHOLE_NATS for part in zip(counts, backgrounds, strict=True))
         seen_s = sum(stop_s - start_s for start_s, stop_s in seen)
-        is_whole = is_clear and seen_s > _WHOLE_SHARE * (self.grid.stop_s - self.grid.start_s)
+        is_whole = is_clear and seen_s > WHOLE_SHARE * (self.grid.stop_s - self.grid.start_s)
         return Followed(fit.posterior.curve, evidence, first_evidence, seen, is_whole, _is_steady(counts, backgrounds))
 
     def _in_parts(self, phases: Phases) -> tuple[Ints, Floats]:

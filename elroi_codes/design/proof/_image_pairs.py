@@ -21,7 +21,7 @@ from ._index import IndexPlan, indexed_pairs
 from ._pairs import MAX_PAIRS, ClosePairs, gathered, plan_for, search_ns, task_edges
 
 IMAGE_DISTANCE = 24  # Bits: the paper's dmin.
-_CHANGES = ("reversed", "inverted", "reversed_inverted")
+_PAIRED_CHANGES = ("reversed", "inverted", "reversed_inverted")
 
 _QUICK_NS = 5e8  # Empirical. A search this quick is made among any number of IDs.
 
@@ -41,7 +41,7 @@ def image_distance(shape: CodeShape) -> int:
 def images_of(words: Words, shape: CodeShape, *, inverted: bool) -> Words:
     """An array of shape (words, images, limbs): each word reversed and, if `inverted`, its two inverted images too."""
     codebook = codebook_of(words, shape)
-    chosen = [image for image in images(shape.n) if image.change in _CHANGES and (inverted or not image.inverts)]
+    chosen = [image for image in images(shape.n) if image.change in _PAIRED_CHANGES and (inverted or not image.inverts)]
     return np.stack([words_of(image.of_all(codebook)) for image in chosen], axis=1)
 
 
@@ -92,7 +92,7 @@ def image_pairs(
     """The pairs whose later word is at `start` or after, and has an image closer than `distance` to the earlier."""
     near, stop = replace(shape, dmin=distance), len(words)
     inverted = _inverses_can_be_near(words, shape.n, distance)
-    per_row = len(_CHANGES) if inverted else 1
+    per_row = len(_PAIRED_CHANGES) if inverted else 1
     plan = plan_for(near, start, start + per_row * (stop - start))
     edges = task_edges(near, plan, start, stop, probes_per_row=per_row)
     return gathered(_search_rows, (words, near, plan, inverted), edges, workers, progress)
@@ -151,7 +151,7 @@ def count_image_pairs(
     """
     words, shape = words_of(codebook), codebook.shape
     distance = image_distance(shape)
-    cost_ns = len(_CHANGES) * search_ns(replace(shape, dmin=distance), start, len(words))
+    cost_ns = len(_PAIRED_CHANGES) * search_ns(replace(shape, dmin=distance), start, len(words))
     if len(words) > searched_up_to and cost_ns > _QUICK_NS:
         return ImageCount(_exact_image_pairs(words, shape, start), exact=False)
     found = image_pairs(words, shape, distance, start=start, workers=workers, progress=progress)

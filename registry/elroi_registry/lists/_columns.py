@@ -113,12 +113,8 @@ def _given_column(table: ListTable, name: str, wanted: str | int) -> int:
 
 
 def _best_column(layout: ListLayout, name: str, n: int) -> int | None:
-    table = layout.table
-    headed = {column: rank(heading, name) for column, heading in enumerate(table.headings) if rank(heading, name)}
-    free = {column: its_rank for column, its_rank in headed.items() if column not in layout.columns.values()}
-    filled = {column: its_rank for column, its_rank in free.items() if table.sample(column)}
-    candidates = {column: its_rank for column, its_rank in filled.items() if _cells_suit(layout, name, column, n)}
-    candidates = candidates or {column: its_rank for column, its_rank in free.items() if column not in filled}
+    """The column with the best heading for a field. Two that are equally good must have the same cells."""
+    table, candidates = layout.table, _candidates(layout, name, n)
     best_rank = max(candidates.values(), default=Rank.NONE)
     if best_rank <= Rank.PROJECT:
         return None
@@ -127,7 +123,17 @@ def _best_column(layout: ListLayout, name: str, n: int) -> int | None:
         raise _which(table, name, [first, *rivals])
     if name == "name":
         return _checked_name(layout, first, candidates)
-    return _checked_number(layout, first) if name == "norad" and best_rank < Rank.PLAIN and filled else first
+    is_vague_number = name == "norad" and best_rank < Rank.PLAIN and table.sample(first)
+    return _checked_number(layout, first) if is_vague_number else first
+
+
+def _candidates(layout: ListLayout, name: str, n: int) -> dict[int, Rank]:
+    """The rank of each free column whose heading and cells suit a field. Failing those, an empty column will do."""
+    table = layout.table
+    headed = {column: rank(heading, name) for column, heading in enumerate(table.headings) if rank(heading, name)}
+    free = [column for column in headed if column not in layout.columns.values()]
+    suitable = [column for column in free if table.sample(column) and _cells_suit(layout, name, column, n)]
+    return {column: headed[column] for column in suitable or [column for column in free if not table.sample(column)]}
 
 
 def _which(table: ListTable, name: str, columns: list[int]) -> InputError:
@@ -143,29 +149,39 @@ def _cells_suit(layout: ListLayout, name: str, column: int, n: int) -> bool:
     """Whether a column's cells can be those of the field. Many headings are used for other things too."""
     table = layout.table
     cells, its_rank = table.sample(column), rank(table.headings[column], name)
-    if (
-        name == "name" and its_rank < Rank.BARE_NAME
-    ):  # It may count the satellites, give their size, or name their launch.
-        names_the_launch = its_rank <= Rank.WEAKEST and len(cells) > 1 and len(set(cells)) == 1
-        return not names_the_launch and not all(re.fullmatch("[0-9.]+U?", cell) for cell in cells)
-    if name == "quantity":  # A `Count` may number the rows, and a quantity in U or kg is a size.
-        is_a_size = re.search(r"[(\[](U|kg)[)\]]", table.headings[column])
-        has_numbers = any(re.match(r"[x×]? ?[0-9]", cell) for cell in cells)
-        return not is_a_size and (its_rank == Rank.PLAIN or (has_numbers and not _counts_rows(table, column)))
-    if name == "norad" and its_rank == Rank.WEAK:
-        return any(re.match("[0-9]", cell) for cell in cells)
-    if name == "cospar" and its_rank < Rank.PLAIN:
-        return any(parse_cospar(cell) for cell in cells)
-    if name == "launch":  # Space-Track's LAUNCH is a date.
-        return not any(heading_key(heading) == "intldes" for heading in table.headings)
-    if name == "id":  # Lists often keep their own keys under `id`.
-        return holds_ids(table, column, n)
-    if name in CLOCK_FIELDS and not holds_a_clock(table, name, column):
-        layout.note_unused(
-            column, ", since it holds no time of a second or less, as a beacon's would be and an orbit's is not"
-        )
-        return False
+    match name:
+        case "name" if its_rank < Rank.BARE_NAME:
+            return _could_be_names(cells, its_rank)
+        case "quantity":
+            return _could_be_quantities(table, column, its_rank)
+        case "norad" if its_rank == Rank.WEAK:  # `Catalog` may say which catalogue.
+            return any(re.match("[0-9]", cell) for cell in cells)
+        case "cospar" if its_rank < Rank.PLAIN:  # `Object ID` may be the list's own key.
+            return any(map(parse_cospar, cells))
+        case "launch":  # In Space-Track's catalogue, which has INTLDES, LAUNCH is a date.
+            return "intldes" not in map(heading_key, table.headings)
+        case "id":  # Lists often keep their own keys under `id`.
+            return holds_ids(table, column, n)
+        case "period_s" | "pulse_s" if not holds_a_clock(table, name, column):
+            layout.note_unused(
+                column, ", since a beacon's times are a second or less, unlike an orbit's, and it has none"
+            )
+            return False
     return True
+
+
+def _could_be_names(cells: list[str], its_rank: Rank) -> bool:
+    """`Satellites` may be a count, `Spacecraft` a size such as 6U, and a `Mission` on every row is their launch."""
+    names_the_launch = its_rank <= Rank.WEAKEST and len(cells) > 1 and len(set(cells)) == 1
+    return not names_the_launch and not all(re.fullmatch("[0-9.]+U?", cell) for cell in cells)
+
+
+def _could_be_quantities(table: ListTable, column: int, its_rank: Rank) -> bool:
+    """`Quantity (U)` is a size, `Satellites` may hold names, and `Count` may number the rows."""
+    if re.search(r"[(\[](U|kg)[)\]]", table.headings[column]):
+        return False
+    has_numbers = any(re.match(r"[x×]? ?[0-9]", cell) for cell in table.sample(column))
+    return its_rank == Rank.PLAIN or (has_numbers and not _counts_rows(table, column))
 
 
 def holds_ids(table: ListTable, column: int, n: int) -> bool:

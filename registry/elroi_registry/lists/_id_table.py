@@ -54,7 +54,6 @@ def _named_or_bare(layout: ListLayout, warnings: list[str]) -> Iterator[Stated]:
     if not exported and not table.structured:  # Columns that were cut from an export are still guarded.
         read_text = _unguarding(read_text)
     unknown = [column for column in layout.unused if not is_counter(table, column)]
-    # A value that an unknown column repeats on several rows, such as a batch, is only a label. `flying` is not.
     uses = {column: Counter(row.cells[column] for row in table.rows) for column in unknown}
     labels: dict[int, str] = {}
     renamed = []
@@ -65,18 +64,14 @@ def _named_or_bare(layout: ListLayout, warnings: list[str]) -> Iterator[Stated]:
                 raise InputError("The row has no `id`; to issue new IDs, use `assign_from`.")
             if "name" not in values and "norad" in values:
                 values["name"] = f"NORAD {values['norad']}"
-            could_be_stock = "name" not in values and values.get("state", "stock").lower() == "stock"
-            for column in unknown if could_be_stock else ():
-                if not is_missing(cell := row.cells[column]):
-                    if uses[column][cell] == 1 or mark(cell):
-                        raise _needs_a_name(layout, cell, column)
-                    labels.setdefault(column, cell)
-            if could_be_stock and (detail := _detail(layout, row, values)):
-                if not (exported and values.get("state") == "stock"):
-                    raise _needs_a_name(layout, detail, None)
-                # An export must restore, and a registry of format 1 may hold such a row.
-                values |= {"name": values.get("cospar", _UNNAMED), "state": "assigned"}
-                renamed.append(row.number)
+            if "name" not in values and values.get("state", "stock").lower() == "stock":
+                labels = _labels_of(layout, row, uses) | labels
+                if detail := _detail(layout, row, values):
+                    if not (exported and values.get("state") == "stock"):
+                        raise _needs_a_name(layout, detail, None)
+                    # An export must restore, and a registry of format 1 may hold such a row.
+                    values |= {"name": values.get("cospar", _UNNAMED), "state": "assigned"}
+                    renamed.append(row.number)
         except InputError as error:
             raise InputError(f"{table.name}, line {row.number}: {error}") from None
         yield Stated(row.number, values)
@@ -90,6 +85,18 @@ def _named_or_bare(layout: ListLayout, warnings: list[str]) -> Iterator[Stated]:
             f"{table.name}: stock with details may be flying, so it is assigned, under its designator or as "
             f"{_UNNAMED}; rename or void it. Such rows: {len(renamed):,}, the first on line {renamed[0]}."
         )
+
+
+def _labels_of(layout: ListLayout, row: Line, uses: dict[int, Counter[str]]) -> dict[int, str]:
+    """A nameless row's cells in the unknown columns, whose values `uses` counts. Each must be only a label.
+
+    A value that stands on several rows, such as a batch, is one. A value of the row's own is not, and nor is `flying`.
+    """
+    cells = {column: row.cells[column] for column in uses if not is_missing(row.cells[column])}
+    for column, cell in cells.items():
+        if uses[column][cell] == 1 or mark(cell):
+            raise _needs_a_name(layout, cell, column)
+    return cells
 
 
 def _unguarding(read_text: Callable[[str, str], str | None]) -> Callable[[str, str], str | None]:

@@ -242,22 +242,32 @@ class _Finder:
         differing = {entry: _contradictions(row, stated_details(entry)) for entry in named}
         if not named or (self._is_catalogue and all(differing[entry] & {"norad", "cospar"} for entry in named)):
             return _NEW
-        for name in self._compared("launch", "operator"):
-            stating = [entry for entry in named if name in row and getattr(entry, name)]
-            named = [entry for entry in stating if name not in differing[entry]] or named
+        named = self._narrowed(named, row)
         entry, identity = named[0], self._one_object("name", named)
         if identity.verdict == "conflict":
             return identity
         if other := [name for name in self._compared("norad", "cospar", "operator") if name in differing[entry]]:
             return _conflict("name", entry, row, other)
+        return self._of_another_launch(entry, row) or identity
+
+    def _narrowed(self, namesakes: list[Entry], row: Values) -> list[Entry]:
+        """Of entries with one name, those with the row's launch, and then those with its operator, if there are any."""
+        for name in self._compared("launch", "operator"):
+            stating = [entry for entry in namesakes if name in row and getattr(entry, name)]
+            agreeing = [entry for entry in stating if name not in _contradictions(row, stated_details(entry))]
+            namesakes = agreeing or namesakes
+        return namesakes
+
+    def _of_another_launch(self, entry: Entry, row: Values) -> Identity | None:
+        """A conflict, if the row's designator is not of the launch that the entry's companions were on."""
         launches = self._launches_of(entry) if "cospar" in row else set()
-        if launches and row["cospar"][:_LAUNCH_DIGITS] not in launches:
-            reason = (
-                f"The row has the name of {entry}, but the designator {row['cospar']}, while the others of "
-                f"{quoted(entry.launch or '')} are of {min(launches)}"
-            )
-            return Identity("conflict", "name", [entry], reason)
-        return identity
+        if not launches or row["cospar"][:_LAUNCH_DIGITS] in launches:
+            return None
+        reason = (
+            f"The row has the name of {entry}, but the designator {row['cospar']}, while the others of "
+            f"{quoted(entry.launch or '')} are of {min(launches)}"
+        )
+        return Identity("conflict", "name", [entry], reason)
 
     def _launches_of(self, entry: Entry) -> set[str]:
         """The year and launch in the designators of the objects that were launched with an entry."""
