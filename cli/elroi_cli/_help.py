@@ -29,7 +29,8 @@ class _Command(TyperCommand):
             else:
                 topic = (getattr(parameter, "rich_help_panel", None) or "Other options") if has_topics else "Options"
             if record := parameter.get_help_record(ctx):
-                sections[topic].append(record)
+                label = record[0].partition(" <")[0]  # Typer adds an argument's Python type.
+                sections[topic].append((label, record[1]))
         places = {"Arguments": -1, OUTPUT: 1, WORKERS: 2, "Other options": 3}  # The rest keep their order.
         for topic in sorted(sections, key=lambda topic: places.get(topic, 0)):
             with formatter.section(topic):

@@ -1,8 +1,8 @@
 """The exceptions that stand for bad input, and the way that warnings travel.
 
 A warning is a sentence. Code adds it to the list called `warnings` that it has been given, and it arrives in the
-`warnings` of the result. A function whose result is a plain value, such as `read_ids`, gives it to `warn` instead. The
-command line sends both kinds to stderr and to the JSON.
+`warnings` of the result. A function whose result is a plain value, such as `read_ids`, gives it to `warn` instead.
+That does not reach back from a worker process. The command line sends both kinds to stderr and to the JSON.
 """
 
 import logging

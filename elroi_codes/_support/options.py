@@ -1,9 +1,9 @@
 """Declare an option once, as a field of `Link`, `Selection`, `Source` or `Scene`.
 
-    telescope_m: Annotated[float, Option(Topic.LINK_STATION, "The telescope's diameter, in metres.", (1e-3, 40))] = 0.36
+    line_nm: Annotated[float, OptionSpec(Topic.LINK_BEACON, "The line width, in nm.", limits=(0, 1000))] = 1.0
 
-From that line come the field's entry in the docstring, the check of its limits, the flag `--telescope-m` with its help
-and default, the key in a station's file, and the spelling of `telescope_m` as a flag in messages.
+From that line come the field's entry in the docstring, the check of its limits, the flag `--line-nm` with its help
+and default, the key in a station's file, and the spelling of `line_nm` as a flag in messages.
 
 This file imports nothing heavy, and nor may those that declare options, since `--help` loads them all.
 """
@@ -84,12 +84,13 @@ def parse_as(kind: Kind, typed: object, label: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Option:
+class OptionSpec:
     """What users are told of a field, and how they may set it.
 
     Attributes:
         topic: The heading under which help lists it.
-        help: Whole sentences. The first names the quantity and its unit, and also begins the message on a bad value.
+        help: Whole sentences. If there are `limits`, the first must name the quantity, as in `The range, in km.`, since
+            it also begins the message on a bad value.
         limits: The least value and any greatest. Beyond them, a unit has most likely slipped.
         kind: How it is typed. Without this, the field's type decides, and a name that ends in `_s` is a duration.
         key: Its flag, with underscores for dashes. Without this, it is the field's name less any `_s` or `_hz`.
@@ -111,7 +112,7 @@ class Declared(NamedTuple):
     key: str
     kind: Kind
     default: Any
-    option: Option
+    option: OptionSpec
 
     @property
     def flag(self) -> str:
@@ -170,7 +171,10 @@ def check_limits(value: object) -> None:
         number, option = getattr(value, declared.name), declared.option
         if option.limits and number is not None:
             quantity = re.split(r"\.(?: |$)", option.help)[0]
-            check_range(quantity + ("," if ", in " in quantity else ""), number, *option.limits)
+            try:
+                check_range(quantity + ("," if ", in " in quantity else ""), number, *option.limits)
+            except InputError as error:
+                raise InputError(f"{error} Check `{declared.name}`.") from None
 
 
 def documents_options(owner: _Class) -> _Class:

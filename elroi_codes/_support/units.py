@@ -20,7 +20,7 @@ SECONDS_IN = {
     "ns": Fraction(1, 10**9),
     "ps": Fraction(1, 10**12),
 }
-# Every reader takes its unit words from this table.
+# Every reader takes its unit words from this table. Write them in lower case, and with no accents.
 _SPELLINGS = {
     "h": ("hr", "hrs", "hour", "hours"),
     "min": ("mins", "minute", "minutes"),

@@ -8,13 +8,13 @@ from typing import Annotated, Literal, Self
 
 from .._support.dates import MJD_OF_JD_ZERO, UNIX_EPOCH
 from .._support.errors import InputError, quoted
-from .._support.options import Option, Topic, check_limits, comma_list, documents_options, parse_settings, text
+from .._support.options import OptionSpec, Topic, check_limits, comma_list, documents_options, parse_settings, text
 from .._support.units import DAY_S, check_range, exact_duration, parse_duration, unit_seconds
 
 EDGES = ("rising", "falling")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
-_CIRCLE = comma_list("X,Y,RADIUS", float, "X,Y,RADIUS or auto", 3)
+_CIRCLE = comma_list("X,Y,RADIUS|auto", float, "X,Y,RADIUS or auto", 3)
 _APERTURE = _CIRCLE._replace(parse=lambda typed: typed if typed == "auto" else _CIRCLE.parse(typed))
 
 
@@ -47,7 +47,7 @@ class Selection:
 
     time_column: Annotated[
         str | None,
-        Option(
+        OptionSpec(
             Topic.READING,
             "The column of times, by its heading or its number from 1. A+B adds two columns, such as whole seconds "
             "and picoseconds.",
@@ -56,7 +56,7 @@ class Selection:
     ] = None
     time_unit: Annotated[
         str | None,
-        Option(
+        OptionSpec(
             Topic.READING,
             "The unit of the times: s, ms, us, ns, ps, d, mjd, jd, or a tick such as 12.5ns. For a sum of columns, "
             "give one for each, as in s+ps.",
@@ -65,7 +65,7 @@ class Selection:
     ] = None
     channels: Annotated[
         tuple[int | str, ...],
-        Option(
+        OptionSpec(
             Topic.CUTS,
             "Keep only these channels, given as numbers or labels. The sync input of a PicoQuant T2 file is sync.",
             kind=comma_list("C[,C]", str, "channels, such as 0 or 0,1 or chA"),
@@ -74,7 +74,7 @@ class Selection:
     ] = ()
     aperture: Annotated[
         tuple[float, float, float] | Literal["auto"] | None,
-        Option(
+        OptionSpec(
             Topic.CUTS,
             "Keep only a camera's photons in this circle, given as x, y and radius in the file's own pixels. With "
             "auto, the host's spot is found and followed.",
@@ -83,17 +83,19 @@ class Selection:
     ] = None
     window_s: Annotated[
         tuple[float, float] | None,
-        Option(
+        OptionSpec(
             Topic.CUTS,
             "Keep only the photons from this start to this end, in the file's own seconds. If those lie outside the "
             "capture, they count from the first photon's whole second.",
             kind=comma_list("START,END", parse_duration, "START,END in seconds", 2),
         ),
     ] = None
-    channel_column: Annotated[str | None, Option(Topic.READING, "The column of channels.", kind=text("NAME"))] = None
+    channel_column: Annotated[str | None, OptionSpec(Topic.READING, "The column of channels.", kind=text("NAME"))] = (
+        None
+    )
     xy_columns: Annotated[
         tuple[str, str] | None,
-        Option(
+        OptionSpec(
             Topic.READING,
             "The columns of a camera's x and y.",
             kind=comma_list("X,Y", str, "two columns, such as x,y or 1,2", 2),
@@ -101,16 +103,16 @@ class Selection:
     ] = None
     ignore_columns: Annotated[
         tuple[str, ...],
-        Option(
+        OptionSpec(
             Topic.READING,
             "Leave these columns out, whatever they seem to hold.",
             kind=comma_list("NAME[,NAME]", str, "columns, such as a,b or 3"),
         ),
     ] = ()
-    intervals: Annotated[bool, Option(Topic.READING, "Each value is the time since the photon before.")] = False
+    intervals: Annotated[bool, OptionSpec(Topic.READING, "Each value is the time since the photon before.")] = False
     wrap: Annotated[
         float | str | None,
-        Option(
+        OptionSpec(
             Topic.READING,
             "The count at which the clock starts again, in the time column's own numbers, such as 100 or 2^30.",
             kind=text("SPAN"),
@@ -118,11 +120,11 @@ class Selection:
     ] = None
     sort: Annotated[
         bool,
-        Option(Topic.READING, "Sort the rows as they stand. A step back in time is then no sign of a wrap or restart."),
+        OptionSpec(Topic.READING, "Sort the rows by time, and take no step back for a wrap or a restart."),
     ] = False
     edge: Annotated[
         str | None,
-        Option(
+        OptionSpec(
             Topic.READING,
             "Read columns of 0 and 1 as logic levels, in which each rising or each falling edge is a photon.",
             kind=text("rising|falling"),
@@ -130,18 +132,20 @@ class Selection:
     ] = None
     date_order: Annotated[
         str | None,
-        Option(Topic.READING, "The order of a date such as 03/04/2025: dmy, mdy or ymd.", kind=text("ORDER")),
+        OptionSpec(Topic.READING, "The order of a date such as 03/04/2025: dmy, mdy or ymd.", kind=text("ORDER")),
     ] = None
     record: Annotated[
         str | None,
-        Option(
+        OptionSpec(
             Topic.READING,
             "The layout of fixed little-endian records: swabian, qutag, or fields such as channel:u2,skip:2,time:i8. "
             "For a PTU file whose header contradicts itself, give t2 or t3.",
             kind=text("LAYOUT"),
         ),
     ] = None
-    skip_bytes: Annotated[int, Option(Topic.READING, "The number of bytes to skip before the first record.", (0,))] = 0
+    skip_bytes: Annotated[
+        int, OptionSpec(Topic.READING, "The number of bytes to skip before the first record.", (0,))
+    ] = 0
     _times_only: bool = field(default=False, repr=False)
     """Whether to drop channels and positions once the cuts are made, which saves the decoder memory."""
 

@@ -71,7 +71,7 @@ def read_structured(text: Text, spell: Spell) -> list[Record] | None:
     elif {key for key, _ in _GPREDICT_LINE.findall(unix_lines(start))} >= {"TLE1", "TLE2"}:
         values = [found[2] if (found := _GPREDICT_LINE.match(line)) else "" for line in _lines(text.content)]
         records = list(_tle_records(values, spell))
-    elif _tle.WHOLE_LINE.search("\n".join(map(_tle.in_columns, _lines(text.content[:SNIFF_CHARACTERS])))):
+    elif _tle.ELEMENT_LINE.search("\n".join(map(_tle.in_columns, _lines(text.content[:SNIFF_CHARACTERS])))):
         records = list(_tle_records(_lines(text.content), spell))
     elif _SATCAT_LINE.search(unix_lines(start)):
         records = list(_satcat_records(text, spell))

@@ -13,7 +13,7 @@ _CHECKSUM_VALUES = bytes(_WORTH.get(chr(code), 0) for code in range(256))
 _NUMBERED = r"[12] [ 0-9A-Z]{4}[0-9][A-Z]?"
 # With a blank or a word for its number, a line is known by the decimal point of its epoch or of its inclination.
 _UNNUMBERED = r"1 [ A-Z?]{6} .{8} [ 0-9]{5}\.[0-9]{8}|2 [ A-Z?]{5} [ 0-9]{3}\.[0-9]{4}"
-WHOLE_LINE = re.compile(rf"^[ \t]*(?:{_NUMBERED} .{{45,}}|{_UNNUMBERED})", re.MULTILINE)
+ELEMENT_LINE = re.compile(rf"^[ \t]*(?:{_NUMBERED} .{{45,}}|{_UNNUMBERED})", re.MULTILINE)
 LINE_START = re.compile(rf"{_NUMBERED}( |$)|{_UNNUMBERED}")
 
 # Each line as words with one space between, and the columns that those words belong in.

@@ -29,7 +29,7 @@ class Survey:
     """The sightings so far, each with its latest verdict.
 
     Attributes:
-        judge: Gives the verdicts.
+        identifier: Gives the verdicts.
         wants_all: Whether to search on after the first name.
         verdicts: For each sighting, in the order found, its verdict.
         other_periods_s: The period of each train that is on no clock that is searched.

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from .._support import defaults
 from .._support.errors import InputError
-from .._support.options import Option, Topic, check_limits, documents_options
+from .._support.options import OptionSpec, Topic, check_limits, documents_options
 from ..ids._values import Clock, CodeShape
 
 DEFAULT_FIELD_ARCSEC = 10.0
@@ -30,48 +30,67 @@ class Link:
     Attributes:
     """
 
-    peak_power_w: Annotated[float, Option(Topic.LINK_BEACON, "The laser's peak power, in watts.", (1e-9, 1e6))] = 1.0
-    period_s: Annotated[float, Option(Topic.CODE, "The time from one bit to the next, in seconds.")] = defaults.PERIOD_S
-    pulse_s: Annotated[float, Option(Topic.CODE, "The width of a pulse, in seconds.")] = defaults.PULSE_S
-    n: Annotated[int, Option(Topic.CODE, "The length of an ID, in bits.")] = 128
-    w: Annotated[int | None, Option(Topic.CODE, "The number of ones in an ID.", unset="half the bits")] = None
+    peak_power_w: Annotated[float, OptionSpec(Topic.LINK_BEACON, "The laser's peak power, in watts.", (1e-9, 1e6))] = (
+        1.0
+    )
+    period_s: Annotated[float, OptionSpec(Topic.CODE, "The time from one bit to the next, in seconds.")] = (
+        defaults.PERIOD_S
+    )
+    pulse_s: Annotated[float, OptionSpec(Topic.CODE, "The width of a pulse, in seconds.")] = defaults.PULSE_S
+    n: Annotated[int, OptionSpec(Topic.CODE, "The length of an ID, in bits.")] = 128
+    w: Annotated[int | None, OptionSpec(Topic.CODE, "The number of ones in an ID.", unset="half the bits")] = None
     wavelength_nm: Annotated[
-        float, Option(Topic.LINK_BEACON, "The laser's wavelength, in nm. The filter is centred on it.", (350, 1700))
+        float, OptionSpec(Topic.LINK_BEACON, "The laser's wavelength, in nm. The filter is centred on it.", (350, 1700))
     ] = 638.0
-    line_nm: Annotated[float, Option(Topic.LINK_BEACON, "The laser's line width, in nm.", (0, 1000))] = 1.0
-    drift_nm: Annotated[float, Option(Topic.LINK_BEACON, "The laser's drift with temperature, in nm.", (0, 1000))] = 8.0
+    line_nm: Annotated[float, OptionSpec(Topic.LINK_BEACON, "The laser's line width, in nm.", (0, 1000))] = 1.0
+    drift_nm: Annotated[
+        float, OptionSpec(Topic.LINK_BEACON, "The laser's drift with temperature, in nm.", (0, 1000))
+    ] = 8.0
     solid_angle_sr: Annotated[
-        float, Option(Topic.LINK_BEACON, "The solid angle that the beam fills evenly, in steradians.", (1e-9, 12.6))
+        float, OptionSpec(Topic.LINK_BEACON, "The solid angle that the beam fills evenly, in steradians.", (1e-9, 12.6))
     ] = 2 * pi
     range_km: Annotated[
         float,
-        Option(Topic.LINK_BEACON, "The range from beacon to telescope, in km. A pass is scaled from it.", RANGES_KM),
+        OptionSpec(
+            Topic.LINK_BEACON,
+            "The range, in km. Along a pass, it is only the range at which the host has its magnitude.",
+            RANGES_KM,
+        ),
     ] = 1000.0
     elevation_deg: Annotated[
         float | None,
-        Option(Topic.LINK_BEACON, "The beacon's elevation, in degrees. Without it, no air is counted.", (0, 90)),
+        OptionSpec(
+            Topic.LINK_BEACON,
+            "The elevation at the link's range, in degrees. Without it, there is no air at that range.",
+            (0, 90),
+        ),
     ] = None
-    telescope_m: Annotated[float, Option(Topic.LINK_STATION, "The telescope's diameter, in metres.", TELESCOPES_M)] = (
-        0.36
-    )
-    filter_nm: Annotated[float, Option(Topic.LINK_STATION, "The filter's width, in nm.", (1e-3, 1000))] = 10.0
+    telescope_m: Annotated[
+        float, OptionSpec(Topic.LINK_STATION, "The telescope's diameter, in metres.", TELESCOPES_M)
+    ] = 0.36
+    filter_nm: Annotated[float, OptionSpec(Topic.LINK_STATION, "The filter's width, in nm.", (1e-3, 1000))] = 10.0
     filter_transmission: Annotated[
         float,
-        Option(Topic.LINK_STATION, "The filter's transmission. Include the losses of the other optics.", (1e-6, 1)),
+        OptionSpec(Topic.LINK_STATION, "The filter's transmission. Include the losses of the other optics.", (1e-6, 1)),
     ] = 0.83
     efficiency: Annotated[
         float,
-        Option(
+        OptionSpec(
             Topic.LINK_STATION, "The detector's efficiency. It is the share of photons that are counted.", (1e-6, 1)
         ),
     ] = 0.039
     host_magnitude: Annotated[
-        float, Option(Topic.LINK_BEACON, "The host's magnitude. Give it in R, at the link's range.", HOST_MAGNITUDES)
+        float,
+        OptionSpec(
+            Topic.LINK_BEACON, "The host's magnitude. Give it in the R band, at the link's range.", HOST_MAGNITUDES
+        ),
     ] = 11.0
-    dark_rate_hz: Annotated[float, Option(Topic.LINK_STATION, "The detector's dark rate, in counts/s.", (0, 1e9))] = 0.0
+    dark_rate_hz: Annotated[
+        float, OptionSpec(Topic.LINK_STATION, "The detector's dark rate, in counts/s.", (0, 1e9))
+    ] = 0.0
     field_arcsec: Annotated[
         float | None,
-        Option(
+        OptionSpec(
             Topic.LINK_STATION,
             "The diameter of the detector's field, in arcseconds.",
             (0, 36_000),
@@ -80,9 +99,10 @@ class Link:
     ] = None
     sky_magnitude: Annotated[
         float | None,
-        Option(
+        OptionSpec(
             Topic.LINK_STATION,
-            "The sky's magnitude. Give it in R, for a square arcsecond.",
+            "The sky's magnitude. Give it in the R band, for a square arcsecond. A steady link counts the sky only "
+            "if this or the field is given.",
             (0, 100),
             key="sky",
             unset=DARK_SKY_MAGNITUDE,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from .._support import defaults
 from .._support.errors import InputError
-from .._support.options import DURATION, NUMBER, Option, Topic, check_limits, documents_options, text
+from .._support.options import DURATION, NUMBER, OptionSpec, Topic, check_limits, documents_options, text
 from .._support.units import DAY_S, check_range
 from ..ids._values import BeaconId, Clock
 
@@ -33,18 +33,19 @@ class Source:
 
     id: BeaconId | None
     signal_hz: Annotated[
-        float, Option(Topic.BEACON, "The signal rate, in photons/s. It is the mean while the beacon runs.", (0,))
+        float, OptionSpec(Topic.BEACON, "The signal rate, in photons/s. It is the mean while the beacon runs.", (0,))
     ] = defaults.SIGNAL_HZ
     _: KW_ONLY
     clock: Clock = field(default_factory=Clock)
-    phase: Annotated[float, Option(Topic.CLOCK, "The phase at which slot 0 starts, in periods.", (0, 1))] = 0.25
-    shift: Annotated[int, Option(Topic.CLOCK, "The bit of the ID that slot 0 carries.")] = 0
+    phase: Annotated[float, OptionSpec(Topic.CLOCK, "The phase at which slot 0 starts, in periods.", (0, 1))] = 0.25
+    shift: Annotated[int, OptionSpec(Topic.CLOCK, "The bit of the ID that slot 0 carries.")] = 0
     clock_ppm: Annotated[
-        float, Option(Topic.CLOCK, "The clock error, in ppm. It is positive if the period is too long.", (-1e5, 1e5))
+        float,
+        OptionSpec(Topic.CLOCK, "The clock error, in ppm. It is positive if the period is too long.", (-1e5, 1e5)),
     ] = 0.0
     drift_ppm_s: Annotated[
         float,
-        Option(
+        OptionSpec(
             Topic.CLOCK,
             "The clock drift, in ppm/s. It is positive if the period grows.",
             (-10, 10),
@@ -54,15 +55,16 @@ class Source:
     ] = 0.0
     position: tuple[float, float] = (400.0, 500.0)
     restart_s: Annotated[
-        float, Option(Topic.FAULTS, "The time to a restart at a new phase and shift, in seconds. 0 means never.", (0,))
+        float,
+        OptionSpec(Topic.FAULTS, "The time to a restart at a new phase and shift, in seconds. 0 means never.", (0,)),
     ] = 0.0
-    off_s: Annotated[float, Option(Topic.FAULTS, "The dark time before each restart, in seconds.", (0,))] = 0.0
+    off_s: Annotated[float, OptionSpec(Topic.FAULTS, "The dark time before each restart, in seconds.", (0,))] = 0.0
     gap_slots: Annotated[
-        int, Option(Topic.FAULTS, "The number of dark slots between repeats of the ID.", (0, 100_000))
+        int, OptionSpec(Topic.FAULTS, "The number of dark slots between repeats of the ID.", (0, 100_000))
     ] = 0
     wiring: Annotated[
         str | None,
-        Option(
+        OptionSpec(
             Topic.FAULTS,
             "A fault in how the ID is sent: reversed, inverted, reversed_inverted, bits_in_byte or byte_order.",
             kind=text("FAULT"),
@@ -105,24 +107,30 @@ class Scene:
 
     sources: tuple[Source, ...]
     background_hz: Annotated[
-        float, Option(Topic.OTHER_LIGHT, "The background rate before any cut, in photons/s.", (0,))
+        float, OptionSpec(Topic.OTHER_LIGHT, "The background rate before any cut, in photons/s.", (0,))
     ] = float(defaults.BACKGROUND_HZ)
     seconds: Annotated[
-        float, Option(Topic.SCENE, "The length of the capture, in seconds.", (1e-3, DAY_S), DURATION)
+        float, OptionSpec(Topic.SCENE, "The length of the capture, in seconds.", (1e-3, DAY_S), DURATION)
     ] = 180.0
     _: KW_ONLY
-    afterpulse: Annotated[float, Option(Topic.DETECTOR, "The chance of an afterpulse after each count.", (0, 1))] = 0.0
-    dead_time_s: Annotated[float, Option(Topic.DETECTOR, "The dead time after each count, in seconds.", (0, 1))] = 0.0
+    afterpulse: Annotated[
+        float, OptionSpec(Topic.DETECTOR, "The chance of an afterpulse after each count.", (0, 1))
+    ] = 0.0
+    dead_time_s: Annotated[float, OptionSpec(Topic.DETECTOR, "The dead time after each count, in seconds.", (0, 1))] = (
+        0.0
+    )
     glints: Annotated[
-        int, Option(Topic.OTHER_LIGHT, "The number of glints. Each is a flash of sunlight that lasts 0.1 s.", (0, 1e6))
+        int,
+        OptionSpec(Topic.OTHER_LIGHT, "The number of glints. Each is a flash of sunlight that lasts 0.1 s.", (0, 1e6)),
     ] = 0
-    glint_photons: Annotated[int, Option(Topic.OTHER_LIGHT, "The number of photons in a glint.", (0, 1e9))] = 3000
+    glint_photons: Annotated[int, OptionSpec(Topic.OTHER_LIGHT, "The number of photons in a glint.", (0, 1e9))] = 3000
     cloud: Annotated[
-        float, Option(Topic.OTHER_LIGHT, "The share of cloud. It stops all light, for about 10 s at a time.", (0, 0.95))
+        float,
+        OptionSpec(Topic.OTHER_LIGHT, "The share of cloud. It stops all light, for about 10 s at a time.", (0, 0.95)),
     ] = 0.0
     tumble_s: Annotated[
         float,
-        Option(
+        OptionSpec(
             Topic.BEACON,
             "The tumbling period, in seconds. The beacon is hidden for half of each turn.",
             (0,),
@@ -132,14 +140,14 @@ class Scene:
     camera: bool = False
     light_time: "Callable[[Floats], Floats] | None" = None
     clock_step_s: Annotated[
-        float, Option(Topic.DETECTOR, "The step of the receiver's clock halfway through, in seconds.", (-1, 1))
+        float, OptionSpec(Topic.DETECTOR, "The step of the receiver's clock halfway through, in seconds.", (-1, 1))
     ] = 0.0
     dark_hz: Annotated[
-        float, Option(Topic.DETECTOR, "The rate of dark counts, in counts/s. They go on under cloud.", (0,))
+        float, OptionSpec(Topic.DETECTOR, "The rate of dark counts, in counts/s. They go on under cloud.", (0,))
     ] = 0.0
     spot_pixels: Annotated[
         float,
-        Option(
+        OptionSpec(
             Topic.CAMERA,
             "The spot's size, in pixels. It is the standard deviation along each axis.",
             (0, 1e4),
@@ -148,26 +156,29 @@ class Scene:
     ] = 25.0
     host_hz: Annotated[
         float,
-        Option(Topic.CAMERA, "The rate of the host's sunlight, in photons/s. It falls in the beacon's spot.", (0,)),
+        OptionSpec(Topic.CAMERA, "The rate of the host's sunlight, in photons/s. It falls in the beacon's spot.", (0,)),
     ] = 0.0
     wander_pixels: Annotated[
-        float, Option(Topic.CAMERA, "The most that loose tracking moves the image, in pixels.", (0, 1e5), key="wander")
+        float,
+        OptionSpec(Topic.CAMERA, "The most that loose tracking moves the image, in pixels.", (0, 1e5), key="wander"),
     ] = 0.0
     wander_s: Annotated[
         float,
-        Option(Topic.CAMERA, "The period of the image's wander, in seconds.", (1e-3,), key="wander_period"),
+        OptionSpec(Topic.CAMERA, "The period of the image's wander, in seconds.", (1e-3,), key="wander_period"),
     ] = 40.0
     hot_pixels: Annotated[
-        int, Option(Topic.CAMERA, "The number of hot pixels. They are at random places.", (0, 1e6))
+        int, OptionSpec(Topic.CAMERA, "The number of hot pixels. They are at random places.", (0, 1e6))
     ] = 0
     hot_pixel_hz: Annotated[
-        float, Option(Topic.CAMERA, "The rate of each hot pixel, in counts/s.", (0,), key="hot_pixel_rate")
+        float, OptionSpec(Topic.CAMERA, "The rate of each hot pixel, in counts/s.", (0,), key="hot_pixel_rate")
     ] = 200.0
     stars: Annotated[
-        int, Option(Topic.CAMERA, "The number of stars that cross the field. Each moves 150 pixels a second.", (0, 1e4))
+        int,
+        OptionSpec(Topic.CAMERA, "The number of stars that cross the field. Each moves 150 pixels a second.", (0, 1e4)),
     ] = 0
     star_hz: Annotated[
-        float, Option(Topic.CAMERA, "The rate of each star while it is in view, in photons/s.", (0,), key="star_rate")
+        float,
+        OptionSpec(Topic.CAMERA, "The rate of each star while it is in view, in photons/s.", (0,), key="star_rate"),
     ] = 500.0
     signal_profile: "Callable[[Floats], Floats] | None" = None
     background_profile: "Callable[[Floats], Floats] | None" = None

@@ -51,7 +51,10 @@ def error_rate(
         int, flags.count("--registry-size", "The number of random IDs that the soft decoder chooses among.", Topic.CODE)
     ] = defaults.ID_COUNT,
     ids: Annotated[
-        Path | None, flags.option("--ids", "FILE", "Use this ID file, and not random IDs.", Topic.CODE)
+        Path | None,
+        flags.option(
+            "--ids", "FILE", "An ID file. It sets the shape, and the soft decoder chooses among its IDs.", Topic.CODE
+        ),
     ] = None,
     trials: Annotated[
         int | None,
@@ -69,7 +72,8 @@ def error_rate(
 ) -> None:
     """Tabulate how often an ID is misread.
 
-    With no rates given, these are the paper's two figures. For a short or crowded code, give its IDs to soft.
+    With no rates or times, it gives the paper's curves of error rate against time, for several signals and backgrounds.
+    For a short or crowded code, use --method soft with --ids.
 
     Example: elroi-codes error-rate --signal 3.3 --background-after-cut 0.36 --seconds 60,80
     """

@@ -58,7 +58,8 @@ def link(
 ) -> None:
     """Work out the link budget, and the time to a name.
 
-    The defaults give the paper's 3.3 in 90 photons/s. The figure shows the time against range and aperture.
+    The defaults give the paper's 3.3 signal and 90 background photons/s. The figure shows the time against the range
+    and the telescope's diameter.
 
     Example: elroi-codes link --telescope-m 0.5 --range-km 600 --elevation-deg 45 --sky 19
     """

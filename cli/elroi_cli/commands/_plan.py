@@ -158,7 +158,8 @@ def plan(
 ) -> None:
     """List the coming passes, and each one's chance of a name.
 
-    It plans for the registered satellites, by their catalogue numbers, and downloads nothing.
+    It plans for the registered satellites, by their catalogue numbers, and downloads nothing. Each has its own
+    entry's clock, unless --period or --pulse is given.
 
     Example: elroi-codes plan --orbit iss.tle --object 25544 --station station.toml --from 2008-09-21T00:00Z
     """

@@ -13,7 +13,7 @@ from ..._support.errors import InputError
 from ..._support.units import DAY_S, PS
 from .._selection import Selection, fixed_circle
 from ._channels import Channels
-from ._reading import REACH_DAYS, EventReader, Recording
+from ._reading import REACH_DAYS, EventReader, RecordingState
 from ._table import Table
 from ._timestamps import Intervals
 from ._whole import check_seconds, lone_end_warnings, measure_resolution
@@ -125,7 +125,7 @@ class Collector:
         self._selection = selection
         self._order = RowOrder(selection, live=live)
         self._channels = Channels(selection.channels)
-        self._recording = Recording(self._order, self._channels, Intervals() if selection.intervals else None)
+        self._recording = RecordingState(self._order, self._channels, Intervals() if selection.intervals else None)
         self._window = selection.window_s and TimeWindow(selection.window_s, settled)
         self._cutting = settled is not None
         self._store = PhotonArrays()

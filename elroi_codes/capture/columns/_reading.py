@@ -32,7 +32,7 @@ class Events:
 
 
 @dataclass
-class Recording:
+class RecordingState:
     """What the tables of one recording share.
 
     Times are kept in picoseconds after `reference_s`, which the first batch sets. Their order is judged in seconds
@@ -49,7 +49,7 @@ class Recording:
 class EventReader:
     """Iterates over a table's events. `shift_s` is added to its times."""
 
-    def __init__(self, table: Table, plan: ReadingPlan, recording: Recording, shift_s: Fraction) -> None:
+    def __init__(self, table: Table, plan: ReadingPlan, recording: RecordingState, shift_s: Fraction) -> None:
         self._table, self._plan, self._recording = table, plan, recording
         self._order = order = recording.order
         self.timestamps = Timestamps(plan.terms, shift_s)

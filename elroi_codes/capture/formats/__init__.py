@@ -7,7 +7,7 @@ To add a format:
 
 1. Write a module here whose `read` yields tables. This is a whole one, for 8 bytes of magic and then picoseconds:
 
-       def read(source: Source, selection: Selection) -> Iterator[Table]:
+       def read(source: FileContent, selection: Selection) -> Iterator[Table]:
            with damage_explained(source.name, "Example"):
                times = np.fromfile(source.on_disk(), "<i8", offset=8)
            table = array_table(source.name, "Example file", [("time", times)])

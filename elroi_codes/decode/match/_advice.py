@@ -67,7 +67,7 @@ def advice(
         # Each further stretch in the bound has a shift of its own to pay for.
         shifts_nats = (most_in_bound(shape) - 1) * math.log(shape.n) if is_broken else 0
         scale = _scale_to_reach(target(needed + shifts_nats, ceiling), pooled)
-        # Bursts bring their darkness with them, and only so many of them count.
+        # The time to wait includes the gaps between bursts, and no more than `most_in_bound` bursts count.
         if scale and not (is_broken and scale * count > most_in_bound(shape)):
             more_s = _rounded((scale - 1) * (watched_s if is_broken else lit_s))
             return more_s, _TOO_FEW.format(seconds=more_s)

@@ -19,9 +19,10 @@ from ..track._train import Train
 # These were tuned on benchmarks/faults.py.
 _EDGES_NATS = 9  # The charge for the two edges of a lit span.
 _BOOSTS = (1, 2, 4, 8, 16, 32)  # The signal while it is lit, over its mean.
-_LEAST_SKY_SHARE = 0.02
-_CHANGE_NATS = 12  # For each change of pattern.
-_ONE_CHANGE_NATS, _PARTS_NATS = 8, 3  # For two patterns over one, and over none, if there is only one change.
+_LEAST_SKY_SHARE = 0.02  # The sky is taken to give at least this share of the photons, so that every ratio is finite.
+_CHANGE_NATS = 12  # The charge for each change of pattern.
+_ONE_CHANGE_NATS = 8  # If there is only one change, two patterns must beat one by this,
+_PARTS_NATS = 3  # and must beat no pattern at all by this.
 _EVEN_NATS = 2.5
 _TELLING_PER_BIT = 0.15  # With fewer photons in each, as if in the dark, parts seldom show that they are even.
 _MOST_HALVINGS = 8

@@ -142,7 +142,7 @@ def diagnosed(verdict: Verdict, identifier: Identifier) -> Verdict:
 
 
 def _left_out(verdict: Verdict, identifier: Identifier) -> BeaconId | None:
-    """The name that a search of all the registered IDs would give, if the judge does not search for it."""
+    """The name that a search of all the registered IDs would give, if it is not among those searched."""
     if not identifier.registered:
         return None
     named = (
@@ -190,8 +190,8 @@ def _resembling(verdict: Verdict, identifier: Identifier) -> Verdict | None:
             continue
         shortlist = image.nearest(word, codebook, _IDS_SHORTLISTED)
         level = identifier.false_match / len(images(shape.n)) * len(shortlist) / len(codebook)
-        its_judge = replace(identifier, codebook=shortlist, false_match=level, registered=None, purpose=image)
-        if sent := its_judge.verdict(sighting).id:
+        of_images = replace(identifier, codebook=shortlist, false_match=level, registered=None, purpose=image)
+        if sent := of_images.verdict(sighting).id:
             original = image.of(sent)
             others = [way for way in originals(sent, identifier.registered or codebook) if way[0] != original]
             message = (

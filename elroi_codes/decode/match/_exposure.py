@@ -18,7 +18,7 @@ Gate: TypeAlias = Literal["seen", "absent", "unknown"]
 _REACHES = (1 / 2, 1 / 8, 1 / 32)  # Of a period, on each side of a pulse. The narrow ones show a fast gate.
 _SKIRT_PULSES = 1.5  # The sky is taken to start this far beyond the phase cut.
 _LEAST_EXPOSURE = 0.01
-_EDGES = 16  # A gate is tried with openings that are whole numbers of such parts.
+_EDGES = 16  # A gate's opening is tried in steps of 1/16 of its period.
 _MOST_PHASE_BINS, _MOST_HARMONICS = 4096, 48  # These limit the time.
 
 # Larger values of these miss a gate under a faint sky, and smaller ones see gates in noise.
@@ -26,7 +26,7 @@ _LINE_POWER, _HARMONIC_POWER = 14, 4  # The power of a gate's strongest Fourier 
 _UNEVEN_SIGMAS = 4
 _HIDDEN_SHARE = 0.6  # A phase with less than this share of the exposure of another may be hidden.
 _FEWEST_SKY_PHOTONS = 200  # With fewer, a gate that is mostly open could not be seen.
-_DEEP_LINE = 0.1  # Of the mean. A gate gives no weaker a line, even if four fifths of the sky are dark counts.
+_DEEP_LINE = 0.1  # A gate's Fourier line is at least this share of the mean, even if 80% of counts are dark.
 
 
 def _beside_pulses(train: Train) -> tuple[Ints, Array]:

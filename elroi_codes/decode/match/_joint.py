@@ -25,7 +25,7 @@ from . import _joint_kernels as kernels
 from ._evidence import Evidence
 from ._likelihood import log_mean_power
 from ._reading import WordReading, choose_threshold, copies_of, decide_bits, runner_up_errors
-from ._soft_match import held_to_near_misses, match_soft, summed_scores
+from ._soft_match import capped_by_near_misses, match_soft, summed_scores
 
 _MOST_IN_BOUND, _MOST_TERMS = 4, 3e8  # The time goes as n to the power of the stretches.
 _ALIGNING_ROUNDS = 3
@@ -38,7 +38,7 @@ def most_in_bound(shape: CodeShape) -> int:
 
 
 def _offset(stretch: Evidence) -> float:
-    """The exponent at which a bit is as likely a 1 as beforehand. It makes the expected weight nearly w."""
+    """The offset of the exponents that makes the expected number of ones about w."""
     exponents, shape = stretch.exponents, stretch.shape
     low, high = float(exponents.min()), float(exponents.max())
     prior = math.log(shape.w / (shape.n - shape.w))
@@ -52,7 +52,7 @@ def _offset(stretch: Evidence) -> float:
 
 
 def one_word_nats(stretches: Sequence[Evidence]) -> float:
-    """At least the log-likelihood ratio of one unknown word in all these stretches, to a fresh one in each."""
+    """An upper bound on the log-likelihood ratio of one unknown word in all these stretches, to a fresh one in each."""
     if len(stretches) == 1:
         return 0.0
     n, w = stretches[0].shape.n, stretches[0].shape.w
@@ -150,7 +150,7 @@ def match_joint(parts: Sequence[Evidence], codebook: Codebook) -> tuple[Evidence
     if len(rivals := np.delete(totals, copies)):
         nats = min(nats, float(totals[index] - rivals.max()))
     exponents = np.sum([np.roll(bits.exponents, shift) for bits, shift in zip(stretches, its_shifts, strict=True)], 0)
-    nats = held_to_near_misses(nats, exponents, _packing.bits_of(beacon.bits, shape.n) == 1, shape)
+    nats = capped_by_near_misses(nats, exponents, _packing.bits_of(beacon.bits, shape.n) == 1, shape)
     bit_errors, shift = beacon.align(recovered)
     best = Match(index, beacon, shift, bit_errors)
     return pooled, WordReading(recovered, threshold, best, runner_up_errors(distances, copies), nats, fit_nats)

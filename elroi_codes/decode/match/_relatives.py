@@ -25,7 +25,7 @@ from ._evidence import Evidence
 from ._views import Strands, ratios_to_try, strands_of
 
 _MORE_RATIOS = {4, 8}  # A registry may hold a relative at 4 or 8, and not the one at 2.
-_UNREGISTERED_NATS = 17  # A relative that is no ID starts so far behind, and wins by chance once in a million names.
+_UNREGISTERED_NATS = 17  # An unregistered relative is charged this, so it wins by chance once in a million names.
 
 # The log of the prior chance of each of the `BRIGHTNESSES`, in a strand that was exposed and in one that may be blind.
 _LOG_PRIORS = np.array([[-np.inf, -20, -12, -3, 0], np.log([1 / 2, 1 / 8, 1 / 8, 1 / 8, 1 / 8])])

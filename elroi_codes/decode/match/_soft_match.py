@@ -67,7 +67,7 @@ def match_soft(evidence: Evidence, codebook: Codebook) -> WordReading:
         nats = min(-log_tail(units, shape.w, score) - log_choices, nats + _MOST_GAIN_NATS)
     if len(rivals := scores[~np.isin(scored, copies)]):
         nats = min(nats, unit_nats * (score - int(rivals.max())))
-    nats = held_to_near_misses(nats, evidence.exponents, rotations[shift] == 1, shape)
+    nats = capped_by_near_misses(nats, evidence.exponents, rotations[shift] == 1, shape)
     attainable_nats = unit_nats * highest_score - log_average - log_choices + _MOST_GAIN_NATS
     return WordReading(recovered, threshold, best, runner_up_errors(distances, copies), nats, fit_nats, attainable_nats)
 
@@ -85,7 +85,7 @@ def _score_ceilings(units: Ints, ones: Array, w: int) -> Array:
     return ceilings
 
 
-def held_to_near_misses(nats: float, exponents: Array, ones: Array, shape: CodeShape) -> float:
+def capped_by_near_misses(nats: float, exponents: Array, ones: Array, shape: CodeShape) -> float:
     """`nats`, or less if the ID with these `ones` is not clearly likelier than the average word dmin from it."""
     if nats <= 0:
         return nats
@@ -105,9 +105,9 @@ def summed_scores(stretches: Sequence[Evidence], codebook: Codebook) -> Floats:
 def lead_over_left_out(beacon: BeaconId, stretches: Sequence[Evidence], registered: Codebook) -> float:
     """The least lead of the ID over any other that is `registered`, with credit for that rival's rank in nearness.
 
-    The false-match bound covers an ID that is as far as a random one. So the nearest ID must be beaten by the full
-    margin, and the k-th nearest by 1 / k of it. The full margin over them all would take as many photons as a search
-    of them all.
+    The false-match bound takes an ID that was not searched to be random, but a registered one may be nearer. So the
+    nearest ID must be beaten by the full margin, and the k-th nearest by 1 / k of it. The full margin over them all
+    would take as many photons as a search of them all.
     """
     distances, scores = registered.distances(beacon), summed_scores(stretches, registered)
     own_score = sum(stretch.cautious.by_shift(beacon).max() + stretch.cautious.log_average for stretch in stretches)

@@ -24,11 +24,11 @@ class AlphaSpending:
     patience: float = defaults.PATIENCE
     tries: Counter[Hashable] = field(default_factory=Counter)
 
-    def penalty_nats(self, clock: Hashable) -> float:
-        """Minus the log of the share that the next try on `clock` gets."""
-        place = self.tries[clock] + self.patience
+    def penalty_nats(self, account: Hashable) -> float:
+        """Minus the log of the share that the next try on this `account`, which is a clock and a purpose, gets."""
+        place = self.tries[account] + self.patience
         return math.log(self.clocks * place * (place + 1) / self.patience)
 
-    def spend(self, clock: Hashable) -> None:
-        """Count a try on `clock`."""
-        self.tries[clock] += 1
+    def spend(self, account: Hashable) -> None:
+        """Count a try on this `account`."""
+        self.tries[account] += 1

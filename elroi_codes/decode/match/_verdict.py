@@ -42,7 +42,7 @@ class MatchRule(Protocol):
         """The best ID for the evidence, and the case for it."""
 
     def target_nats(self, needed: float, ceiling: float) -> float:
-        """The information to advise watching for, if a name takes `needed` and a perfect reading gives `ceiling`."""
+        """The evidence that the advised time should reach, if a name takes `needed` and at most `ceiling` exists."""
 
 
 @dataclass(frozen=True)
@@ -118,8 +118,8 @@ class Identifier:
     """Gives verdicts by `rule`, keeping the chance of any false name within `false_match`.
 
     `clocks` are those that were searched, and `photons` has all the photons of each part of the capture. `registered`
-    has every ID that may be in the sky, if `codebook` has only some. `purpose` keeps this judge's tries apart from
-    those of one that makes another promise with the same `spending`.
+    has every ID that may be in the sky, if `codebook` has only some. The tries in `spending` are counted apart for
+    each `purpose`, which is either to give a name or to test one fault of wiring.
     """
 
     codebook: Codebook

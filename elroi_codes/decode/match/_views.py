@@ -35,7 +35,7 @@ _FAINT_SHARE, _PLAIN_SIGMAS = 0.1, 1.5  # Smaller values of these only cost time
 
 _MOST_CONTRAST = 20  # The ratio of a 1 to a 0 is held below this, so that a stray photon decides nothing.
 _LUCKY_SIGMAS = 2
-BRIGHTNESSES = np.array([0, 0.1, 0.25, 0.5, 1])  # Those that a word may have in one strand, over that in its best.
+BRIGHTNESSES = np.array([0, 0.1, 0.25, 0.5, 1])  # Each is a strand's brightness, over the brightest strand's.
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
-from elroi_codes._support.units import parse_duration
+from elroi_codes._support.units import parse_duration, unit_seconds
 from elroi_codes.for_registry import PERIODS_S
 
 from ._headings import Rank, heading_unit, is_of_a_catalogue, rank
@@ -15,13 +15,12 @@ from ._table import ListTable
 
 _LONGEST_BARE_S = 0.1  # A period of 0.5 with no unit is far more likely the usual 500 us than half a second.
 _SHORTEST_ORBIT_MIN = 84  # That of an orbit which grazes the Earth.
-_ROUND_CLOCK = 25  # Clocks are chosen, and so are multiples of this in microseconds; orbits seldom are in minutes.
+_ROUND_CLOCK = 25  # A beacon's period is usually a multiple of 25 us, and an orbit's is seldom one of 25 minutes.
 _BARE_NUMBER = re.compile(r"[-+]?[0-9.,][0-9.,' ]*([eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([' ][0-9]{3}|,[0-9]{3}\.|\.[0-9]{3},)")  # 1 000, 1,250.5 or 1.250,5
-_THOUSANDS_OF_US = re.compile(r"[1-9][.,][0-9]{2}0 ?[uμ]s(ec)?")  # Nobody writes a period of 1 us as 1,000 us.
-_TWO_READINGS = re.compile(
-    r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9])|[0-9]+/[0-9]+$"
-)  # As 1,000, or 07/2027, which is a date.
+_FOUR_DIGITS = re.compile(r"[1-9][.,][0-9]{2}0 ?(\w+)")  # As in 1.000 us.
+# `1,000` is one or a thousand, and `07/2027` is a fraction or a date.
+_TWO_READINGS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9])|[0-9]+/[0-9]+$")
 
 
 @lru_cache(maxsize=256)  # A list has few clocks, on many rows.
@@ -30,7 +29,9 @@ def seconds(cell: str, unit: str | None, field: str) -> float:
     text = unicodedata.normalize("NFKC", cell).lower()
     if _BARE_NUMBER.fullmatch(text):
         text += unit or ""
-    if _THOUSANDS.match(text) or (field == "period_s" and _THOUSANDS_OF_US.fullmatch(text)):
+    # Nobody writes a period of one microsecond as 1.000 us, so there the mark parts the thousands.
+    is_in_us = (found := _FOUR_DIGITS.fullmatch(text)) and unit_seconds(found[1]) == unit_seconds("us")
+    if _THOUSANDS.match(text) or (field == "period_s" and is_in_us):
         text = re.sub(r"[.,' ]", "", text, count=1)
     if not _TWO_READINGS.match(text):
         with suppress(InputError):

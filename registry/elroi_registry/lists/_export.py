@@ -3,11 +3,13 @@
 A cell that a spreadsheet would run as a formula, or a terminal as an escape, gets a leading
 apostrophe; behind that apostrophe, backslashes are doubled and controls are spelled out.
 
-# n=128 w=64 dmin=24 source=registry
+An ID file marks the IDs that are not free to issue with comments:
+
+    # n=128 w=64 dmin=24 source=registry
     0x8345f3ca6ca6f0e338f5d598e525a912  # assigned
     0x65b0278a7cad7b5c766f056a470f01cc
 
-Any reader of ID files passes over them, and only an import heeds them.
+Any reader of ID files passes over these marks, and only an import heeds them.
 """
 
 import csv

@@ -185,8 +185,10 @@ def choose_table(name: str, tables: list[ListTable], given: Given) -> ListTable:
 
 
 def _candidates(tables: list[ListTable], given: Given) -> list[ListTable]:
-    """The tables that pass each of these tests, of which one that none would pass is left out."""
-    named_sheets = [table.sheet for table in tables if any(str(w).startswith(f"{table.sheet}!") for w in given.wanted)]
+    """The likeliest tables. Each test is applied in turn, and is skipped if it would leave no table."""
+    named_sheets = [
+        table.sheet for table in tables if any(str(wanted).startswith(f"{table.sheet}!") for wanted in given.wanted)
+    ]
     tests: tuple[Callable[[ListTable], bool], ...] = (
         lambda table: table.sheet in named_sheets,
         lambda table: any(_is_given(heading, given) for heading in table.headings),

@@ -48,7 +48,7 @@ def read_id_table(source: Source, n: int, columns: Columns | None = None) -> Lis
 
 
 def _named_or_bare(layout: ListLayout, warnings: list[str]) -> Iterator[Stated]:
-    """Each row's values, which hold a name if they hold any detail. A warning is added to `warnings`."""
+    """Each row's values. A row with any detail must also have a name. This adds to `warnings`."""
     table = layout.table
     exported, read_text = is_export(table), text_reader(table)
     if not exported and not table.structured:  # Columns that were cut from an export are still guarded.

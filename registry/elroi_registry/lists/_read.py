@@ -164,7 +164,7 @@ def is_export(table: ListTable) -> bool:
 
 
 def text_reader(table: ListTable) -> Callable[[str, str], str | None]:
-    """How to read a table's text. An export's is taken to the letter, and only in JSON has it no guard."""
+    """How to read a table's text. An export's is read exactly, but for the apostrophe that guards it in a CSV."""
     if not is_export(table):
         return _tidied
     if table.structured:
@@ -272,7 +272,7 @@ def _add_requests(listing: Listing, defaults: Request, clock: Clock) -> None:
             if name is None:
                 raise InputError("The row has no name.")
             request = Request(**{**usual, **values, "name": name})
-            details_of(request, clock)  # Refuses half a clock that does not suit the registry's other half.
+            details_of(request, clock)  # Refuses a period that does not suit the default pulse, or the reverse.
             listing.rows.append(Row(line, request))
         except InputError as error:
             listing.skipped.append(Skipped(line, name, None, str(error)))

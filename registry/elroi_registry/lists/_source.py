@@ -58,7 +58,8 @@ def read_table(source: Source, given: Given) -> ListTable:
     if header := best_header(lines, lambda cells: header_score(cells, given)):
         best, separator = header
         headings = split_cells(lines[best], separator)
-        lines[best] = lines[best].replace("# ", "#", 1) if lines[best].startswith("# ") else lines[best]  # No comment.
+        if lines[best].startswith("# "):  # The header would otherwise be read as a comment.
+            lines[best] = lines[best].replace("# ", "#", 1)
         start = _first_header(lines, separator, given)
     elif _ERROR_REPLY.search(source.content.lstrip()[:MAX_TEXT].partition("\n")[0]) and not given.wanted:
         raise not_a_list(source, "a manifest or catalogue")

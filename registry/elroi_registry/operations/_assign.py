@@ -74,7 +74,7 @@ def _check_requests(store: Store, requests: Sequence[Request], *, another: bool)
     for request in requests:
         if request.name is None:
             raise InputError("An object needs a name that is not blank.")
-        details_of(request, store.clock)  # Refuses half a clock that does not suit the registry's other half.
+        details_of(request, store.clock)  # Refuses a period that does not suit the default pulse, or the reverse.
         check_object_free(store, request, another=another)
         values = values_of(request)
         marks = [f"NORAD {values['norad']}"] if "norad" in values else []

@@ -253,7 +253,15 @@ def test_the_columns_are_accounted_for(assign, book, cli):
         ),
         *(
             ("Period (us)", cell)
-            for cell in ("1 ms", '"1,000"', "1.000", "1 000", '"1.000,0"', "\uff11\uff10\uff10\uff10")
+            for cell in (
+                "1 ms",
+                "1.000 microseconds",
+                '"1,000"',
+                "1.000",
+                "1 000",
+                '"1.000,0"',
+                "\uff11\uff10\uff10\uff10",
+            )
         ),
     ],
 )

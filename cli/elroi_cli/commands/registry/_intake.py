@@ -150,9 +150,10 @@ def assign(
     registry: RegistryPath = DEFAULT_REGISTRY,
     as_json: flags.Json = False,
 ) -> None:
-    """Give objects IDs.
+    """Give each object an ID.
 
-    They are drawn at random from any stock, and are then newly made. Those of one launch are chosen far apart.
+    Unused IDs, called stock, are drawn at random; when none are left, new ones are made. The IDs of one launch are
+    chosen far apart.
 
     Example: elroi-codes registry assign DELTA ECHO --launch RIDESHARE-2
     """
@@ -213,8 +214,8 @@ def import_file(
 ) -> None:
     """Add IDs from a file, all or none.
 
-    An ID alone becomes stock, and one with a name is assigned. One with other details but no name is refused, since it
-    may be flying.
+    An ID alone becomes stock, which waits for an object. One with a name is assigned. One with other details but no
+    name is refused, since a satellite may already carry it.
 
     Example: elroi-codes registry import ids.txt --registry new.db --dry-run
     """
@@ -259,8 +260,8 @@ def update(
 ) -> None:
     """Change an entry's details, or many from a list.
 
-    --norad "" clears a field, and so do the others. Blank cells in a file are ignored. Run it with no options to accept
-    an edit that was made by another program.
+    An empty --norad, --cospar, --operator or --launch clears that field. Blank cells in a file are ignored. Run it with
+    only KEY to accept an edit that was made by another program.
 
     Example: elroi-codes registry update BOREAS --norad 25544
     """

@@ -152,7 +152,7 @@ def _as_header(index: int, line: str, separator: str, row: Sequence[str], select
 
 
 def _words_of(line: str, separator: str, width: int) -> list[str]:
-    """The cells of a line, or none if any of them is a value. Over a single column, spaces part no headings."""
+    """The cells of a line, or none if any of them is a value. A one-column heading is not split at spaces."""
     cells = split_line(line.strip().lstrip("#%") if _is_comment(line) else line, separator)
     if width == 1 and separator == " " and cells:
         cells = [" ".join(cells)]
@@ -309,6 +309,7 @@ def find_layout(name: str, lines: Sequence[str], selection: Selection) -> TextLa
     headings = header.headings if header else []
     columns = _joined([_column(cells, separator) for cells in zip(*body, strict=True)], headings, separator)
     start = _data_start(lines, first_row, header)
+    # Two cells at a comma, under one heading, are more likely a decimal comma than a row name and a time.
     may_have_row_names = _names_rows(columns[0]) and (len(columns), separator) != (2, ",")
     if header and len(headings) < len(columns) and not may_have_row_names:
         raise InputError(f"{name}, line {start + 1}: the rows have more cells than the header; mend the header.")

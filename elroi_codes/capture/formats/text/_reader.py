@@ -20,7 +20,7 @@ from ._rows import Parser, RowReader
 _LAYOUT_ROWS, _LIVE_LAYOUT_ROWS = 400, 30
 _MOST_PREAMBLE_LINES = 8000
 _ROW = re.compile(rb"^[^#\n]*[0-9]", re.MULTILINE)
-_RUN = re.compile(rb'^(?:[ \t"]*[-+.0-9].*\n){79}[ \t"]*[-+.0-9]', re.MULTILINE)
+_EIGHTY_NUMERIC_LINES = re.compile(rb'^(?:[ \t"]*[-+.0-9].*\n){79}[ \t"]*[-+.0-9]', re.MULTILINE)
 
 
 def _first_block(blocks: Iterator[bytes], rows: int) -> bytes:
@@ -37,7 +37,7 @@ def _first_block(blocks: Iterator[bytes], rows: int) -> bytes:
 
 def _layout(name: str, text: bytes, selection: Selection) -> TextLayout:
     """The layout shows in the first long run of lines that start like numbers, else in the first that hold any."""
-    found = _RUN.search(text, 0, 1 << 20) or [None, *islice(_ROW.finditer(text), _LAYOUT_ROWS)][-1]
+    found = _EIGHTY_NUMERIC_LINES.search(text, 0, 1 << 20) or [None, *islice(_ROW.finditer(text), _LAYOUT_ROWS)][-1]
     end = text.index(b"\n", found.end()) + 1 if found else len(text)
     lines = text[:end].split(b"\n", _MOST_PREAMBLE_LINES + _LAYOUT_ROWS)[:-1]
     if long := [number for number, line in enumerate(lines, 1) if len(line) > MAX_LINE_BYTES]:

@@ -87,7 +87,8 @@ class RowReader:
         self._preamble = {line.strip() for line in layout.preamble}
         has_labels = any(column.form == "label" for column in layout.columns)
         first_row = " ".join(column.cells[0] for column in layout.columns if column.cells)
-        self._summary_would_parse = has_labels and not _SUMMARY.fullmatch(first_row)  # Unless all rows are like one.
+        # A closing line such as `1529 events` could pass for a row, unless the rows themselves look like that.
+        self._summary_would_parse = has_labels and not _SUMMARY.fullmatch(first_row)
         self._line = layout.start + 1
         self._rows = 0
         self._recent = b""
@@ -180,7 +181,7 @@ class RowReader:
         elif _MARKED_REMARK.match(line):
             self._note_remarks([passed])
         elif column == self._wanted[0] and not cell and self._rows and not self._passed and not _WORD.search(line):
-            self._ended = passed  # A column of its own for each channel ends before the longest does.
+            self._ended = passed  # With one column for each channel, the shorter ones end in blanks.
         elif self._is_remark(line, cell if column in self._wanted else "") and len(self._passed) < _MOST_REMARKS:
             self._passed.append(passed)
         elif self._passed and not self._rows:
