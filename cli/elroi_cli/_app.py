@@ -14,6 +14,7 @@ import elroi_codes
 from ._exit import TRUE_NO, exit_code, failure_code
 from ._help import CommandsByUser, add_command
 from .commands import (
+    _bench,
     _codes,
     _compare,
     _decode,
@@ -49,7 +50,7 @@ def _start(
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "To begin": (_demo.demo,),
     "For code designers": (_codes.generate, _codes.validate, _compare.compare, _error_rate.error_rate),
-    "For beacon builders": (_link.link, _tradeoff.tradeoff, _simulate.simulate),
+    "For beacon builders": (_link.link, _tradeoff.tradeoff, _simulate.simulate, _bench.bench),
     "For observers": (_plan.plan, _inspect.inspect, _decode.decode, _decode.watch),
 }
 

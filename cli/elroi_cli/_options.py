@@ -93,6 +93,10 @@ Distance = Annotated[
     int | None,
     option("--dmin", "N", "The least distance between IDs under any rotation, in bits.", Topic.CODE, _SHAPE.dmin),
 ]
+IdFormat = Annotated[
+    str | None,
+    option("--id-format", "hex|bits|sets", "How the ID file is written, if it does not show that itself.", Topic.CODE),
+]
 RegistryPath = Annotated[Path, option("--registry", "PATH", "The registry's file.", envvar="ELROI_REGISTRY")]
 FalseMatch = Annotated[
     float, option("--false-match", "CHANCE", "The greatest chance of a false name, for each capture.", VERDICT)

@@ -12,7 +12,7 @@ from ._shell import quote
 
 # Arguments of the library's functions whose flag is their own name, with dashes.
 _SAME = """another combine count distinct_images dmin effort encoding false_match family force generator hours ids jobs
-join launch max_bytes method registry_size scheduler sign site start tolerance_ppm trust"""
+id_format join launch max_bytes method registry_size scheduler sign site start timer_hz tolerance_ppm trust"""
 FLAGS = {
     **{each.name: each.flag for owner in (Link, Selection, Source, Scene) for each in options_of(owner).values()},
     **{name: f"--{name.replace('_', '-')}" for name in _SAME.split()},

@@ -1,5 +1,7 @@
 """The default values that several parts of the library share, and that the command line shows in its help."""
 
+import math
+
 # The paper's typical CubeSat in low orbit, in detected photons per second.
 SIGNAL_HZ = 3.3
 BACKGROUND_HZ = 90
@@ -27,3 +29,5 @@ PULL_TIMEOUT_S = 600.0  # Enough for 100,000 entries at one megabit a second.
 # The decoder's own choices, on which the prediction of its time to a name rests too.
 DOPPLER = 27e-6  # The greatest shift of a period: 8 km/s along the line of sight, over the speed of light.
 PATIENCE = 0.25  # How slowly `AlphaSpending` spends the false-match level. This gives the first try four fifths of it.
+# An unregistered ID may be as near as dmin to a registered one, so a match must also beat such words by these odds.
+NEAR_MISS_NATS = math.log(100)

@@ -71,8 +71,9 @@ def generate(
     Args:
         shape: The length, weight and least distance of the IDs; by default that of `extend`, else 128, 64 and 24.
         count: How many IDs to make, counting those of `extend`; `None` for as many as the time allows.
-        family: `random`, `projective`, `bch`, `gold`, `cyclic` or `exact`; or `auto`, which tries the likeliest
-            first, then the others if it falls short, and keeps the largest code.
+        family: `random`, `projective`, `bch`, `gold`, `cyclic`, `polynomial`, `chung-kumar`, `lines`, `residues` or
+            `exact`; or `auto`, which tries the likeliest first, then the others if it falls short, and keeps the
+            largest code.
         generator: The generator polynomial of a cyclic code to take the IDs from; bit i is the coefficient of x^i.
         seed: The seed of every random choice; by default a fresh one, which `origin` records.
         seconds: The time limit, in seconds. By default it is 10 if `count` is `None`; otherwise a search goes on

@@ -114,12 +114,12 @@ class PackedIds:
         return PackedIds(words, self._shape), clear_count
 
 
-def read_stock(text: Text, shape: CodeShape) -> tuple[PackedIds, list[int]]:
+def read_stock(text: Text, shape: CodeShape, id_format: str | None) -> tuple[PackedIds, list[int]]:
     """The IDs of an ID file for a registry of this `shape`, and the line that each stands on."""
     header = Header(text)
     declared = {key: value for key in ("n", "w") if (value := header.value(key)) is not None}
     if declared.get("n", shape.n) != shape.n or declared.get("w", shape.w) != shape.w:
         raise InputError(f"{text.name} declares another n or w than this registry's, {shape}.")
-    file = parse_id_file(text, shape)
+    file = parse_id_file(text, shape, id_format)
     header.check_remarks(shape, [*declared, "dmin"], file.codebook[0])  # The registry's own dmin always holds.
     return PackedIds(words_of(file.codebook), shape), file.lines

@@ -160,6 +160,7 @@ class Registry:
         another: bool = False,
         reason: str | None = None,
         by: str | None = None,
+        id_format: str | None = None,
     ) -> Outcome:
         """Add IDs that were chosen elsewhere: all of them, or none if any is at fault.
 
@@ -172,13 +173,14 @@ class Registry:
             another: Whether an object that has an ID may get a further one, for a second beacon.
             reason: Why, for the history.
             by: Who, for the history.
+            id_format: For an ID file that does not show how its IDs are written: `hex`, `bits` or `sets`.
 
         Returns:
             The outcome, with the number imported, and the rows that were skipped as already here.
         """
         source = read_source(path, encoding)
         with self._store.writing(dry_run=dry_run, reason=reason, by=by):
-            return _import.import_source(self._store, source, columns, progress, another=another)
+            return _import.import_source(self._store, source, columns, progress, another=another, id_format=id_format)
 
     def update(
         self,
@@ -397,6 +399,7 @@ class Registry:
         key: str | None = None,
         state: str | None = None,
         launch: str | None = None,
+        timer_hz: float | None = None,
     ) -> str:
         """Write entries out for another program.
 
@@ -407,15 +410,23 @@ class Registry:
             key: Only those that answer to this. For a header, that must be exactly one.
             state: Only those in this state.
             launch: Only those of this launch.
+            timer_hz: For a header, the rate of the beacon's timer, which adds each period and pulse in its ticks. A
+                timer that cannot make a period to 10 ppm, or a pulse to 10%, raises `InputError`.
 
         Returns:
             The text of the file.
         """
         if format not in _export.FORMATS:
             raise InputError(f"{quoted(format)} is not a format; choose from {', '.join(_export.FORMATS)}.")
+        if timer_hz is not None:
+            check_range("The timer's rate, in hertz,", timer_hz, 1, 1e12)
+            if format != "c":
+                raise InputError("`timer_hz` is for a C header; give the format c.")
         if entries is None:
             with self._store.reading():
                 entries = _search.for_export(self._store, format, key, state, launch)
+        if timer_hz is not None:
+            return _export.c_header(list(entries), self.shape, timer_hz)
         return _export.FORMATS[format](list(entries), self.shape)
 
     def backup(self, path: PathLike, *, force: bool = False) -> None:

@@ -84,6 +84,7 @@ def test_long_lists_of_flags_come_in_topics(cli):
 
 def test_every_command_has_an_example_that_runs(cli, demo, monkeypatch):
     monkeypatch.setenv("ELROI_REGISTRY", "demo.db")
+    cli("simulate --name CIRRUS --signal 100 --seconds 30 --seed 1 --out unit.csv")
     for path in COMMANDS:
         example = cli(f"{path} --help").out.partition("\nExample:\n")[2]
         assert example.startswith(f"  elroi-codes {path}")

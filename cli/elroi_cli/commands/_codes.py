@@ -49,7 +49,12 @@ def generate(
     seed: flags.Seed = None,
     family: Annotated[
         str,
-        flags.option("--family", "NAME", "The family of codes: auto, random, projective, bch, gold, cyclic or exact."),
+        flags.option(
+            "--family",
+            "NAME",
+            "The family of codes: auto, random, projective, bch, gold, cyclic, polynomial, chung-kumar, lines, "
+            "residues or exact.",
+        ),
     ] = "auto",
     generator: Annotated[
         str | None,
@@ -61,6 +66,16 @@ def generate(
     distinct_images: Annotated[
         bool, typer.Option("--distinct-images", help="Keep each ID far from the others' reversed and inverted images.")
     ] = False,
+    id_format: Annotated[
+        str | None,
+        flags.option(
+            "--id-format",
+            "hex|bits|sets",
+            "Write each ID in hexadecimal, as bits, or as the positions of its ones.",
+            flags.OUTPUT,
+            "hex",
+        ),
+    ] = None,
     out: flags.Out = None,
     force: flags.Force = False,
 ) -> None:
@@ -70,11 +85,14 @@ def generate(
 
     Example: elroi-codes generate --count 100 --dmin 48 --out far.txt
     """
-    from elroi_codes import design, format_ids, read_ids
+    from elroi_codes import Codebook, design, format_ids, read_ids
 
     flags.check_out(out, force=force)
     wanted = None if count.strip().lower() == "max" else parse_count(count)
-    flying = None if extend is None else read_ids(extend, n=n, w=w, dmin=dmin)
+    format_ids(
+        Codebook(()), id_format=id_format or "hex"
+    )  # Refuses an unknown format before the search, and not after it.
+    flying = None if extend is None else read_ids(extend, n=n, w=w, dmin=dmin, id_format=id_format)
     shape = CodeShape.with_defaults(n, w, dmin) if flying is None else flying.shape
     flags.note_even(dmin, shape)
     try:
@@ -93,7 +111,7 @@ def generate(
             distinct_images=distinct_images,
             progress=progress,
         )
-    deliver(format_ids(made.codebook, made.origin), out, force=force)
+    deliver(format_ids(made.codebook, made.origin, id_format=id_format or "hex"), out, force=force)
     is_short = len(made.codebook) < (wanted or 1)
     if out or is_short or not wanted:
         note(_summary(made, wanted, distinct_images=distinct_images))
@@ -132,6 +150,7 @@ def validate(
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
+    id_format: flags.IdFormat = None,
     repair: Annotated[
         Path | None, flags.option("--repair", "OUT", "Write the largest valid subset that is found to this file.")
     ] = None,
@@ -153,7 +172,7 @@ def validate(
     from elroi_codes import Workers, design, format_ids, read_id_file
 
     flags.check_out(repair, force=force)
-    source = read_id_file(file, n=n, w=w, dmin=dmin)
+    source = read_id_file(file, n=n, w=w, dmin=dmin, id_format=id_format)
     flags.note_even(dmin, shape := source.codebook.shape)
     with Workers(jobs=jobs, scheduler=scheduler) as workers, progress_of("Checking pairs") as progress:
         report = design.validate(
@@ -161,7 +180,7 @@ def validate(
         )
     if repair:
         kept = design.repair(source.codebook, report)
-        deliver(format_ids(kept), repair, force=force)
+        deliver(format_ids(kept, id_format=source.id_format), repair, force=force)
         note(f"Kept {len(kept):,} of {report.count:,} IDs in {repair}.")
         if str(repair) == "-":
             raise typer.Exit(int(not report.valid))

@@ -34,6 +34,10 @@ class Search:
 
     registry: flags.RegistryPath = flags.DEFAULT_REGISTRY
     ids: Annotated[Path | None, flags.option("--ids", "FILE", "Search this ID file, and not a registry.", _IDS)] = None
+    id_format: Annotated[
+        str | None,
+        flags.option("--id-format", "hex|bits|sets", "How --ids is written, if it does not show that.", _IDS),
+    ] = None
     launch: Annotated[str | None, flags.option("--launch", "TEXT", "Search only the IDs of this launch.", _IDS)] = None
     period: Annotated[
         str | None,
@@ -87,7 +91,7 @@ class Search:
     def prepare(self, station: "Station | None") -> tuple[Candidates, "Decoder", "Sky | None"]:
         from elroi_codes.decode import Decoder, choose_clocks
 
-        candidates = Candidates(self.registry, self.ids, self.launch)
+        candidates = Candidates(self.registry, self.ids, self.id_format, self.launch)
         period_s, periods_s = _period_or_range(self.period)
         decoder = Decoder(
             candidates.codebook,

@@ -60,6 +60,7 @@ def error_rate(
         int | None,
         flags.count("--trials", "The number of trials for each row.", _ESTIMATE, "1e7 for paper, up to 1e6 for soft"),
     ] = None,
+    id_format: flags.IdFormat = None,
     n: flags.Bits = None,
     w: flags.Weight = None,
     dmin: flags.Distance = None,
@@ -82,7 +83,7 @@ def error_rate(
 
     if plot:
         check_figure_path(plot, force=force)
-    code = None if ids is None else read_ids(ids, n=n, w=w, dmin=dmin)
+    code = None if ids is None else read_ids(ids, n=n, w=w, dmin=dmin, id_format=id_format)
     shape = CodeShape.with_defaults(n, w, dmin) if code is None else code.shape
     flags.note_even(dmin, shape)
     signals, backgrounds = _numbers("--signal", signal, float), _numbers("--background-after-cut", background, float)

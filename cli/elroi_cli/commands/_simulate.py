@@ -7,56 +7,19 @@ from typing import Annotated, Any
 
 from elroi_codes import BeaconId, Clock, CodeShape, InputError
 from elroi_codes._support import defaults
-from elroi_codes._support.errors import NotFoundError, quoted
+from elroi_codes._support.errors import quoted
 from elroi_codes._support.options import Topic, options_of, parse_settings
 from elroi_codes.link import Link
 from elroi_codes.simulate import PRESETS, Scene, Source
 
 from .. import _options as flags
 from .._output import note, warn
+from ._beacon import BeaconFlags
 from ._station import link_from, open_station, sky_from
-
-_FEWEST_DIGITS = 28  # An ID of 128 bits has 32. With fewer than this, it is more likely a shorter ID.
 
 
 def _given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
-
-
-@dataclass(frozen=True)
-class BeaconFlags:
-    """The flags that say which ID is sent, and on what clock."""
-
-    own_id: Annotated[str | None, flags.option("--id", "ID", "The ID to send.", Topic.BEACON, "the preset's")] = None
-    n: Annotated[int | None, flags.option("--n", "N", "The length of --id, in bits.", Topic.BEACON, CodeShape().n)] = (
-        None
-    )
-    name: Annotated[
-        str | None, flags.option("--name", "KEY", "Send this registered object's ID, on its own clock.", Topic.BEACON)
-    ] = None
-    registry: flags.RegistryPath = flags.DEFAULT_REGISTRY
-    period: Annotated[
-        float | None, flags.duration("--period", "The nominal period.", Topic.CLOCK, defaults.PERIOD_S)
-    ] = None
-    pulse: Annotated[
-        float | None, flags.duration("--pulse", "The width of a pulse.", Topic.CLOCK, defaults.PULSE_S)
-    ] = None
-
-    def applied_to(self, source: Source) -> Source:
-        if self.own_id is not None and self.name is not None:
-            raise InputError("Give either --id or --name.")
-        if self.own_id is not None:
-            source = replace(source, id=BeaconId.parse(self.own_id, self.n or CodeShape().n))
-            if self.n is None and len(self.own_id) < _FEWEST_DIGITS:
-                raise InputError(f"{quoted(self.own_id)} is short for an ID of 128 bits; give its length with --n.")
-        if self.name is not None:
-            with flags.open_registry(self.registry) as book:
-                try:
-                    entry = book.find_one(self.name)
-                except NotFoundError as error:  # Here that is bad input, and not the command's answer.
-                    raise InputError(f"{error} Name an entry, or give --id.") from None
-            source = replace(source, id=entry.id, clock=Clock(entry.period_s, entry.pulse_s))
-        return replace(source, clock=replace(source.clock, **_given(period_s=self.period, pulse_s=self.pulse)))
 
 
 @dataclass(frozen=True)
@@ -144,7 +107,10 @@ def simulate(
     if preset not in PRESETS:
         raise InputError(f"{quoted(preset)} is not a preset; choose from {', '.join(PRESETS)}.")
     scene = PRESETS[preset]
-    first = replace(beacon_flags.applied_to(scene.sources[0]), **parse_settings(Source, source_flags))
+    beacon, clock = beacon_flags.chosen(scene.sources[0].clock)
+    first = replace(
+        scene.sources[0], id=beacon or scene.sources[0].id, clock=clock, **parse_settings(Source, source_flags)
+    )
     sources = (first, *other_flags.sources(first, scene.sources[1:]))
     camera = camera or scene.camera or any(options_of(Scene)[key].option.topic == Topic.CAMERA for key in scene_flags)
     scene = replace(scene, sources=sources, camera=camera, **parse_settings(Scene, scene_flags))

@@ -26,7 +26,7 @@ Owners: TypeAlias = "dict[BeaconId, Entry]"
 class Candidates:
     """The IDs of a registry, or of an ID file, and the clocks that they are sent with."""
 
-    def __init__(self, registry: Path, ids: Path | None, launch: str | None) -> None:
+    def __init__(self, registry: Path, ids: Path | None, id_format: str | None, launch: str | None) -> None:
         from elroi_codes import read_ids
 
         self.codebook: Codebook
@@ -37,7 +37,7 @@ class Candidates:
         if ids and launch is not None:
             raise InputError("--launch needs a registry; an ID file knows no launches.")
         if ids:
-            self.codebook = read_ids(ids)
+            self.codebook = read_ids(ids, id_format=id_format)
             return
         if registry == DEFAULT_REGISTRY and not registry.exists():
             raise InputError(f"There is no registry at {registry}; pass --registry PATH or --ids FILE.")

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._support import defaults
 from ..._support.arrays import Array, Floats, Ints
 from ...ids import _packing, _scan
 from ...ids._codebook import Codebook, Match, words_of
@@ -22,8 +23,6 @@ from ._evidence import Evidence
 from ._likelihood import log_mean_power, log_tail
 from ._reading import WordReading, choose_threshold, copies_of, decide_bits, runner_up_errors
 
-# An unregistered ID may be as near as dmin to a registered one, so a match must also beat such words by these odds.
-_NEAR_MISS_NATS = math.log(100)
 _HOPELESS_NATS = -20  # An ID that is so much less likely than an average word was not sent.
 _ROUNDING = 1e-6
 # Counting words is credited with at most this gain, so that IDs which Markov's bound puts far behind need no scoring.
@@ -91,7 +90,7 @@ def capped_by_near_misses(nats: float, exponents: Array, ones: Array, shape: Cod
         return nats
     swaps = min(shape.dmin // 2, shape.w, shape.n - shape.w)
     over_near_misses = -log_mean_power(-exponents[ones], swaps) - log_mean_power(exponents[~ones], swaps)
-    return nats if over_near_misses >= _NEAR_MISS_NATS else min(nats, over_near_misses)
+    return nats if over_near_misses >= defaults.NEAR_MISS_NATS else min(nats, over_near_misses)
 
 
 def summed_scores(stretches: Sequence[Evidence], codebook: Codebook) -> Floats:

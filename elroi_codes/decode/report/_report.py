@@ -108,6 +108,7 @@ class Report:
         settings: Mapping[str, object] | None = None,
         more_facts: Iterable[tuple[str, str]] = (),
         force: bool = False,
+        verdict: tuple[str, bool] | None = None,
     ) -> None:
         """Write one self-contained page, with the verdict, the warnings, the figure and the input.
 
@@ -116,14 +117,17 @@ class Report:
             settings: Labelled values to list with the input; those that are None are left out.
             more_facts: The (label, text) of lines to add to the verdict's.
             force: Whether to replace a file that exists.
+            verdict: A headline to put in place of the decoder's, and whether it is good news.
         """
-
         result = self._result
         inputs = {"Capture": self._name, "SHA-256": self._checksum, "Photons": f"{result.photons:,}"}
         rows = {**inputs, **(settings or {}), "Software": f"elroi-codes {__version__}"}
         listed = [(label, str(value)) for label, value in rows.items() if value is not None]
         facts = [*self.facts, *more_facts, *(("Warning", note) for note in self.warnings)]
-        page = report_page(result.status, self.headline, facts, render(self.figure(), "png"), listed)
+        headline, status = self.headline, result.status
+        if verdict:
+            headline, status = verdict[0], "identified" if verdict[1] else "unregistered"
+        page = report_page(status, headline, facts, render(self.figure(), "png"), listed)
         write_text(path, page, force=force)
 
 

@@ -21,7 +21,7 @@ from . import _period_kernels as kernels
 from ._prepare import FEWEST_PHOTONS, dithered, length_ps
 
 USUAL_PERIODS_S = (100e-6, 2e-3)
-_SHORTEST_PERIOD_S, _LONGEST_PERIOD_S = 10e-6, 20e-3  # Beyond these the lags below no longer suit.
+SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 10e-6, 20e-3  # Beyond these the lags below no longer suit.
 
 _WINDOWS_S = 1e-6 * 2.0 ** np.arange(8)  # The widths tried for the comb's teeth.
 _PULSE_SHARE = 0.75  # The pulse that a window suits: lags are spread in a triangle two pulses wide.
@@ -52,7 +52,7 @@ class Guess:
 def check_periods(low_s: float, high_s: float) -> None:
     """Refuse a range of periods that cannot be searched."""
     for period_s in (low_s, high_s):
-        check_range("Each end of a range of periods, in seconds,", period_s, _SHORTEST_PERIOD_S, _LONGEST_PERIOD_S)
+        check_range("Each end of a range of periods, in seconds,", period_s, SHORTEST_PERIOD_S, LONGEST_PERIOD_S)
     if low_s >= high_s:
         raise InputError("A range of periods must go from the shorter to the longer.")
 

@@ -2,8 +2,9 @@
 
 Each takes a code that is being built, a `Growth`, and adds IDs to it until it has enough or the time is up.
 
-- `_random`: random words, then tabu search (`_search_kernels`, `_obstacles`, `_room`), for any shape; and a packing of
-  differences (`_differences`) for the lowest weights.
+- `_random`: random words, then tabu search (`_search_kernels`, `_obstacles`, `_room`), for any shape; and for the
+  lowest weights, a packing of differences (`_differences`) and a search under a group of multipliers (`_multipliers`).
+- `_constructions`: the algebraic optical orthogonal codes, each for its own shapes.
 - `_projective`: quadratic forms on the projective line, where n - 1 is prime.
 - `_cyclic`: words of BCH, Gold and other cyclic codes (`_generators`).
 - `_exact`: the largest code there is, for small n.

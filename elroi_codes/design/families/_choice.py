@@ -7,6 +7,7 @@ from ..._support.errors import InputError, quoted
 from ...ids._values import CodeShape
 from ..proof._bounds import gilbert_varshamov
 from ..proof._pairs import search_ns
+from ._constructions import CONSTRUCTIONS, Parameters
 from ._cyclic import BchFamily, CyclicFamily, GoldFamily, estimated_ids
 from ._exact import ExactFamily
 from ._growth import Family
@@ -21,6 +22,7 @@ FAMILIES: dict[str, Family] = {
         BchFamily(),
         GoldFamily(),
         CyclicFamily(),
+        *CONSTRUCTIONS,
         ExactFamily(),
     )
 }
@@ -74,6 +76,9 @@ def _likeliest(shape: CodeShape, count: int | None) -> list[Family]:
         return [ExactFamily(_EXACT_TIME_SHARE)]
     if count is not None and count <= _FOUND_AT_ONCE * gv_size and search_ns(shape, 0, count) < _QUICK_NS:
         return [search]
+    construction = max(CONSTRUCTIONS, key=lambda family: family.size(Parameters.of(shape)))
+    if construction.size(Parameters.of(shape)) > gv_size:
+        return [construction, search]
     if not projective.objection(shape) and gv_size < _PROJECTIVE_SHARE * shape.n:
         return [projective, search]
     cyclic = CyclicFamily()

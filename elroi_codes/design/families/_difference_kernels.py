@@ -6,8 +6,8 @@ round the word, so it lies from 1 to n / 2.
 
 import numpy as np
 
-from ..._support.arrays import Array, Ints
-from ..._support.jit import inline, kernel
+from ..._support.arrays import Array, Ints, Words
+from ..._support.jit import inline, kernel, popcount
 
 
 @kernel
@@ -131,4 +131,71 @@ def pack(differences: Array, n: int, most_steps: int, best: Ints) -> tuple[int, 
         steps += sizes[level]
         level += 1
         sizes[level] = size
+    return most, level < 0
+
+
+@inline
+def _rarest(masks: Words, size: int, reach: np.uint64) -> np.uint64:
+    """Among the bits of `reach`, as a mask, the one that the fewest of the first `size` masks have."""
+    rarest, fewest = np.uint64(0), size + 1
+    for place in range(64):
+        bit = np.uint64(1) << np.uint64(place)
+        if reach & bit:
+            users = 0
+            for index in range(size):
+                users += (masks[index] & bit) != 0
+            if users < fewest:
+                rarest, fewest = bit, users
+    return rarest
+
+
+@kernel
+def pack_masks(masks: Words, per_ruler: int, most_steps: int, best: Words) -> tuple[int, bool]:
+    """As `pack`, but many times faster, where each ruler's differences are the bits of one word.
+
+    It writes the masks of the rulers to `best`.
+    """
+    wanted = len(best)
+    # The first `sizes[level]` of a level's row are still open. Those that have the bit `needed` are taken in turn.
+    rows, sizes = np.empty((wanted + 1, len(masks)), np.uint64), np.zeros(wanted + 1, np.int64)
+    needed, cursor, chosen = (
+        np.zeros(wanted + 1, np.uint64),
+        np.zeros(wanted + 1, np.int64),
+        np.zeros(wanted, np.uint64),
+    )
+    for index in range(len(masks)):
+        rows[0, index] = masks[index]
+    sizes[0] = len(masks)
+    level, most, steps = 0, 0, 0
+    while level >= 0 and steps < most_steps:
+        row, size, at = rows[level], sizes[level], cursor[level]
+        while at < size and not row[at] & needed[level]:
+            at += 1
+        if at >= size:  # No open ruler has that difference, so choose another if enough are within reach.
+            reach = np.uint64(0)
+            for index in range(size):
+                reach |= row[index]
+            if popcount(reach) < (wanted - level) * per_ruler:
+                level -= 1
+            else:
+                needed[level], cursor[level] = _rarest(row, size, reach), 0
+            continue
+
+        # Take the ruler, and close it at this level: whatever it leads to will have been tried.
+        mask, size = row[at], size - 1
+        row[at], sizes[level], cursor[level], chosen[level] = row[size], size, at, mask
+        if level >= most:
+            most = level + 1
+            for index in range(most):
+                best[index] = chosen[index]
+            if most == wanted:
+                return most, True
+        below, kept = rows[level + 1], 0
+        for index in range(size):
+            below[kept] = row[index]
+            kept += (row[index] & mask) == 0
+        steps += size + 16
+        if kept >= wanted - level - 1:
+            level += 1
+            sizes[level], cursor[level] = kept, kept
     return most, level < 0

@@ -17,10 +17,11 @@ from ..._support.arrays import Array, Ints, Words
 from ...ids import _packing
 from ...ids._values import CodeShape
 from . import _difference_kernels as kernels
+from ._constructions import words_with
 from ._growth import Growth
 
 # Empirical limits on one step, which hold it to a few tenths of a second.
-_MOST_RULERS, _MOST_STEPS = 100_000, 10_000_000
+_MOST_RULERS, _MOST_STEPS, _MOST_MASK_STEPS = 100_000, 10_000_000, 300_000_000
 
 
 def is_difference_packing(shape: CodeShape) -> bool:
@@ -43,11 +44,6 @@ class DifferenceSearch:
         _, places = np.nonzero(_packing.to_bits(words, self._n) == self._marked_bit)
         return places.reshape(-1, self._marks)
 
-    def _words_of(self, rulers: Ints) -> Words:
-        bits = np.full((len(rulers), self._n), 1 - self._marked_bit, np.uint8)
-        np.put_along_axis(bits, rulers, self._marked_bit, axis=1)
-        return _packing.from_bits(bits)
-
     def _free_differences(self, rulers: Ints) -> Array:
         n = self._n
         free = np.ones(n // 2 + 1, bool)
@@ -62,7 +58,14 @@ class DifferenceSearch:
         rulers = np.empty((_MOST_RULERS, self._marks), np.int16)
         differences = np.empty((_MOST_RULERS, math.comb(self._marks, 2)), np.int16)
         listed, listed_all = kernels.list_rulers(free, self._n, _MOST_STEPS, rulers, differences)
-        order, best = self._rng.permutation(listed), np.empty(wanted, np.int64)
+        order = self._rng.permutation(listed)
+        if np.count_nonzero(free) <= 64:
+            bit_of = np.uint64(1) << (np.cumsum(free) - 1).clip(0).astype(np.uint64)
+            masks, chosen = bit_of[differences[order]].sum(axis=1), np.empty(wanted, np.uint64)
+            found, ended = kernels.pack_masks(masks, differences.shape[1], _MOST_MASK_STEPS, chosen)
+            rows = [order[np.argmax(masks == mask)] for mask in chosen[:found]]
+            return rulers[rows].astype(np.int64), listed_all and ended
+        best = np.empty(wanted, np.int64)
         found, ended = kernels.pack(differences[order], self._n, _MOST_STEPS, best)
         return rulers[order[best[:found]]].astype(np.int64), listed_all and ended
 
@@ -79,7 +82,9 @@ class DifferenceSearch:
             self._rulers = np.concatenate([kept, found])
         if len(found) > len(out):
             # No image is nearer than dmin either: a reversed word has the same differences, and n is over 4w.
-            growth.words = np.concatenate([growth.words[: growth.fixed], self._words_of(self._rulers[growth.fixed :])])
+            growth.words = np.concatenate(
+                [growth.words[: growth.fixed], words_with(self._rulers[growth.fixed :], growth.shape)]
+            )
         elif not tried_all:
             self._taken_out = max(1, len(out) - 1)
         elif len(out) < len(movable):

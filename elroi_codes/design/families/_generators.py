@@ -6,6 +6,7 @@ code. If a, a^2, ..., a^(d - 1) are all roots of the generator, the code's dista
 That is the BCH bound; see Lin and Costello, Error Control Coding.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
@@ -23,6 +24,26 @@ GOLD_LENGTHS = (31, 63, 127, 511)
 _MAX_FIELD_BITS = 24  # A practical limit on the size of GF(2^m).
 
 
+def is_prime(number: int) -> bool:
+    """Whether a small number is prime. Every shape is asked about, so this must not wait for galois to load."""
+    return number > 1 and all(number % divisor for divisor in range(2, math.isqrt(number) + 1))
+
+
+def is_prime_power(number: int) -> bool:
+    return sum(is_prime(divisor) for divisor in range(2, number + 1) if number % divisor == 0) == 1
+
+
+def galois_field(order: int) -> Any:
+    """The field of this order. The few products that are needed are not worth compiling for."""
+    galois = import_with_kernels("galois")
+    (prime,), _ = galois.factors(order)
+    usual_mode = galois.GF2.ufunc_mode
+    galois.GF(prime, compile="python-calculate")  # The field is built on this one, which would compile for a second.
+    field = galois.GF(order, compile="python-calculate")
+    galois.GF2.compile(usual_mode)
+    return field
+
+
 def field_bits(n: int) -> int | None:
     """The m for which GF(2^m) first holds a root of unity of order n; `None` if n is even or m would be too large."""
     return next((m for m in range(2, _MAX_FIELD_BITS + 1) if pow(2, m, n) == 1), None)
@@ -33,11 +54,7 @@ def _minimal_polynomials(n: int) -> dict[int, Any]:
     """The minimal polynomial of a^i, for each i that is the least of its cyclotomic coset: the coset's leader."""
     galois = import_with_kernels("galois")
     m = field_bits(n) or 0
-    # A few products are not worth compiling for. The field is built on GF(2), which would compile for over a second.
-    usual_mode = galois.GF2.ufunc_mode
-    galois.GF(2, compile="python-calculate")
-    field = galois.GF(2**m, compile="python-calculate")
-    galois.GF2.compile(usual_mode)
+    field = galois_field(2**m)
     root = field.primitive_element ** ((2**m - 1) // n)
 
     def coset(i: int) -> set[int]:

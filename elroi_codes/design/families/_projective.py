@@ -13,6 +13,7 @@ import numpy as np
 from ..._support.arrays import Array, Ints, Words
 from ...ids import _packing, _scan
 from ...ids._values import CodeShape
+from ._generators import is_prime
 from ._growth import Growth
 
 _IDS_RECOGNISED = 1000  # Of a code to extend. A few would do to tell which element they came from.
@@ -71,7 +72,7 @@ class ProjectiveFamily:
 
     def objection(self, shape: CodeShape) -> str | None:
         p = shape.n - 1
-        if p < 3 or any(p % divisor == 0 for divisor in range(2, math.isqrt(p) + 1)):
+        if p < 3 or not is_prime(p):
             return "it needs n to be one more than an odd prime, as 128 is"
         return None if 2 * shape.w == shape.n else "it needs w to be half of n"
 

@@ -3,8 +3,8 @@
 Up to half the Gilbert-Varshamov size, most random words fit, so words are drawn and kept if they do. Beyond that, a
 few walkers each move a candidate by tabu search (`_search_kernels`) until it fits. They work in rounds, side by side.
 After a round their finds are checked against one another, and a walker that found nothing may get its nearest miss
-in by moving the IDs in its way (`_room`). Where the shape is that of a packing of differences and the walkers are
-stuck, a search for such packings takes turns with them (`_differences`).
+in by moving the IDs in its way (`_room`). Where words may share only one or two ones and the walkers are stuck, the
+searches for such small designs take turns with them (`_differences` and `_multipliers`).
 """
 
 import math
@@ -25,6 +25,7 @@ from ..proof._pairs import search_ns
 from . import _search_kernels as kernels
 from ._differences import DifferenceSearch, is_difference_packing
 from ._growth import Growth
+from ._multipliers import MultiplierSearch, suits_multipliers
 from ._obstacles import Obstacles
 from ._room import with_room_for
 
@@ -168,6 +169,8 @@ def _search(growth: Growth, rng: np.random.Generator) -> Iterator[None]:
     walkers = [_Walker(bits, state) for bits, state in zip(candidates, states, strict=True)]
     obstacles = Obstacles.of(growth.words, growth)
     packing = DifferenceSearch(growth, rng) if is_difference_packing(growth.shape) else None
+    multipliers = MultiplierSearch(growth, rng) if suits_multipliers(growth.shape) else None
+    small_searches = [search for search in (multipliers, packing) if search]
     idle_rounds, stuck_rounds = 0, min(_STUCK_ROUNDS_TIMES_N // growth.shape.n, _MOST_STUCK_ROUNDS)
     while not growth.finished:
         have = len(growth.words)
@@ -176,9 +179,9 @@ def _search(growth: Growth, rng: np.random.Generator) -> Iterator[None]:
             idle_rounds += 1
         elif idle_rounds < stuck_rounds:
             idle_rounds = 0
-        if packing and idle_rounds >= stuck_rounds:
-            for _ in range(_PACKING_STEPS):
+        if small_searches and idle_rounds >= stuck_rounds:
+            for search in small_searches * _PACKING_STEPS:
                 if not growth.finished:
-                    packing.step()
+                    search.step()
             obstacles = Obstacles.of(growth.words, growth)
         yield

@@ -1,18 +1,17 @@
 """A model of how long the decoder takes to name a beacon whose clock it has to find.
 
-Two things must happen. The photons in the pulse must stand out among all the periods and phases that are searched;
-and their bits must beat an average word by the false-match level, times the number of IDs and shifts. The first is a
-threshold on a Poisson count. The second is a sum over the bits, taken to be normal, which rises with that same count.
-
-A name must also beat the words that are dmin from the ID. That is left out, so dmin has to be ample.
+Three things must happen. The photons in the pulse must stand out among all the periods and phases that are searched;
+their bits must beat an average word by the false-match level, times the number of IDs and shifts; and they must beat
+the average word that is dmin from the ID, since such a word may be flying unregistered. The first is a threshold on a
+Poisson count. Each of the others is a sum over the bits, taken to be normal, which rises with that same count.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, ndtr
+from scipy.special import expit, gammaln, ndtr
 
 from ..._channel import MOST_CONTRAST, Channel, either_bit
 from ..._support import defaults
@@ -69,11 +68,13 @@ class Observation:
         # The threshold falls between two counts; sharing out the one above it keeps the chance smooth.
         is_found = ((nats - level) / np.maximum(np.gradient(nats), 1e-9 * step) + 0.5).clip(0, 1)
 
-        mean, variance, covariance = _word_nats(background / n, background / n + signal / w, self.shape)
+        zero, one = background / n, background / n + signal / w
         needed = math.log(self.count * n / self.false_match) + _FIRST_TRY_NATS - _MATCH_GAIN_NATS
-        slope = covariance / (signal + background)
-        scatter = math.sqrt(max(variance - slope * covariance, 1e-6))
-        is_read = ndtr((mean + slope * (totals - signal - background) - needed) / scatter)
+        excess = totals - signal - background
+        beats_any_word = _word_nats(zero, one, self.shape).chance_above(needed, excess, signal + background)
+        near_misses = _near_miss_nats(zero, one, self.shape)
+        beats_near_misses = near_misses.chance_above(defaults.NEAR_MISS_NATS, excess, signal + background)
+        is_read = np.minimum(beats_any_word, beats_near_misses)  # The two sums rise and fall together.
         return float(chances @ (is_found * is_read)), float(chances @ is_found), float(chances @ is_read)
 
     def seconds(self, share: float) -> float | None:
@@ -96,6 +97,21 @@ class Observation:
         return "clock" if found < read else "id"
 
 
+class _Sum(NamedTuple):
+    """A sum over the bits, in nats: its mean, its variance, and its covariance with the total count."""
+
+    mean: float
+    variance: float
+    covariance: float
+
+    def chance_above(self, needed: float, excess: Floats, mean_total: float) -> Floats:
+        """The chance that it passes `needed`, for each `excess` of the total count over its mean."""
+        slope = self.covariance / mean_total
+        scatter = math.sqrt(max(self.variance - slope * self.covariance, 1e-6))
+        chances: Floats = ndtr((self.mean + slope * excess - needed) / scatter)
+        return chances
+
+
 def _poisson(mean: float) -> tuple[Floats, Floats]:
     """Evenly spaced counts that cover a Poisson distribution, and the share of it that each stands for."""
     reach = _SIGMAS * math.sqrt(mean) + _SIGMAS
@@ -105,11 +121,8 @@ def _poisson(mean: float) -> tuple[Floats, Floats]:
     return counts, chances / chances.sum()
 
 
-def _word_nats(zero: float, one: float, shape: CodeShape) -> tuple[float, float, float]:
-    """The log-likelihood ratio of the true word to an average one, for these mean counts on a 0 and on a 1.
-
-    Returns its mean, its variance, and its covariance with the total count.
-    """
+def _word_nats(zero: float, one: float, shape: CodeShape) -> _Sum:
+    """The log-likelihood ratio of the true word to an average one, for these mean counts on a 0 and on a 1."""
     share = shape.w / shape.n
     channel = Channel(np.asarray(zero), np.asarray(one), share)
     mean = variance = covariance = doubt = 0.0
@@ -126,4 +139,38 @@ def _word_nats(zero: float, one: float, shape: CodeShape) -> tuple[float, float,
         doubt += bits * float(chances @ (lit * (1 - lit)))
     # Those were independent bits. That the weight is w is known beforehand, so learning it is no evidence.
     weight_nats = math.log((1 + 2 * math.pi * shape.w * (1 - share)) / (1 + 2 * math.pi * doubt)) / 2
-    return mean - weight_nats, variance, covariance
+    return _Sum(mean - weight_nats, variance, covariance)
+
+
+def _near_miss_nats(zero: float, one: float, shape: CodeShape) -> _Sum:
+    """The log-likelihood ratio of the true word to the average word that has s = dmin / 2 of its ones moved.
+
+    With r = ln(one / zero), moving a 1 off a count k costs r k, and moving it onto a count k gains r k. So each side of
+    m bits gives the log of the mean, over all ways to choose s of them, of exp(±r Σ k). At its saddle point that is
+    Σ ln(1 + exp(θ ± r k)) - s θ - m H(s / m), where H is the entropy and θ makes the expected number chosen s.
+    """
+    rate, mean, variance, covariance = math.log(one / zero), 0.0, 0.0, 0.0
+    swaps = min(shape.dmin // 2, shape.w, shape.n - shape.w)
+    for sign, level, bits in ((1, zero, shape.n - shape.w), (-1, one, shape.w)):
+        counts, chances = _poisson(level)
+        exponents, share = sign * rate * counts, min(swaps / bits, 1 - 1e-6)
+        theta = _saddle_point(exponents, chances, share)
+        entropy = -share * math.log(share) - (1 - share) * math.log1p(-share)
+        nats = share * theta + entropy - np.logaddexp(0, theta + exponents)
+        own_mean = float(chances @ nats)
+        mean += bits * own_mean
+        variance += bits * float(chances @ (nats - own_mean) ** 2)
+        covariance += bits * float(chances @ ((nats - own_mean) * (counts - level)))
+    return _Sum(mean, variance, covariance)
+
+
+def _saddle_point(exponents: Floats, chances: Floats, share: float) -> float:
+    """The θ at which a bit is chosen with the probability `share`, found on ever finer grids."""
+    low, high = -exponents.max() - 40, -exponents.min() + 40
+    while True:
+        thetas = np.linspace(low, high, 24)
+        chosen = expit(thetas[:, None] + exponents) @ chances
+        above = min(max(1, int(chosen.searchsorted(share))), len(thetas) - 1)
+        low, high = thetas[above - 1], thetas[above]
+        if high - low < 0.3 + 1e-9 * abs(low):  # The sum is stationary there, so it needs no finer a value.
+            return float(np.interp(share, chosen[above - 1 : above + 1], [low, high]))

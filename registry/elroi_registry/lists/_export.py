@@ -19,12 +19,16 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
-from elroi_codes import Codebook, CodeShape, InputError, format_ids
+from elroi_codes import Clock, Codebook, CodeShape, InputError, format_ids
 from elroi_codes._support.text import Text, printable, unix_lines
+from elroi_codes._support.units import format_duration
 
 from .._entry import COLUMNS, Entry, is_doubtful_stock
 
 _ESCAPE = re.compile(r"\\(?:[\\tnr]|x[0-9a-f]{2}|u[0-9a-f]{4})")
+
+# How far whole ticks may move a clock. They leave most of the signal's tolerances to the crystal and to the driver.
+_PERIOD_ROUNDING, _PULSE_ROUNDING = 10e-6, 0.1
 
 _MARK = re.compile(r"#\W*(assigned|retired|void)\b", re.IGNORECASE)
 _IN_USE = re.compile(
@@ -54,7 +58,25 @@ def _c_string(text: str) -> str:
     return f'"{"".join(parts)}"'
 
 
-def _c_header(entries: Sequence[Entry], shape: CodeShape) -> str:
+def _ticks(entry: Entry, timer_hz: float) -> tuple[int, int]:
+    """An entry's period and pulse in ticks of a timer. If the timer cannot make them, the error gives what it can."""
+    period, pulse = (max(1, round(seconds * timer_hz)) for seconds in (entry.period_s, entry.pulse_s))
+    period_error, pulse_error = period / timer_hz / entry.period_s - 1, pulse / timer_hz / entry.pulse_s - 1
+    if period >= 2**32:
+        raise InputError(f"At {timer_hz:,.10g} Hz, the period of {entry} is too many ticks for 32 bits.")
+    if abs(period_error) <= _PERIOD_ROUNDING and abs(pulse_error) <= _PULSE_ROUNDING:
+        return period, pulse
+    period_s, pulse_s = (format_duration(ticks / timer_hz) for ticks in (period, pulse))
+    raise InputError(
+        f"A timer of {timer_hz:,.10g} Hz cannot make the clock of {entry}, which is a "
+        f"{Clock(entry.period_s, entry.pulse_s)}. The nearest that it can make is a {period_s} period "
+        f"({1e6 * period_error:+,.0f} ppm) with a {pulse_s} pulse ({pulse_error:+.0%}). "
+        "Use a faster timer, or give the entry that clock with `registry update`."
+    )
+
+
+def c_header(entries: Sequence[Entry], shape: CodeShape, timer_hz: float | None = None) -> str:
+    """A header for firmware. With `timer_hz`, each beacon also has its period and pulse in ticks."""
     if not entries:
         raise InputError("There are no entries to put in a C header; check the selection.")
     for entry in entries:
@@ -66,7 +88,12 @@ def _c_header(entries: Sequence[Entry], shape: CodeShape) -> str:
     for entry in entries:
         sent = ", ".join(f"0x{byte:02x}" for byte in (entry.id.bits << padding_bits).to_bytes(size))
         timing = f"{round(entry.period_s * 1e9)}UL, {round(entry.pulse_s * 1e9)}UL"
-        rows.append(f"    {{{{{sent}}},\n     {timing}, {entry.norad or 0}UL, {_c_string(entry.name or '')}}},\n")
+        ticks = "" if timer_hz is None else ", {}UL, {}UL".format(*_ticks(entry, timer_hz))
+        rows.append(
+            f"    {{{{{sent}}},\n     {timing}, {entry.norad or 0}UL, {_c_string(entry.name or '')}{ticks}}},\n"
+        )
+    timer = "" if timer_hz is None else f"#define ELROI_TIMER_HZ {timer_hz:.15g}\n"
+    tick_members = "" if timer_hz is None else "    uint32_t period_ticks;\n    uint32_t pulse_ticks;\n"
     return f"""/* ELROI IDs, {shape}. Send id[0] first, each byte from its top bit, and
    start again after ELROI_ID_BITS bits. */
 #ifndef ELROI_IDS_H
@@ -77,14 +104,14 @@ def _c_header(entries: Sequence[Entry], shape: CodeShape) -> str:
 #define ELROI_ID_BITS {shape.n}
 #define ELROI_ID_BYTES {size}
 #define ELROI_BEACON_COUNT {len(entries)}
-
+{timer}
 struct elroi_beacon {{
     uint8_t id[ELROI_ID_BYTES];
     uint32_t period_ns;
     uint32_t pulse_ns;
     uint32_t norad; /* 0 if there is none */
     const char *name; /* UTF-8 */
-}};
+{tick_members}}};
 
 static const struct elroi_beacon elroi_beacons[ELROI_BEACON_COUNT] = {{
 {"".join(rows)}}};
@@ -141,5 +168,5 @@ FORMATS: dict[str, Callable[[Sequence[Entry], CodeShape], str]] = {
     "csv": _csv,
     "json": _json,
     "ids": marked_id_file,
-    "c": _c_header,
+    "c": c_header,
 }

@@ -88,7 +88,12 @@ def _from_records(name: str, records: Sequence[Record]) -> ListTable:
 
 def is_id_file(source: Source) -> bool:
     """Whether a file is a bare list of IDs, rather than a table or a list of objects."""
-    if isinstance(source, Workbook) or source.content[:SNIFF_CHARACTERS].lstrip().startswith(("[", "{", "<")):
+    if isinstance(source, Workbook):
+        return False
+    opening = source.content[:SNIFF_CHARACTERS]
+    if not re.search(r"[^\W\d_]", re.sub(r"#.*|^ *\w+ *=", "", opening, flags=re.MULTILINE)):
+        return True  # With no word but in comments and labels, it is rows of bits or sets of positions.
+    if opening.lstrip().startswith(("[", "{", "<")):
         return False
     nothing_given = Given({}, {})
     for line in split_lines(source.content[:SNIFF_CHARACTERS])[:MAX_PREAMBLE_LINES]:

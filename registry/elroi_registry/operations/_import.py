@@ -28,18 +28,20 @@ ONE_ISSUER = (
 
 
 def import_source(
-    store: Store, source: Source, columns: Columns | None, progress: Progress, *, another: bool
+    store: Store, source: Source, columns: Columns | None, progress: Progress, *, another: bool, id_format: str | None
 ) -> Outcome:
     """Import an ID file as stock, or a table of IDs with their details."""
-    if isinstance(source, Text) and not columns and is_id_file(source):
-        return _import_stock(store, source, progress)
+    if isinstance(source, Text) and not columns and (id_format or is_id_file(source)):
+        return _import_stock(store, source, id_format, progress)
+    if id_format not in (None, "hex"):
+        raise InputError("`id_format` is for an ID file; the IDs in a table must be hexadecimal.")
     listing = read_id_table(source, store.shape.n, columns)
     return listing.account(_import_table(store, listing, progress, another=another))
 
 
-def _import_stock(store: Store, text: Text, progress: Progress) -> Outcome:
+def _import_stock(store: Store, text: Text, id_format: str | None, progress: Progress) -> Outcome:
     """Stock the IDs that are neither here already nor marked as taken. There may be millions, so no row is made."""
-    ids, lines = read_stock(text, store.shape)
+    ids, lines = read_stock(text, store.shape, id_format)
     is_known = ids.are_among(store.packed_ids()).tolist()
     remarks = comments(text)
     marked = {line: state for line, comment in remarks.items() if (state := mark(comment))}

@@ -74,6 +74,12 @@ def export(
     ] = None,
     state: State = None,
     launch: Launch = None,
+    timer_hz: Annotated[
+        float | None,
+        flags.option(
+            "--timer-hz", "HZ", "Add the period and the pulse to a C header, in ticks of a timer at this rate."
+        ),
+    ] = None,
     out: flags.Out = None,
     force: flags.Force = False,
     registry: RegistryPath = DEFAULT_REGISTRY,
@@ -89,7 +95,7 @@ def export(
         warn([f"{out} will hold CSV, and not be a workbook; name a .csv file, which any spreadsheet opens."])
     kind = kind or {".json": "json", ".txt": "ids", ".h": "c"}.get(out.suffix.lower() if out else "", "csv")
     with open_registry(registry) as book:
-        deliver(book.export(kind, key=key, state=state, launch=launch), out, force=force)
+        deliver(book.export(kind, key=key, state=state, launch=launch, timer_hz=timer_hz), out, force=force)
 
 
 def backup(

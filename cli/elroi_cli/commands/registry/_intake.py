@@ -203,6 +203,7 @@ def assign(
 
 def import_file(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An ID file, or a table with an id column.")],
+    id_format: flags.IdFormat = None,
     columns: Columns = None,
     encoding: Encoding = None,
     dry_run: DryRun = False,
@@ -230,6 +231,7 @@ def import_file(
                 reason=reason,
                 by=by,
                 progress=progress,
+                id_format=id_format,
             )
         more = _report(outcome, "Imported", dry_run, as_json)
         if as_json:

@@ -1,0 +1,303 @@
+"""Pass or fail a finished unit, from a recording of its light. docs/signal.md gives the tolerances.
+
+The decoder finds the pulses and follows them, as at a station. This file only measures what it found.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import ndtr
+
+from .._channel import MOST_CONTRAST, Channel
+from .._support import defaults
+from .._support.arrays import Floats, Ints
+from .._support.errors import InputError
+from .._support.files import PathLike
+from .._support.units import PS, format_duration, rough_duration
+from ..capture._capture import Capture
+from ..capture._read import Recording, paths_of, read_with_checksum
+from ..capture._selection import Selection
+from ..ids import _packing
+from ..ids._codebook import Codebook
+from ..ids._values import BeaconId, Clock, CodeShape
+from ._batch import FileResult, Job, finished
+from ._decoder import Decoder
+from ._result import Beacon, Result
+from .curves._curve import between
+from .curves._motion import MAX_DRIFT
+from .search._period import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
+from .track._train import Train
+
+_WIDTH_TOLERANCE = 0.25  # As a share of the pulse. A station's phase cut loses little within this.
+_MOST_JITTER = 0.25  # As a share of the pulse, root mean square.
+_PERIOD_REACH = 4.2  # A wrong divider is a small factor, so periods this many times shorter and longer are searched.
+_SURE_NATS = math.log(1000)  # A bit is read only at these odds, so that a passed unit is sound in every bit.
+_SIGMAS = 2  # A drift passes if it is within the limit by this much of its error; that error may be half the limit.
+_BINS = 160  # The pulse's shape is fitted to a histogram of this many bins.
+
+_WIRING_CAUSES = {
+    "reversed": "The ID is shifted out from its least significant bit. The most significant goes first.",
+    "inverted": "The laser driver's input is probably active low.",
+    "reversed_inverted": "The ID is shifted out from its least significant bit, into a driver that is active low.",
+    "bits_in_byte": "A serial port sends the low bit of each byte first. The top bit goes first.",
+    "byte_order": "The ID is probably held in little-endian integers, and sent byte by byte.",
+}
+_ALLOWED = {
+    "restarts": "none",
+    "wiring": "as registered",
+    "drift": f"within {1e6 * MAX_DRIFT:g} ppm/s",
+}
+
+
+@dataclass(frozen=True)
+class BenchCheck:
+    """One property of a unit, held against the specification.
+
+    Attributes:
+        name: `id`, `period`, `drift`, `pulse`, `jitter`, `restarts`, `frame` or `wiring`.
+        passed: Whether it is within what is allowed. A property that could not be measured does not pass.
+        measured: What was measured, in words and with its unit.
+        allowed: What is allowed, in the same way.
+        advice: If it failed, the usual cause.
+    """
+
+    name: str
+    passed: bool
+    measured: str
+    allowed: str
+    advice: str | None
+
+
+@dataclass(frozen=True)
+class BenchResult:
+    """The verdict on a unit.
+
+    Attributes:
+        checks: Each check, in the order that `BenchCheck` lists them.
+        decoded: What the decoder made of the recording, with its warnings and its report.
+    """
+
+    checks: tuple[BenchCheck, ...]
+    decoded: FileResult
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check passed."""
+        return all(check.passed for check in self.checks)
+
+    def write_html(self, path: PathLike, *, unit: str = "The unit", force: bool = False) -> None:
+        """Write one self-contained page, with the checks, the decoder's figure and the capture's checksum.
+
+        Args:
+            path: The file to write. The unit must have been checked with `diagnostics`.
+            unit: What to call the unit.
+            force: Whether to replace a file that exists.
+        """
+        facts = []
+        for check in self.checks:
+            text = f"{'Pass' if check.passed else 'FAIL'}: {check.measured}. Allowed: {check.allowed}."
+            facts.append((f"Check: {check.name}", f"{text} {check.advice or ''}".strip()))
+        headline = f"{unit} {'passes' if self.passed else 'FAILS'} the bench check"
+        self.decoded.report().write_html(path, more_facts=facts, verdict=(headline, self.passed), force=force)
+
+
+def bench(
+    capture: Capture | Recording,
+    id: BeaconId,
+    clock: Clock | None = None,
+    *,
+    selection: Selection | None = None,
+    diagnostics: bool = False,
+) -> BenchResult:
+    """Check that a unit sends its ID as the specification asks.
+
+    Args:
+        capture: Its photons, or the file or files that hold them. A minute at 50 to 500 counts a second is ample.
+        id: The ID that it should send.
+        clock: The period and the pulse that it should have; by default 500 us and 2 us.
+        selection: How to read the file.
+        diagnostics: Whether to keep what the report's figure needs.
+
+    Returns:
+        Each check, and whether the unit passed them all.
+
+    >>> from elroi_codes.simulate import Scene, Source, simulate
+    >>> unit = BeaconId.parse("0x65b0278a7cad7b5c766f056a470f01cc")
+    >>> fast = simulate(Scene((Source(unit, 100, clock_ppm=-140),), seconds=30), seed=1)
+    >>> [(check.name, check.measured) for check in bench(fast, unit).checks if not check.passed]
+    [('period', '499.93 us (-140.0 ppm)')]
+    """
+    if not 0 < id.weight < id.n:
+        raise InputError(f"{id} is no ID that a beacon could send, since all its bits are the same.")
+    clock, selection, name, checksum = clock or Clock(), selection or Selection(), "The capture", None
+    if not isinstance(capture, Capture):
+        name = " + ".join(paths_of(capture))
+        capture, checksum = read_with_checksum(capture, selection, checksum=diagnostics)
+    low_s = max(clock.period_s / _PERIOD_REACH, SHORTEST_PERIOD_S)
+    high_s = min(clock.period_s * _PERIOD_REACH, LONGEST_PERIOD_S)
+    codebook = Codebook([id], CodeShape(id.n, id.weight))
+    decoder = Decoder(codebook, clocks=[clock], periods_s=(low_s, high_s) if low_s < high_s else None, all_beacons=True)
+    result = decoder.decode(capture)
+    decoded = finished(Job(decoder, selection, None, diagnostics), name, capture, result, checksum)
+    return BenchResult(tuple(_checks(capture, result, id, clock)), decoded)
+
+
+def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Iterator[BenchCheck]:
+    allowed = _ALLOWED | {
+        "id": f"{id}, with no bit errors",
+        "period": f"{format_duration(clock.period_s)}, within {defaults.TOLERANCE_PPM} ppm",
+        "pulse": f"{format_duration(clock.pulse_s)}, within {_WIDTH_TOLERANCE:.0%}",
+        "jitter": f"at most {rough_duration(_MOST_JITTER * clock.pulse_s)} rms",
+        "frame": f"{id.n} slots",
+    }
+    names = ("id", "period", "drift", "pulse", "jitter", "restarts", "frame", "wiring")
+    if not result.beacons:
+        yield BenchCheck("id", False, "no beacon", allowed["id"], _why_no_beacon(result))
+        yield from (BenchCheck(name, False, "not measured", allowed[name], None) for name in names[1:])
+        return
+    beacon = result.beacons[0]
+    train = beacon._train
+    pulses = _Pulses.of(capture, train)
+    findings = (
+        _id(beacon, train.counts, id),
+        _period(beacon.track.period_s, clock),
+        _drift(pulses, train),
+        _width(pulses, clock, capture.resolution_s),
+        _jitter(pulses, clock),
+        _restarts(result),
+        _frame(beacon, id.n),
+        _wiring(beacon),
+    )
+    for name, (measured, advice) in zip(names, findings, strict=True):
+        yield BenchCheck(name, advice is None, measured, allowed[name], advice)
+
+
+_Finding = tuple[str, str | None]
+"""What was measured and, if that fails, the advice."""
+
+
+def _why_no_beacon(result: Result) -> str:
+    if result.pulse_trains:
+        return (
+            f"Pulses come every {rough_duration(result.pulse_trains[0])}, but carry no ID. The unit flashes in every "
+            "slot, its gap between repeats varies, or its bits slip several times a second."
+        )
+    return "No clock was found. Check that the unit is on and in view, and that `inspect` reads the times rightly."
+
+
+def _id(beacon: Beacon, counts: Ints, id: BeaconId) -> _Finding:
+    """Read each bit by its own count. The decoder assumes the code's weight, which could hide one wrong bit."""
+    rotations = _packing.rotated_rows(_packing.bits_of(id.bits, id.n)) == 1
+    ones = rotations[int((rotations @ counts).argmax())]
+    ranked = np.sort(counts)
+    one = max(float(ranked[-id.weight :].mean()), 1.0)
+    zero = np.clip(ranked[: -id.weight].mean(), one / MOST_CONTRAST, 0.99 * one)
+    for_the_id = np.where(ones, 1, -1) * Channel(np.asarray(zero), np.asarray(one), id.weight / id.n).bit_nats(counts)
+    wrong, unsure = int((for_the_id < -_SURE_NATS).sum()), int((np.abs(for_the_id) <= _SURE_NATS).sum())
+    if beacon.resembles or beacon.frame_slots not in (None, id.n):
+        return "another word", "This follows from the fault in its wiring or its frame."
+    if unsure > wrong:
+        return f"{unsure} bits too faint to read", "Record for longer, or with more of the unit's light."
+    if wrong:
+        measured = f"{wrong} bit error{'s' if wrong > 1 else ''}, in {beacon.recovered}"
+        return measured, "Another ID was loaded, or it was mistyped. Load the header from `registry export`."
+    return ("no bit errors", None) if beacon.id == id else (f"the decoder's verdict is {beacon.status}", beacon.message)
+
+
+def _period(period_s: float, clock: Clock) -> _Finding:
+    error_ppm = 1e6 * (period_s / clock.period_s - 1)
+    measured = f"{format_duration(float(f'{period_s:.8g}'))} ({error_ppm:+,.1f} ppm)"
+    if abs(error_ppm) <= defaults.TOLERANCE_PPM:
+        return measured, None
+    if abs(error_ppm) > 1e5:
+        return measured, "The timer's divider is wrong, or the timer fires on both edges of its clock."
+    return measured, "The period is no whole number of the timer's ticks, or the oscillator is not a good crystal."
+
+
+@dataclass(frozen=True)
+class _Pulses:
+    """The photons near the pulses, and the shape that fits them: a box `width_s` wide, blurred by `jitter_s`."""
+
+    times_s: Floats
+    offsets_s: Floats
+    width_s: float
+    jitter_s: float
+
+    @classmethod
+    def of(cls, capture: Capture, train: Train) -> "_Pulses":
+        """Fit the histogram of the offsets by maximum likelihood, with a flat background."""
+        track, times_ps = train.track, between(capture.times_ps, *train.span_s)
+        offsets_s = track.cycles(times_ps) * track.clock.period_s
+        guess_s = max(train.measured_pulse_s or 0, track.clock.pulse_s)
+        reach = min(4, track.clock.period_s / guess_s / 2)
+        counts, edges = np.histogram(offsets_s / guess_s, _BINS, (-reach, reach))
+        middles, floor = (edges[1:] + edges[:-1]) / 2, max(float(np.median(counts)), 0.1)
+
+        def cost(parameters: Floats) -> float:
+            middle, (width, sigma, photons, background) = parameters[0], np.exp(parameters[1:])
+            box = ndtr((middles - middle + width / 2) / sigma) - ndtr((middles - middle - width / 2) / sigma)
+            means = background + photons * box / width * (edges[1] - edges[0])
+            return float((means - counts * np.log(means)).sum())
+
+        start = np.array([0, *np.log([1, 0.15, max(counts.sum() - _BINS * floor, 1), floor])])
+        bounds = [(-1, 1), (-4, 2), (math.log((edges[1] - edges[0]) / 4), 2), (0, 25), (-7, 25)]
+        middle, log_width, log_sigma, *_ = minimize(cost, start, method="L-BFGS-B", bounds=bounds).x
+        width_s, sigma_s = guess_s * math.exp(log_width), guess_s * math.exp(log_sigma)
+        jitter_s = math.sqrt(max(sigma_s**2 - capture.resolution_s**2 / 6, 0))  # Rounding blurs an edge too.
+        is_near = np.abs(offsets_s - middle * guess_s) < width_s / 2 + 2 * sigma_s
+        return cls(times_ps[is_near] / PS, offsets_s[is_near], width_s, jitter_s)
+
+
+def _drift(pulses: _Pulses, train: Train) -> _Finding:
+    """A period that grows by the share D each second delays the pulses by D t² / 2, so fit a parabola."""
+    too_short = "Record for longer, without a break. A minute is ample."
+    if len(pulses.times_s) < 10:
+        return "not measured", too_short
+    delays_s = train.track.bend_s(pulses.times_s) + pulses.offsets_s
+    coefficients, covariance = np.polyfit(pulses.times_s - pulses.times_s.mean(), delays_s, 2, cov=True)
+    drift, error = 2 * coefficients[0], 2 * math.sqrt(covariance[0, 0])
+    measured = f"{1e6 * drift:+.4f} ± {1e6 * error:.4f} ppm/s"
+    if abs(drift) > MAX_DRIFT + _SIGMAS * error:
+        return measured, "The oscillator is still warming up, or its temperature or its supply is changing."
+    return measured, too_short if _SIGMAS * error > MAX_DRIFT else None
+
+
+def _width(pulses: _Pulses, clock: Clock, resolution_s: float) -> _Finding:
+    measured = rough_duration(pulses.width_s)
+    if resolution_s > clock.pulse_s / 2:
+        return "not measured", f"The times come in steps of {rough_duration(resolution_s)}; use a finer counter."
+    # Jitter rounds the box's edges, and so leaves its width uncertain by about as much.
+    if abs(pulses.width_s - clock.pulse_s) <= _WIDTH_TOLERANCE * clock.pulse_s + pulses.jitter_s:
+        return measured, None
+    if pulses.width_s > clock.pulse_s:
+        return measured, "The pulse is too many of the timer's ticks long, or the driver is slow to turn off."
+    return measured, "The driver is slow to turn on; or the counter is dazzled, and sees only each pulse's start."
+
+
+def _jitter(pulses: _Pulses, clock: Clock) -> _Finding:
+    advice = "Software makes the edges, and interrupts delay it. Let the timer's compare output drive the laser."
+    return f"{rough_duration(pulses.jitter_s)} rms", advice if pulses.jitter_s > _MOST_JITTER * clock.pulse_s else None
+
+
+def _restarts(result: Result) -> _Finding:
+    """A unit that restarts shows as several stretches of one beacon or, if it is not named, as several beacons."""
+    restarts = sum(max(1, len(beacon.stretches)) for beacon in result.beacons) - 1
+    if not restarts:
+        return "none", None
+    return f"{restarts:,}", "It lost its phase or its place in the ID. Look at the power supply and the watchdog."
+
+
+def _frame(beacon: Beacon, n: int) -> _Finding:
+    if beacon.frame_slots is None:
+        return "not measured", "Its pattern is too faint or too unsteady to show how often it repeats."
+    advice = "The loop takes time to start again, or adds start and stop bits. The first bit must follow the last."
+    return f"{beacon.frame_slots:,} slots", None if beacon.frame_slots == n else advice
+
+
+def _wiring(beacon: Beacon) -> _Finding:
+    if beacon.resembles is None:
+        return "no known fault", None
+    return beacon.resembles.change, _WIRING_CAUSES[beacon.resembles.change]
