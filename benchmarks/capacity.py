@@ -1,14 +1,13 @@
-"""How many IDs search finds, what distinct images cost, and how soon the best low-weight codes are reached.
+"""How many IDs search finds, and what distinct images cost.
 
 Each code is then validated. An argument gives the seconds of each search for as many IDs as possible; by default 30.
 """
 
 import sys
-import time
 
 from elroi_codes import CodeShape
 from elroi_codes.design import Design, generate, validate
-from harness import duration, heading, row
+from harness import heading, row
 
 CAPACITIES = ((40, "auto"), (44, "auto"), (48, "random"), (48, "auto"), (52, "auto"), (54, "auto"))
 IMAGE_COSTS = (
@@ -21,9 +20,6 @@ IMAGE_COSTS = (
     (CodeShape(64, 32, 20), "random"),
     (CodeShape(16, 8, 2), "exact"),
 )
-# Each of these is the Johnson bound, and a cyclic difference family meets it.
-OPTIMA = ((CodeShape(63, 3, 4), 10), (CodeShape(127, 3, 4), 21), (CodeShape(73, 4, 6), 6), (CodeShape(121, 5, 8), 6))
-OPTIMUM_SEEDS, OPTIMUM_LIMIT_S = 4, 30
 
 
 def checked(made: Design, *, distinct_images: bool = False) -> Design:
@@ -49,18 +45,6 @@ def image_costs(seconds):
         row(f"{shape.n}, {shape.w}, {shape.dmin}", family, *(f"{count:,}" for count in counts))
 
 
-def optima():
-    heading("n, w, dmin", "optimum", "seeds that reach it", "slowest")
-    for shape, optimum in OPTIMA:
-        reached, slowest_s = 0, 0.0
-        for seed in range(OPTIMUM_SEEDS):
-            began = time.process_time()
-            made = generate(shape, optimum, seconds=OPTIMUM_LIMIT_S, seed=seed)
-            slowest_s = max(slowest_s, time.process_time() - began)
-            reached += len(checked(made).codebook) == optimum
-        row(f"{shape.n}, {shape.w}, {shape.dmin}", optimum, f"{reached} of {OPTIMUM_SEEDS}", duration(slowest_s))
-
-
 def compile_first():
     generate(CodeShape(dmin=48), 260)
     generate(CodeShape(14, 3, 4), None, family="random", seconds=60)
@@ -71,7 +55,6 @@ def main():
     compile_first()
     capacities(seconds)
     image_costs(seconds)
-    optima()
 
 
 if __name__ == "__main__":

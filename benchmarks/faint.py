@@ -102,12 +102,16 @@ def measure(setting, skies, ways):
 
 
 def table(passes, high_orbits):
-    low_weight = Setting(0.8, shape=CodeShape(128, 32, 24), clock=Clock(250e-6, 2e-6))
+    def lighter(w, dmin):
+        setting = Setting(0.65, shape=CodeShape(128, w, dmin), clock=Clock(w / 128 / 1000, 2e-6))
+        return f"0.65 in 90, with {w} ones", setting, passes
+
     rows = (
         ("0.8 in 90", Setting(0.8), passes),
         ("0.65 in 90", Setting(0.65), passes),
+        lighter(40, 30),
+        lighter(24, 18),
         ("3.3 in 2,700", Setting(3.3, 2700), passes),
-        ("0.8 in 90, with 32 ones at 250 us", low_weight, passes),
         ("0.1 in 30, a high orbit for 2 h", Setting(0.1, 30, HIGH_ORBIT_S), high_orbits),
     )
     ways = ("quick", "normal", "orbit", "limit")

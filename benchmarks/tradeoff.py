@@ -16,6 +16,9 @@ ROWS = (
     (128, 64, 24, 2e-6, 3.3, 90, 10_000),
     (128, 32, 24, 2e-6, 3.3, 90, 10_000),
     (128, 16, 12, 2e-6, 3.3, 90, 10_000),
+    (128, 40, 30, 2e-6, 3.3, 90, 10_000),
+    (256, 128, 24, 2e-6, 3.3, 90, 1000),
+    (256, 128, 86, 2e-6, 3.3, 90, 1000),
     (256, 48, 36, 2e-6, 3.3, 90, 10_000),
     (256, 16, 16, 2e-6, 3.3, 90, 10_000),
     (64, 32, 12, 2e-6, 20, 90, 100),
@@ -27,12 +30,23 @@ ROWS = (
 
 
 def main(captures):
-    heading("w of n", "period", "pulse", "signal in background, /s", "IDs", "limited by", "model", "decoder", "ratio")
+    heading(
+        "w of n",
+        "dmin",
+        "period",
+        "pulse",
+        "signal in background, /s",
+        "IDs",
+        "limited by",
+        "model",
+        "decoder",
+        "ratio",
+    )
     for n, w, dmin, pulse_s, signal_hz, background_hz, count in ROWS:
         clock = Clock(w / n / 1000, pulse_s)
         observation = Observation(CodeShape(n, w, dmin), clock, signal_hz, background_hz, count, 1e-6)
         model_s, real_s = observation.seconds(0.9), measure_seconds(observation, 0.9, captures, 1, Workers())
-        design = (f"{w} of {n}", *map(format_duration, (clock.period_s, pulse_s)))
+        design = (f"{w} of {n}", dmin, *map(format_duration, (clock.period_s, pulse_s)))
         times = (f"{model_s:.3g} s", f"{real_s:.3g} s", f"{model_s / real_s:.2f}")
         row(*design, f"{signal_hz:g} in {background_hz:g}", f"{count:,}", observation.limited_by(model_s), *times)
 

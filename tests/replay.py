@@ -290,8 +290,9 @@ class Comparison:
             for name, value in old.items():
                 yield from self._compare(value, new.get(name, ...), f"{path}.{name}")
         elif isinstance(old, list) and key not in _FREE_LISTS:
-            if key == "rows" and "family" in old[0]:  # A comparison may gain families of codes.
-                new = [row for row in new if row["family"] in {one["family"] for one in old}]
+            if key == "rows" and "n" in old[0]:  # A table of designs may gain families of codes, and lengths.
+                kinds = {(row.get("family"), row["n"]) for row in old}
+                new = [row for row in new if (row.get("family"), row["n"]) in kinds]
             if len(old) != len(new):
                 yield f"{path} had {len(old)} items, and has {len(new)}"
             for pair in zip(old, new, strict=False):

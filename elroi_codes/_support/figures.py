@@ -12,7 +12,7 @@ from .text import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#9a9a9a"
+BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#9a9a9a"
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _TITLE_CHARACTERS_PER_INCH = 10  # About what fits at the default size of type.
 

@@ -78,7 +78,10 @@ def read_id_file(
     n, w = stated["n"], stated["w"]
     chosen = format_of(text, items, n, id_format)
     if n is None and chosen == "sets":
-        raise InputError(f"{text.name} holds sets of positions, which do not show the length of an ID; pass `n`.")
+        raise InputError(
+            f"{text.name} holds sets of positions, which do not show the length of an ID. Give it a first line such as "
+            '"# n=128", or pass `n` where the command takes it.'
+        )
     if n is None and chosen == "bits":
         n = len(digits_of(items[0]))
     shape = _shape(text, n, w, stated["dmin"])

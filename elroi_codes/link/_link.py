@@ -39,6 +39,9 @@ class Link:
     pulse_s: Annotated[float, OptionSpec(Topic.CODE, "The width of a pulse, in seconds.")] = defaults.PULSE_S
     n: Annotated[int, OptionSpec(Topic.CODE, "The length of an ID, in bits.")] = 128
     w: Annotated[int | None, OptionSpec(Topic.CODE, "The number of ones in an ID.", unset="half the bits")] = None
+    dmin: Annotated[
+        int, OptionSpec(Topic.CODE, "The least distance between two IDs, in bits. A small one delays the name.")
+    ] = CodeShape().dmin
     wavelength_nm: Annotated[
         float, OptionSpec(Topic.LINK_BEACON, "The laser's wavelength, in nm. The filter is centred on it.", (350, 1700))
     ] = 638.0
@@ -122,5 +125,5 @@ class Link:
 
     @property
     def shape(self) -> CodeShape:
-        """The length and the weight of its ID, with the default distance."""
-        return CodeShape.with_defaults(self.n, self.w)
+        """The length, the weight and the distance of its code."""
+        return CodeShape.with_defaults(self.n, self.w, self.dmin)

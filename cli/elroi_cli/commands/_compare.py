@@ -12,7 +12,7 @@ from .._output import out_of, print_json, print_table, progress_of, say
 if TYPE_CHECKING:
     from elroi_codes.design import Option
 
-_HEADINGS = "family,n,w,dmin,corrects,capacity,known as,GV,Johnson,128-bit,hard s,soft s,source"
+_HEADINGS = "family,n,w,dmin,corrects,capacity,known as,GV,Johnson,128-bit,name s,hard s,soft s,source"
 
 
 def _size(value: float | None) -> str | None:
@@ -29,7 +29,7 @@ def _cells(row: "Option") -> list[object]:
     code = [row.family, row.n, _weights(row), row.dmin, row.corrects]
     capacity = [_size(row.capacity), row.capacity_kind, _size(row.gilbert_varshamov), _size(row.johnson)]
     fits = "yes" if row.fits_128_bit_beacon else "no"
-    return [*code, *capacity, fits, row.observation_s, row.observation_soft_s, row.source]
+    return [*code, *capacity, fits, row.seconds_to_name, row.observation_s, row.observation_soft_s, row.source]
 
 
 def compare(
@@ -73,7 +73,10 @@ def compare(
     print_table(_HEADINGS.split(","), map(_cells, table.rows))
     say("")
     say("GV (Gilbert-Varshamov) and Johnson bound the capacity of the best code of that shape from below and above.")
-    say(f"Seconds are to an error rate of 1e-5, at {signal:g} signal and {background:g} background photons/s.")
+    say("A capacity has no image pairs, except that an exact one is the published size of the whole code.")
+    say(f"Seconds are at {signal:g} signal and {background:g} background photons/s, after the phase cut.")
+    say("`name s` is until the decoder names 90% of captures. It must find the clock, and allow for unregistered IDs.")
+    say("`hard s` and `soft s` are to an error rate of 1e-5, once the clock is known and if every ID is registered.")
     say("Hard decisions count all errors past `corrects` as failures; much of soft's gain is from dropping that rule.")
     if any(row.family == "uncoded" for row in table.rows):
         say("Soft seconds of drawn words are for the whole registry. Judge ldpc, turbo and polar against uncoded:")

@@ -1,6 +1,6 @@
 """The command that says when to watch."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -182,7 +182,7 @@ def plan(
     chosen = link_from(link_flags, home)
     flying, shape = _flying(registry, is_needed=objects is None)
     if shape and "n" not in link_flags:
-        chosen = replace(chosen, n=shape.n, w=chosen.w if "w" in link_flags else shape.w)
+        chosen = replace(chosen, **{key: value for key, value in asdict(shape).items() if key not in link_flags})
     period_s, pulse_s = (
         (chosen.period_s if "period" in link_flags else None),
         (chosen.pulse_s if "pulse" in link_flags else None),

@@ -89,7 +89,7 @@ def simulate(
             "--link", "Take the rates from the link budget. Each of the link's flags implies this.", Topic.LINK_BEACON
         ),
     ] = False,
-    link_flags: Annotated[flags.Typed, flags.FlagsOf(Link, without=("period", "pulse", "n", "w"))],
+    link_flags: Annotated[flags.Typed, flags.FlagsOf(Link, without=("period", "pulse", "n", "w", "dmin"))],
     station: flags.Station = None,
     seed: flags.Seed = None,
     out: Annotated[

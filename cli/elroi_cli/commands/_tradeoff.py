@@ -1,4 +1,4 @@
-"""The command that finds the design that is named soonest."""
+"""The command that finds the design to fly."""
 
 from dataclasses import fields
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +13,7 @@ from .. import _options as flags
 from .._output import out_of, print_json, print_table, progress_of, say
 
 if TYPE_CHECKING:
-    from elroi_codes.design import Variant
+    from elroi_codes.design import Tradeoff, Variant
 
 
 def _commands(best: "Variant", count: int, pulse_s: float) -> list[str]:
@@ -21,11 +21,37 @@ def _commands(best: "Variant", count: int, pulse_s: float) -> list[str]:
     shape = f"--n {best.n} --w {best.w} --dmin {best.dmin}"
     period, pulse = (format_duration(seconds).replace(" ", "") for seconds in (best.period_s, pulse_s))
     return [
-        f"elroi-codes generate {shape} --count {count} --out ids.txt",
+        f"elroi-codes generate {shape} --count {count} --distinct-images --out ids.txt",
         f"elroi-codes registry init {shape} --period {period} --pulse {pulse}",
         "elroi-codes registry import ids.txt",
         "elroi-codes registry assign NAME",
     ]
+
+
+def _show(table: "Tradeoff", *, with_measured: bool) -> None:
+    marks = {table.paper: "the paper's", table.fastest: "fastest", table.best: "recommended"}
+    measured = ["measured"] if with_measured else []
+    headings = ["n", "w", "dmin", "period", "seconds", *measured, "limited by", "faint passes", "peak", "least gap", ""]
+    print_table(
+        headings,
+        (
+            [
+                *(row.n, row.w, row.dmin, format_duration(row.period_s), row.seconds),
+                *([row.measured_seconds] if with_measured else []),
+                row.limited_by,
+                f"{row.faint_share:.0%}",
+                f"{row.peak_power_w:g} W",
+                format_duration(round(row.least_gap_s, 12)),
+                marks.get(row, ""),
+            ]
+            for row in table.rows
+        ),
+    )
+    say("")
+    say("A faint pass lasts 180 s, with 0.65 signal photons/s in 90.")
+    say("The peak is the power that the laser needs for the paper's mean power of 2 mW. The paper's peak is 1 W.")
+    say("")
+    say(f"Recommendation: {table.recommendation}")
 
 
 def tradeoff(
@@ -48,9 +74,10 @@ def tradeoff(
     jobs: flags.Jobs = 1,
     as_json: flags.Json = False,
 ) -> None:
-    """Find the design that is named soonest.
+    """Find the design to fly.
 
-    For the same light, it gives each length, weight and period its seconds to a name with no orbit.
+    For the same light, it gives each length, weight and period its seconds to a name with no orbit, the share of faint
+    passes that it keeps, and what it asks of the laser. It recommends the quickest that keeps faint passes.
 
     Example: elroi-codes tradeoff --count 1000 --background 300
     """
@@ -79,18 +106,11 @@ def tradeoff(
         keys = [field.name for field in fields(table.paper) if not field.name.startswith("_")]
         rows = [{key: getattr(row, key) for key in keys} for row in table.rows]
         recommendation = "\n".join([table.recommendation, *commands])
-        best = rows[table.rows.index(table.best)] if table.best else None
-        print_json({"recommendation": recommendation, "best": best, "commands": commands, "rows": rows}, is_query=True)
+        best, fastest = (row and rows[table.rows.index(row)] for row in (table.best, table.fastest))
+        chosen = {"recommendation": recommendation, "best": best, "fastest": fastest, "commands": commands}
+        print_json({**chosen, "rows": rows}, is_query=True)
     else:
-        headings = ["n", "w", "dmin", "period", "seconds", "limited by", "measured"]
-        cells = [
-            [r.n, r.w, r.dmin, format_duration(r.period_s), r.seconds, r.limited_by, r.measured_seconds]
-            for r in table.rows
-        ]
-        shown = slice(None) if verify else slice(-1)
-        print_table(headings[shown], (row[shown] for row in cells))
-        say("")
-        say(f"Recommendation: {table.recommendation}")
+        _show(table, with_measured=verify)
         for command in commands:
             say(f"  {command}")
     raise typer.Exit(0 if table.best else 1)

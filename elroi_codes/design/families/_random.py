@@ -9,7 +9,6 @@ searches for such small designs take turns with them (`_differences` and `_multi
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -21,6 +20,7 @@ from ..._support.threads import in_threads
 from ...ids import _packing, _scan
 from ...ids._values import CodeShape
 from ..proof._bounds import gilbert_varshamov
+from ..proof._image_pairs import size_without_image_pairs
 from ..proof._pairs import search_ns
 from . import _search_kernels as kernels
 from ._differences import DifferenceSearch, is_difference_packing
@@ -115,9 +115,7 @@ def _batch_size(growth: Growth, enough: int) -> int:
 def _draw(growth: Growth, rng: np.random.Generator) -> None:
     """Offer random words in order. The outcome does not depend on how they are batched."""
     shape = growth.shape
-    size = gilbert_varshamov(shape)
-    if growth.image_dmin:  # Each of an ID's three images rules words out as well.
-        size = 1 / (1 / size + 3 / gilbert_varshamov(replace(shape, dmin=growth.image_dmin)))
+    size = size_without_image_pairs(shape) if growth.image_dmin else gilbert_varshamov(shape)
     enough = min(growth.target, int(size / 2))
     waiting = growth.words[:0]
     while not growth.finished and len(growth.words) < enough:

@@ -17,6 +17,7 @@ from ...ids import _packing, _scan
 from ...ids._codebook import Codebook, codebook_of, words_of
 from ...ids._images import images
 from ...ids._values import CodeShape
+from ._bounds import gilbert_varshamov
 from ._index import IndexPlan, indexed_pairs
 from ._pairs import MAX_PAIRS, ClosePairs, gathered, plan_for, search_ns, task_edges
 
@@ -36,6 +37,11 @@ class ImageCount(NamedTuple):
 def image_distance(shape: CodeShape) -> int:
     """How far an ID must be from another's images for the two to be no image pair."""
     return min(IMAGE_DISTANCE, shape.dmin)
+
+
+def size_without_image_pairs(shape: CodeShape) -> float:
+    """The Gilbert-Varshamov size of a code with no image pairs, in which an ID's three images rule words out too."""
+    return 1 / (1 / gilbert_varshamov(shape) + 3 / gilbert_varshamov(replace(shape, dmin=image_distance(shape))))
 
 
 def images_of(words: Words, shape: CodeShape, *, inverted: bool) -> Words:

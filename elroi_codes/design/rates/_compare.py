@@ -1,8 +1,8 @@
 """The families side by side, for one length and weight.
 
-A capacity is the Gilbert-Varshamov size where that is large, and otherwise what a family finds when run. Beside the
-paper's shape stand the cyclic codes of 127 bits, whose capacities come from published weight distributions, and words
-drawn from the LDPC, turbo and polar codes.
+A capacity is that of a code with no image pairs: the Gilbert-Varshamov size where that is large, and otherwise what a
+family finds when run. Beside the paper's shape stand the cyclic codes of 127 bits, whose capacities come from published
+weight distributions, and words drawn from the LDPC, turbo and polar codes.
 """
 
 import math
@@ -21,6 +21,7 @@ from ..channel_codes._ldpc import ldpc_generator
 from ..channel_codes._polar import polar_generator
 from ..channel_codes._turbo import turbo_generator
 from ..proof._bounds import gilbert_varshamov, johnson_bound
+from ..proof._image_pairs import size_without_image_pairs
 from ._codewords import BITS, draw_codewords
 from ._options import Option, TimeCosts
 from ._recommend import SEED, recommend, shared_distance
@@ -118,6 +119,8 @@ def _rows_of_shape(
     step = 2 * max(1, round(_STEP_SIGMAS * sigma / 2))
     with_room = [dmin for dmin in range(step, n + 1, step) if gilbert_varshamov(CodeShape(n, w, dmin)) >= 1]
     distances = set(with_room[-_DISTANCES_SHOWN:])
+    if with_room[-1] > CodeShape().dmin:  # It is the default, so a designer should see what it costs.
+        distances.add(CodeShape().dmin)
     if shared := shared_distance(n, w, registry_size):
         distances.add(shared)
 
@@ -125,7 +128,7 @@ def _rows_of_shape(
     runs: list[tuple[CodeShape, str, float | None, str]] = []  # Each a shape, family, time limit and source.
     for dmin in sorted(distances):
         shape = CodeShape(n, w, dmin)
-        if (size := gilbert_varshamov(shape)) >= _SEARCHED_BELOW:
+        if (size := size_without_image_pairs(shape)) >= _SEARCHED_BELOW:
             capacity = min(int(size), johnson_bound(shape))  # At distance 2, the size counts words that repeat.
             rows.append(observer.option("random", shape, capacity, "lower_bound", "Gilbert-Varshamov"))
         else:
@@ -133,11 +136,11 @@ def _rows_of_shape(
     beyond_search = with_room[-1] + step
     runs += [(CodeShape(n, w, dmin), "projective", None, "construction") for dmin in (beyond_search, beyond_search + 2)]
 
-    generate(CodeShape(dmin=48), 10, family="random", seed=SEED)  # Compiling must not count as searching.
+    generate(CodeShape(dmin=48), 10, seed=SEED, family="random", distinct_images=True)  # Compiling is not searching.
     for done, (shape, family, seconds, source) in enumerate(runs):
         progress(done, len(runs))
         try:
-            made = generate(shape, None, family=family, seconds=seconds, seed=SEED)
+            made = generate(shape, None, family=family, seconds=seconds, seed=SEED, distinct_images=True)
         except InputError:  # The family does not suit the shape, or no code has it.
             continue
         if made.interrupted:

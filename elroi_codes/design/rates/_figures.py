@@ -18,9 +18,6 @@ if TYPE_CHECKING:
 _LOWEST_RATE = 1e-12  # An axis of rates goes no lower than this,
 _ALWAYS_SHOWN_RATE = 1e-2  # and otherwise a decade below the least rate, or below this one.
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _MOST_TICKS = 12
 _MARKERS = {
     "random": "o",

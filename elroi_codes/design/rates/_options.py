@@ -4,14 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from ..._support import defaults
 from ..._support.arrays import Words
 from ...ids import _packing
-from ...ids._values import CodeShape
-from ..proof._bounds import gilbert_varshamov, johnson_bound
+from ...ids._values import Clock, CodeShape
+from ..proof._bounds import MAX_IDS, gilbert_varshamov, johnson_bound
 from ._codewords import least_distance, pair_spectrum, spectrum_bound
 from ._error_rates import mean_counts
 from ._hard_errors import error_distribution, plain_code_error
 from ._soft_errors import union_bound
+from ._time_to_name import Observation
 
 TARGET_ERROR_RATE = 1e-5  # What the paper expects of its flight prototypes.
 _FLOWN_BITS = 128
@@ -33,7 +35,8 @@ class Option:
         w: The number of ones in an ID; `None` where weights differ.
         dmin: The least distance in bits, under any rotation but for `plain-bch`.
         corrects: The number of bit errors that always leaves the true ID the nearest.
-        capacity: How many IDs it holds at that distance; for drawn words, how many were drawn.
+        capacity: How many IDs it holds at that distance, with no image pairs. An `exact` capacity is the published size
+            of the whole code. For drawn words, it is how many were drawn.
         capacity_kind: How that is known: `exact`, `found` by running the family, a `lower_bound`, or an `estimate`.
         source: Where the capacity comes from, in words.
         gilbert_varshamov: The Gilbert-Varshamov size of the shape, in IDs; `None` where weights differ.
@@ -46,6 +49,8 @@ class Option:
         weight_max: The most; `None` for `plain-bch`.
         weight_sd: The standard deviation of the IDs' weights; `None` for `plain-bch`.
         scrambled: Whether one fixed random word is added to every codeword.
+        seconds_to_name: The seconds until the decoder names 90% of captures, when it must also find the paper's clock
+            and allow for unregistered IDs as near as `dmin`. It is `None` where weights differ, and past 10 hours.
     """
 
     family: str
@@ -65,6 +70,7 @@ class Option:
     weight_max: int | None = None
     weight_sd: float | None = None
     scrambled: bool = False
+    seconds_to_name: float | None = None
 
 
 def seconds_until(error_rate: Callable[[int], float]) -> int:
@@ -100,6 +106,12 @@ class TimeCosts:
             self._distributions[key] = list(error_distribution(*self._means(shape, seconds), shape.n, shape.w))
         return sum(self._distributions[key][shape.corrects + 1 :])
 
+    def _seconds_to_name(self, shape: CodeShape, count: int) -> float | None:
+        before_cut_hz = self._background_hz / Clock().duty
+        observation = Observation(shape, Clock(), self._signal_hz, before_cut_hz, count, defaults.FALSE_MATCH)
+        seconds = observation.seconds(defaults.NAMED_SHARE)
+        return seconds and float(f"{seconds:.3g}")
+
     def option(self, family: str, shape: CodeShape, capacity: int, kind: Kind, source: str) -> Option:
         """The row for a constant-weight code that is read at any rotation."""
         registry_size = max(2, min(self._count, capacity))
@@ -120,6 +132,7 @@ class TimeCosts:
             weight_min=shape.w,
             weight_max=shape.w,
             weight_sd=0.0,
+            seconds_to_name=self._seconds_to_name(shape, min(self._count, capacity, MAX_IDS)),
         )
 
     def plain_option(self, shape: CodeShape, k: int, distance: int) -> Option:

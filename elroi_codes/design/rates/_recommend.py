@@ -1,35 +1,34 @@
 """Which row of a comparison to choose, and the command that makes it.
 
-The advice is the manual's. A shared registry takes the paper's distance, which leaves it room to grow. A greater one
-helps hard decisions, and is offered where a command can reach the count.
+The advice is the manual's. A shared registry takes the paper's distance, or as great a share of a longer ID, which
+leaves it room to grow and does not delay a name. A greater one helps hard decisions, and is offered where a command can
+reach the count. Every command makes a code with no image pairs.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 
 from ...ids._values import CodeShape
 from .._generate import generate
 from ..proof._bounds import MAX_IDS, gilbert_varshamov
-from ..proof._pairs import search_ns
+from ..proof._image_pairs import IMAGE_DISTANCE, size_without_image_pairs
+from ._making import LONG_WORK_S, SPARE_CAPACITY, in_words, making_s
 from ._options import Option
 
 SEED = 0  # Of every search. How many IDs one finds depends on its seed, so a command names it too.
 
-# These are choices. A shared registry has room for this many times its IDs, and for this many at least.
-_ROOM_TO_GROW, _LEAST_ROOM = 10, 100_000
+_LEAST_ROOM = 100_000  # A shared registry has room for this many IDs at least.
 _LEAST_SHARED_DMIN = 8  # Room is not worth a smaller distance than this.
-_HARDLY_LESS = 0.85  # A time that is this share of another has hardly changed.
-_LONG_NS = 60e9  # A greater distance is not worth more work than this, and such work is announced.
 _DRAWN_SHARE = 0.5  # Up to this share of the Gilbert-Varshamov size most random words fit, so no search can stall.
 _SPARE_S = 2  # Allowed for repeating a search, beyond twice its first time.
 _SEARCH_GAIN = 4  # A rough, empirical guess at how many times more IDs a much longer search finds.
 
 
 def shared_distance(n: int, w: int, count: int) -> int | None:
-    """The paper's distance, or the greatest below it that leaves a registry room to grow; `None` if none does."""
-    room = max(_ROOM_TO_GROW * count, _LEAST_ROOM)
-    for dmin in range(CodeShape().dmin, _LEAST_SHARED_DMIN - 1, -2):
-        if gilbert_varshamov(CodeShape(n, w, dmin)) >= room:
+    """The distance for a shared registry, lowered if need be to leave it room to grow; `None` if none does."""
+    paper, room = CodeShape(), max(SPARE_CAPACITY * count, _LEAST_ROOM)
+    wanted = CodeShape(n, w, max(paper.dmin, n * paper.dmin // paper.n)).dmin
+    for dmin in range(wanted, _LEAST_SHARED_DMIN - 1, -2):
+        if size_without_image_pairs(CodeShape(n, w, dmin)) >= room:
             return dmin
     return None
 
@@ -59,8 +58,6 @@ def _choice(wanted: str, shared: Option | None, farthest: Option | None, count: 
     sentences = [f"{wanted}, a shared registry should use {_offer(shared, count)}."]
     if farthest:
         sentences.append(f"A list that will not grow could use {_offer(farthest, count)}.")
-        if _hardly_sooner(farthest, shared):
-            sentences.append("So distance hardly changes the seconds under soft decoding.")
     return sentences
 
 
@@ -71,13 +68,6 @@ def _greater_distances(rows: list[Option], n: int, count: int, search_s: float) 
         yield f"A longer search may reach distance {min(within_reach)}."
     if other := _farthest((row for row in rows if row.n != n), count, search_s):
         yield f"A beacon built to send {other.n} bits could use {_offer(other, count)}."
-
-
-def _hardly_sooner(row: Option, other: Option) -> bool:
-    """Whether soft decoding names the IDs of `row` hardly sooner than those of `other`."""
-    if row.observation_soft_s is None or other.observation_soft_s is None:
-        return False
-    return row.observation_soft_s >= math.floor(_HARDLY_LESS * other.observation_soft_s)
 
 
 def _farthest(rows: Iterable[Option], count: int, search_s: float) -> Option | None:
@@ -95,18 +85,20 @@ def _family(row: Option) -> str:
     return "auto" if "+" in row.family else row.family
 
 
-def _is_long(row: Option, count: int) -> bool:
-    """Whether checking so many random IDs is long work. The IDs of a cyclic code need no check."""
-    return row.capacity_kind == "lower_bound" and search_ns(_shape(row), 0, count) > _LONG_NS
+def _work_s(row: Option, count: int) -> float:
+    return making_s(_shape(row), count, is_cyclic=row.capacity_kind == "exact")
 
 
 def _reaches(row: Option, count: int, search_s: float) -> bool:
     """Whether the row's command gives `count` IDs. A search may go another way once it has a count, so it is tried."""
     if row.capacity_kind == "exact":
-        return True
+        # A cyclic code loses an ID to each image pair. Those come by chance, and this allows for ten times their mean.
+        mean_pairs = count**2 / gilbert_varshamov(CodeShape(row.n, _shape(row).w, IMAGE_DISTANCE))
+        return count + round(10 * mean_pairs) <= row.capacity
     if row.capacity_kind == "lower_bound":
-        return count <= _DRAWN_SHARE * row.capacity and not _is_long(row, count)
-    made = generate(_shape(row), count, family=_family(row), seed=SEED, seconds=2 * search_s + _SPARE_S)
+        return count <= _DRAWN_SHARE * row.capacity and _work_s(row, count) <= LONG_WORK_S
+    seconds = 2 * search_s + _SPARE_S
+    made = generate(_shape(row), count, family=_family(row), seed=SEED, seconds=seconds, distinct_images=True)
     if made.interrupted:
         raise KeyboardInterrupt
     return len(made.codebook) == count
@@ -115,11 +107,12 @@ def _reaches(row: Option, count: int, search_s: float) -> bool:
 def _offer(row: Option, count: int) -> str:
     """A code, its command and its seconds."""
     seed = f" --seed {SEED}" if row.capacity_kind == "found" else ""
-    command = f"`generate --n {row.n} --w {row.w} --dmin {row.dmin} --family {_family(row)}{seed} --count {count}`"
-    if _is_long(row, count):
-        minutes = search_ns(_shape(row), 0, count) / 60e9
-        command += f", which takes one core {minutes:,.0f} min or more"
+    shape = f"--n {row.n} --w {row.w} --dmin {row.dmin}"
+    command = f"`generate {shape} --family {_family(row)}{seed} --count {count} --distinct-images`"
+    if (work_s := _work_s(row, count)) > LONG_WORK_S:
+        command += f", which takes {in_words(work_s)}"
+    named = f"named after {row.seconds_to_name:,g} s" if row.seconds_to_name else "not named within 10 hours"
     return (
-        f"{row.family} at distance {row.dmin}, {command}: "
-        f"{row.observation_s} s with hard decisions, {row.observation_soft_s} s with soft ones"
+        f"{row.family} at distance {row.dmin}, {command}: it is {named}, and the paper's hard decisions take "
+        f"{row.observation_s} s"
     )

@@ -28,7 +28,7 @@ def assert_commands_make(cli, text, count):
     for command in commands(text):
         assert cli(f"{command} --out ids.txt --force").code == 0, command
         made = read_ids("ids.txt")
-        assert len(made) == count and validate(made).valid, command
+        assert len(made) == count and validate(made).valid and validate(made).image_pairs == 0, command
         assert f"--n {made.shape.n} --w {made.shape.w} --dmin {made.shape.dmin} " in command
 
 
@@ -37,7 +37,9 @@ def test_the_comparison(table):
     assert (rows["random", 24].corrects, rows["random", 24].observation_soft_s) == (11, 31)
     assert 120 < rows["random", 24].observation_s < 140  # The paper's two minutes, for one error fewer.
     assert (rows["bch", 44].capacity, rows["bch", 44].fits_128_bit_beacon) == (600_881, False)
-    assert rows["plain-bch", 43].capacity == 2**29 and rows["projective", 52].capacity >= 240
+    assert (
+        rows["plain-bch", 43].capacity == 2**29 and rows["projective", 52].capacity == 127
+    )  # Of 252 with their images.
     assert all(row.capacity <= row.johnson for row in table.rows if row.johnson)
     assert [row.dmin for row in table.rows if (row.n, row.w) == (128, 64)] == [24, 28, 32, 36, 40, 44, 48, 52, 54]
 
@@ -70,14 +72,21 @@ def test_recommended_commands_reach_the_count(table, cli, count, offered):
 
 
 def test_a_search_that_cannot_be_repeated_is_not_recommended(table):
-    boastful = [replace(row, capacity=200) if row.dmin == 54 else row for row in table.rows]
-    assert "projective at distance 52" in recommend(boastful, 128, 64, 200, 0.1)
+    boastful = [replace(row, capacity=100) if row.dmin == 54 else row for row in table.rows]
+    assert "projective at distance 52" in recommend(boastful, 128, 64, 100, 0.1)
+
+
+def test_a_long_id_is_given_a_distance_that_does_not_delay_its_name():
+    table = compare(100, n=256, search_s=0.1)
+    seconds = {row.dmin: row.seconds_to_name for row in table.rows}
+    assert seconds[24] > 2 * seconds[84] and seconds[48] < 1.15 * seconds[84]
+    assert "shared registry should use random at distance 48" in table.recommendation
 
 
 def test_long_work_is_announced_or_passed_over(table):
     assert "--dmin 32" not in table.recommendation  # It holds a million, after most of an hour.
-    assert "min or more" in table.recommendation and "cyclic at distance 36" in table.recommendation
-    assert "min or more" not in advice(table, 10_000)
+    assert "minutes of one core" in table.recommendation and "cyclic at distance 36" in table.recommendation
+    assert "of one core" not in advice(table, 10_000)
     assert "--dmin 36" in advice(table, 40_000) and "--n 128 --w 64 --dmin 36" not in advice(table, 80_000)
     too_many = advice(table, 10**7 + 1)
     assert not commands(too_many) and "10,000,000" in too_many
@@ -88,7 +97,7 @@ def test_long_work_is_announced_or_passed_over(table):
     [
         pytest.param(128, 32, 500, 24, marks=pytest.mark.slow),
         (63, 3, 9, 4),
-        (32, None, 20, 12),
+        (32, None, 20, 10),
         (63, None, 100, 12),
         (3, 1, 1, 2),
     ],
@@ -112,7 +121,7 @@ def test_a_shape_too_small_for_the_count_gets_no_command():
 
 def test_the_command(cli):
     lines = cli("compare --count 100 --seconds 0.1 --plot c.svg").out.splitlines()
-    assert "projective at distance 54" in lines[-1] and "hardly changes" in lines[-1] and Path("c.svg").exists()
+    assert "projective at distance 52" in lines[-1] and Path("c.svg").exists()
     assert re.match(r"ldpc +128 +\d\d-\d\d, sd \d\.\d ", next(line for line in lines if line.startswith("ldpc")))
     assert cli("compare --n 2").refused("n must be") and cli("compare --n 16 --w 16").refused("w must be")
 
