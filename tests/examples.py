@@ -65,6 +65,6 @@ def check_console(text, command, monkeypatch):
             monkeypatch.setenv(*words[0].split("="))
         else:
             run = command(words)
-            code = 1 if ": unregistered" in shown else 0
+            code = 1 if ": unregistered" in shown or " FAILS" in shown else 0
             assert (program, run.code) == ("elroi-codes", code), f"`{line}` exits {run.code}:\n{run.err}"
             assert agrees(shown, run.out), f"`{line}` prints\n{run.out}\nbut the page shows\n{shown}"

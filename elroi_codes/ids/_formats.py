@@ -20,6 +20,7 @@ _CELL_PADDING = " \t\xa0\"',;"  # What a trip through a spreadsheet leaves aroun
 _BRACKETED = re.compile(r"[\[{(]\s*([0-9][0-9,;\s]*)[\]})]")
 _BETWEEN_BRACKETS = re.compile(r"([\[\]{}(),;.\s\"']|\w+\s*[=:])*")  # Outer brackets, and labels such as `C1 =`.
 _NUMBERS = re.compile(r"[0-9][0-9,;_\s]*")
+_DRESSED_NUMBER = re.compile(r'"([0-9]{1,3})"|[0-9]{1,3}\.[0-9]*(?:[eE]\+0[0-2])?')
 _STATED_FORMAT = re.compile(r"^\W*#\s*n\s*=.*\bformat=(hex|bits|sets)\b", re.MULTILINE)
 _SAMPLE_ITEMS = 1000  # A file's format is judged on this many IDs. The rest must then be written the same way.
 _HEX_DIGITS_BY_DEFAULT = 32  # Those of 128 bits.
@@ -43,6 +44,8 @@ def checked_format(name: str) -> IdFormat:
 def items_of(text: Text) -> list[Item]:
     """Each ID of a file: what stands in each innermost pair of brackets if there are any, and else each line."""
     lines = unix_lines(text.content).split("\n")
+    if "." in text.content or '"' in text.content:
+        lines = list(map(_with_plain_numbers, lines))
     if any(bracket in text.content for bracket in "[{("):
         content = "\n".join(line.partition("#")[0] for line in lines)
         if _BRACKETED.search(content):
@@ -58,6 +61,14 @@ def items_of(text: Text) -> list[Item]:
     if not items:
         raise InputError(f"{text.name} holds no IDs; put one on each line.")
     return items
+
+
+def _with_plain_numbers(line: str) -> str:
+    """A row of a matrix whose numbers are all quoted, or all have a decimal point, as `numpy.savetxt` writes them."""
+    rest, count = _DRESSED_NUMBER.subn("", line)
+    if count < 2 or rest.strip(_CELL_PADDING + "[]"):
+        return line
+    return _DRESSED_NUMBER.sub(lambda found: found[1] or f"{float(found[0]):g}", line)
 
 
 def _bracketed_items(name: str, content: str) -> list[Item]:
