@@ -105,7 +105,10 @@ NamedShare = Annotated[float, option("--share", "SHARE", "The share of captures 
 Jobs = Annotated[int, option("--jobs", "N", "The number of local worker processes.", WORKERS)]
 Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.", WORKERS)]
 
-Orbit = Annotated[Path | None, option("--orbit", "FILE", "A file of orbits: TLE, 3LE, OMM, OEM or CPF.", ORBIT)]
+Orbit = Annotated[
+    list[Path] | None,
+    option("--orbit", "PATH", "A file of orbits (TLE, 3LE, OMM, OEM or CPF), or a folder. It may be repeated.", ORBIT),
+]
 Site = Annotated[
     str | None,
     option("--site", "LAT,LON,METRES", "The telescope's place: 35.88,-106.3,2200 or 35:52:48N,106:18W,2200m.", ORBIT),

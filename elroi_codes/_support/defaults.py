@@ -21,6 +21,7 @@ TOLERANCE_PPM = 100  # An ordinary crystal stays this close to its nominal perio
 MAX_ALONG_TRACK_S = 5.0  # How far ahead of or behind its element set a satellite may be.
 MIN_ELEVATION_DEG = 20.0
 PLAN_HOURS = 24
+SLEW_DEG_S, SETTLE_S = 5.0, 10.0  # A small mount that can follow low orbits, and its time to acquire one.
 IDLE_S = 10  # A growing capture that gets no more photons for this long has ended.
 SEARCH_S = 10.0  # The time limit of a search for IDs that has no count to stop at.
 MAX_PULL_BYTES = 10**9  # Nearly twice what a million entries take, by benchmarks/publishing.py.

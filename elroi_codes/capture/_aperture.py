@@ -7,7 +7,7 @@ import numpy as np
 from .._support.units import PS
 from ._capture import Capture, some_photons
 from ._selection import Selection
-from .spot import SpotSearch, follow
+from .spot import MOST_SPOTS, Spot, SpotSearch, follow
 
 _MOSTLY_SEEN = 0.9  # A spot that is seen for less of the time earns a warning.
 
@@ -62,9 +62,19 @@ def _warnings(spot_search: SpotSearch) -> list[str]:
         )
     spots = max(spot_search.pieces, key=len)
     if len(spots) > 1:
-        places = " and ".join("({:.5g}, {:.5g})".format(*np.median(spot.centres[spot.seen], axis=0)) for spot in spots)
         warnings.append(
-            f"{len(spots)} spots stay in view, around {places}, and the photons of each are kept. To choose one, give "
-            "its circle as `aperture`."
+            f"{len(spots)} spots stay in view, around {_places(spots)}, and the photons of each are kept. To choose "
+            "one, give its circle as `aperture`."
         )
+    if left_out := spot_search.left_out:
+        warnings.append(
+            f"Left out {len(left_out)} spot(s), around {_places(left_out)}, as hot spots or passing light. If one is "
+            "the satellite, give its circle as `aperture`."
+        )
+    if len(spots) + len(left_out) >= MOST_SPOTS:
+        warnings.append(f"Only {MOST_SPOTS} spots are sought, so the satellite may have been left out.")
     return warnings
+
+
+def _places(spots: tuple[Spot, ...]) -> str:
+    return " and ".join("({:.5g}, {:.5g})".format(*np.median(spot.centres[spot.seen], axis=0)) for spot in spots)

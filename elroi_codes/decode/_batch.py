@@ -4,6 +4,7 @@ import os
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from .._support.errors import InputError, follows_interrupt
@@ -73,6 +74,7 @@ class Job:
     progress: Progress = silent
     combine: bool = False
     """Whether the files of a task are separate looks, and not one recording."""
+    start: datetime | str | None = None
     folder: str = field(default_factory=os.getcwd)
 
 
@@ -130,7 +132,8 @@ def finished(
     from .report._figure import view_of
 
     view = view_of(capture, result, job.decoder.codebook, job.decoder.clocks[0])
-    return FileResult(path, result, None, checksum, view, delays=measure_delays(result, looks or capture, sky=job.sky))
+    delays = measure_delays(result, looks or capture, sky=job.sky, start=job.start)
+    return FileResult(path, result, None, checksum, view, delays=delays)
 
 
 def decode_files(
@@ -143,6 +146,7 @@ def decode_files(
     join: bool = False,
     combine: bool = False,
     diagnostics: bool = False,
+    start: datetime | str | None = None,
     progress: Progress = silent,
 ) -> Iterator[FileResult]:
     """Read and decode each file. One that is bad, or on which the program fails, does not stop the rest.
@@ -156,6 +160,7 @@ def decode_files(
         join: Whether the files are one recording on one clock, with one result.
         combine: Whether they are separate looks at one object, with one result, as from `Decoder.combine`.
         diagnostics: Whether to keep what a report's figure and page need, and to measure the `delays`.
+        start: The moment of timestamp 0, which gives the `delays` their UTC where there is no `sky`.
         progress: Called now and then with (done, total) during each search, unless there are several recordings.
 
     Returns:
@@ -170,5 +175,5 @@ def decode_files(
         workers = Workers()
     if len(recordings) > 1 or not workers._is_here:
         progress = silent
-    job = Job(decoder, selection or Selection(), sky, diagnostics, progress, combine)
+    job = Job(decoder, selection or Selection(), sky, diagnostics, progress, combine, start)
     return workers._map(_decode_one_of_many if len(recordings) > 1 else _decode_file, job, recordings)

@@ -8,24 +8,26 @@ import math
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from .._support import defaults
-from .._support.errors import InputError
+from .._support.errors import InputError, warn
 from .._support.units import PS, check_range
 from ..capture._aperture import cut_to_spot
 from ..capture._capture import Capture, some_photons
 from ..capture._read import Recording, checksums, follow_files, paths_of
 from ..capture._selection import Selection
 from ..capture.columns import Collector
-from ..capture.formats import FileContent
+from ..capture.formats import FileContent, Replaced
 from ..orbit._sky import BelowHorizon, Sky
 from ._batch import FileResult, Job, finished
 from ._decoder import Decoder
 from ._result import Result
+from .match._spending import AlphaSpending
 
 MEMORY_S = 300
 MEMORY_PHOTONS = 10_000_000
@@ -74,9 +76,8 @@ def _wait_s(result: Result) -> float:
 class _Watcher:
     """Looks at set steps of the photons' own time, so the answer does not depend on how they arrive."""
 
-    def __init__(self, job: Job, on_look: Callable[[Result], None] | None) -> None:
-        self._job, self._on_look = job, on_look
-        self._spending = job.decoder._spending(_PATIENCE)
+    def __init__(self, job: Job, on_look: Callable[[Result], None] | None, spending: AlphaSpending) -> None:
+        self._job, self._on_look, self._spending = job, on_look, spending
         self._due_ps: int | None = None
         self._searched_to_s, self._has_train = -math.inf, False
 
@@ -134,25 +135,36 @@ def watch(
     idle_s: float = defaults.IDLE_S,
     on_look: Callable[[Result], None] | None = None,
     diagnostics: bool = False,
+    start: datetime | str | None = None,
 ) -> FileResult:
     """Decode text or fixed records as they arrive. Every look is paid for in the false-match bound.
 
     Args:
         decoder: The decoder, with its codebook and clocks.
-        path: A growing file, or `-` for stdin. A list of files is read in turn, as one recording.
+        path: A growing file, or `-` for stdin. A list of files is read in turn, as one recording. A file that is
+            replaced is read again from its start, with a warning.
         selection: How to read it, and which photons to keep.
         sky: Orbits to use and to rank.
-        idle_s: The seconds for which a file may not grow before it is taken to have ended.
+        idle_s: The seconds to wait for a file to appear, and then for it to grow before it is taken to have ended.
         on_look: Called with the result of each look, to show the evidence as it builds.
         diagnostics: Whether to keep what a report's figure and page need, and to measure the `delays`.
+        start: The moment of timestamp 0, which gives the `delays` their UTC where there is no `sky`.
 
     Returns:
         The first sure verdict, or the last one when the input ends.
     """
-    job = Job(decoder, selection or Selection(), sky, diagnostics)
+    job = Job(decoder, selection or Selection(), sky, diagnostics, start=start)
     check_range("The idle time, in seconds,", idle_s, 0)
-    paths, sources = paths_of(path), list[FileContent]()
-    collector, watcher = Collector(job.selection, live=True), _Watcher(job, on_look)
+    paths, spending = paths_of(path), decoder._spending(_PATIENCE)
+    while True:
+        try:
+            return _watch_once(job, paths, idle_s, _Watcher(job, on_look, spending))
+        except Replaced as change:
+            warn(f"{change} It is read again from its start.")
+
+
+def _watch_once(job: Job, paths: list[str], idle_s: float, watcher: _Watcher) -> FileResult:
+    collector, sources = Collector(job.selection, live=True), list[FileContent]()
     sorted_out = 0
     with closing(follow_files(collector, paths, job.selection, sources, checksum=True, idle_s=idle_s)) as batches:
         for source in batches:

@@ -21,7 +21,7 @@ from .._support.errors import InputError
 from ..capture._capture import Capture
 from ..catalogue._designators import is_made_up
 from ..orbit._geometry import COAST_S, Vantage
-from ..orbit._orbit import Orbit, fault, nearest
+from ..orbit._orbit import Orbit, fault
 from ..orbit._sky import BelowHorizon, Sky, companions_of, objects_in_view, orbit_warnings, reference_moment
 from ._result import Beacon, OrbitFit
 from .curves._curve import Grid, Span, between
@@ -165,7 +165,8 @@ class OrbitModel:
         best, orbits = ranking.objects[0], ranking.fits
         if len(self.objects) > 1:
             self.warnings.extend(orbit_warnings(best, self.reference))
-        everyone = nearest(self.sky.elements, self.reference)
+        first, last = (self.reference + timedelta(seconds=seconds) for seconds in track.grid.span_s)
+        everyone = [body.best(first, last) for body in self.sky._bodies]
         names = [_label(orbit, everyone) for orbit in ranking.objects[:2]]
         if doubt := _doubt(orbits, names, limit_s):
             return replace(beacon, orbits=orbits, orbit_message=doubt)
@@ -256,7 +257,7 @@ def _doubt(orbits: tuple[OrbitFit, ...], names: list[str], limit_s: float) -> st
 
 def orbit_models(grids: list[Grid], capture: Capture, sky: Sky, warnings: list[str]) -> list[OrbitModel | None]:
     """The model for each part of the capture, given its grid. It is an error if no part has an object in view."""
-    reference = reference_moment(sky, capture._epoch, capture.reference_s, warnings)
+    reference = reference_moment(sky.start, capture._epoch, capture.reference_s, sky.elements[0].epoch, warnings)
     warnings += sky.warnings
     models: list[OrbitModel | None] = []
     faults = []

@@ -9,6 +9,9 @@ from ._pass import Pass as Pass
 from ._pass import Target as Target
 from ._plan import Plan as Plan
 from ._plan import plan as plan
+from ._pointing import write_pointing as write_pointing
 from ._scene import lit_scene as lit_scene
+from ._schedule import Watch as Watch
+from ._schedule import schedule as schedule
 from ._station import Station as Station
 from ._station import read_station as read_station

@@ -101,8 +101,8 @@ def _signal(link: Link) -> list[_Factor]:
 
 
 def _host(link: Link) -> list[_Factor]:
-    light = float(_light.brightness(link.host_magnitude))
-    host = _Factor("Magnitude", f"{link.host_magnitude:g} in R", light, "photons/s/m^2/nm", ("host_magnitude",))
+    light = float(_light.brightness(link.magnitude))
+    host = _Factor("Magnitude", f"{link.magnitude:.4g} in R", light, "photons/s/m^2/nm", ("host_magnitude",))
     return _sunlight(link, host)
 
 

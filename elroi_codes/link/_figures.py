@@ -47,7 +47,7 @@ def draw_link(
 
     def seconds(range_km: float, telescope_m: float) -> float:
         fading = 5 * float(np.log10(range_km / own.range_km))
-        magnitude = float(np.clip(own.host_magnitude + fading, *HOST_MAGNITUDES))
+        magnitude = float(np.clip(own.magnitude + fading, *HOST_MAGNITUDES))
         moved = replace(own, range_km=range_km, telescope_m=telescope_m, host_magnitude=magnitude)
         return budget(moved, count=count, share=share, false_match=false_match).seconds_to_name or np.nan
 

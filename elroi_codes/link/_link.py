@@ -1,7 +1,7 @@
 """A beacon, its host and a station, as the numbers that a link budget needs."""
 
 from dataclasses import dataclass
-from math import pi
+from math import log10, pi
 from typing import Annotated
 
 from .._support import defaults
@@ -14,6 +14,11 @@ DARK_SKY_MAGNITUDE = 21.06  # In R, for a square arcsecond, from ESO's SkyCalc w
 RANGES_KM = (1e-3, 500_000)  # From a bench to beyond the Moon.
 TELESCOPES_M = (1e-3, 40)
 HOST_MAGNITUDES = (-10, 100)
+_PAPER_RANGE_KM = 1000.0
+
+
+class _AtPaperRange(float):
+    """A magnitude that holds at the paper's range, where one that is given holds at the link's."""
 
 
 @documents_options
@@ -21,8 +26,9 @@ HOST_MAGNITUDES = (-10, 100)
 class Link:
     """A beacon on a sunlit host, seen from a station. The defaults give the paper's 3.3 in 90 photons/s.
 
-    The paper does not state the beam, the laser's drift, the telescope, the filter's transmission or the host's
-    magnitude, so those defaults are assumptions. That for the drift is 40 K at 0.2 nm/K.
+    The paper does not state the laser's drift, the telescope, the filter's transmission or the host's magnitude, so
+    those defaults are assumptions. That for the drift is 40 K at 0.2 nm/K. The paper gives its beam only as about 145
+    degrees wide, which is 4.4 sr; the default is a hemisphere, which with those others gives the paper's signal.
 
     A budget counts the sky only if its magnitude or the field is given. A pass always does, and adds twilight and
     moonlight. Along a pass, the host's magnitude is scaled as that of a diffuse sphere that was half lit.
@@ -59,7 +65,7 @@ class Link:
             "The range, in km. Along a pass, it is only the range at which the host has its magnitude.",
             RANGES_KM,
         ),
-    ] = 1000.0
+    ] = _PAPER_RANGE_KM
     elevation_deg: Annotated[
         float | None,
         OptionSpec(
@@ -85,9 +91,12 @@ class Link:
     host_magnitude: Annotated[
         float,
         OptionSpec(
-            Topic.LINK_BEACON, "The host's magnitude. Give it in the R band, at the link's range.", HOST_MAGNITUDES
+            Topic.LINK_BEACON,
+            "The host's magnitude. Give it in the R band, at the link's range.",
+            HOST_MAGNITUDES,
+            unset="11 at 1,000 km, and fainter beyond",
         ),
-    ] = 11.0
+    ] = _AtPaperRange(11)
     dark_rate_hz: Annotated[
         float, OptionSpec(Topic.LINK_STATION, "The detector's dark rate, in counts/s.", (0, 1e9))
     ] = 0.0
@@ -122,6 +131,13 @@ class Link:
     def clock(self) -> Clock:
         """The beacon's period and pulse."""
         return Clock(self.period_s, self.pulse_s)
+
+    @property
+    def magnitude(self) -> float:
+        """The host's magnitude at the link's range. Unless it was given, it fades as the square of that range."""
+        if isinstance(self.host_magnitude, _AtPaperRange):
+            return self.host_magnitude + 5 * log10(self.range_km / _PAPER_RANGE_KM)
+        return self.host_magnitude
 
     @property
     def shape(self) -> CodeShape:

@@ -1,16 +1,18 @@
 """One pass of one satellite: its times, its light and its chance of a name."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
+from .._support import defaults
 from .._support.arrays import Array, Floats
 from .._support.errors import InputError, quoted
 from ..ids._values import Clock
-from ._chance import chance_of_a_name
-from ._link import Link
+from ..orbit._objects import Body
+from ._chance import Prospect
 from ._windows import Paths, Window
 
 _POINTS = 49  # Along each pass, from its rise to its set.
@@ -46,11 +48,13 @@ class Target:
 
 @dataclass(frozen=True)
 class SkyTrack:
-    """A pass at evenly spaced moments, for drawing."""
+    """A pass at evenly spaced moments, from its rise to its set, and the object that makes it."""
 
     azimuth_deg: Floats
     elevation_deg: Floats
     sunlit: Array
+    progress: Floats  # The share of the evidence for a name that has arrived since the rise. It may pass 1.
+    body: Body
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,8 @@ class Pass:
         signal_rate_hz: The beacon's detected photons a second, at the peak.
         background_rate_hz: All other counts a second then, before any cut.
         chance: The chance of a name, if the beacon shines and is tracked from rise to set under a clear sky.
+        seconds_to_name: How long it must be watched, around its peak, for a 90% chance; `None` if the whole pass is
+            too little.
     """
 
     norad: int | None
@@ -105,6 +111,7 @@ class Pass:
     background_rate_hz: float
     chance: float
     _track: SkyTrack = field(repr=False, compare=False)
+    seconds_to_name: float | None = field(default=None, kw_only=True)
 
     @property
     def chance_in_words(self) -> str:
@@ -126,33 +133,30 @@ class Pass:
 
 
 def described(
-    windows: list[Window],
-    paths: Paths,
-    targets: Sequence[Target],
-    start: datetime,
-    link: Link,
-    count: int,
-    false_match: float,
+    windows: list[Window], paths: Paths, targets: Sequence[Target], start: datetime, prospect: Prospect
 ) -> Iterator[Pass]:
     """The passes in these windows. Those whose beacons share a clock are worked out together."""
     by_clock: dict[Clock, list[Window]] = {}
     for window in windows:
-        by_clock.setdefault(targets[window.index].clock or link.clock, []).append(window)
+        by_clock.setdefault(targets[window.index].clock or prospect.link.clock, []).append(window)
 
     def moment(seconds: float) -> datetime:
         return (start + timedelta(seconds=seconds + 0.5)).replace(microsecond=0)
 
     for clock, group in by_clock.items():
-        own_link = replace(link, period_s=clock.period_s, pulse_s=clock.pulse_s)
+        own = replace(prospect, link=replace(prospect.link, period_s=clock.period_s, pulse_s=clock.pulse_s))
         # A row for each pass: its evenly spaced points, and last its peak.
         points, rise, set_, peak = slice(_POINTS), 0, _POINTS - 1, _POINTS
         times_s = np.array([[*np.linspace(window.first_s, window.last_s, _POINTS), window.peak_s] for window in group])
         view = paths.observer.view(paths.at(np.array([[window.index] for window in group]), times_s), times_s)
-        signals_hz, backgrounds_hz = view.rates(own_link)
+        signals_hz, backgrounds_hz = view.rates(own.link)
+        speeds = own.names_per_second(signals_hz[:, points], backgrounds_hz[:, points])
         for row, window in enumerate(group):
             azimuths_deg = view.azimuth_deg[row, [rise, peak, set_]].tolist()
             seconds = window.last_s - window.first_s
-            rates_hz = signals_hz[row, points], backgrounds_hz[row, points]
+            chance = own.chance(signals_hz[row, points], backgrounds_hz[row, points], seconds)
+            progress, needed_s = _watching(window, speeds[row], is_enough=chance >= defaults.NAMED_SHARE)
+            path = view.azimuth_deg[row, points], view.elevation_deg[row, points], view.sunlit[row, points]
             yield Pass(
                 norad=targets[window.index].norad,
                 name=targets[window.index].name,
@@ -175,8 +179,21 @@ def described(
                 moon_lit=float(1 + np.cos(np.radians(view.moon_phase_deg[row, peak]))) / 2,
                 signal_rate_hz=float(signals_hz[row, peak]),
                 background_rate_hz=float(backgrounds_hz[row, peak]),
-                chance=chance_of_a_name(own_link, *rates_hz, seconds, count, false_match),
-                _track=SkyTrack(
-                    view.azimuth_deg[row, points], view.elevation_deg[row, points], view.sunlit[row, points]
-                ),
+                chance=chance,
+                seconds_to_name=needed_s,
+                _track=SkyTrack(*path, progress, paths.bodies[window.index]),
             )
+
+
+def _watching(window: Window, names_per_second: Floats, *, is_enough: bool) -> tuple[Floats, float | None]:
+    """A pass's progress towards a name, and the whole seconds that it needs around its peak."""
+    times_s, step_s = np.linspace(window.first_s, window.last_s, _POINTS, retstep=True)
+    progress = step_s * np.append(0, np.cumsum(names_per_second[1:] + names_per_second[:-1]) / 2)
+    if not is_enough:
+        return progress, None
+    progress /= min(1, progress[-1])  # The chance of the whole pass is the better estimate, and it says that this does.
+    reaches_s = (times_s - window.first_s)[:, None] * [-1, 1]
+    ends_s = (window.peak_s + reaches_s).clip(window.first_s, window.last_s)
+    gained, lengths_s = (np.diff(values)[:, 0] for values in (np.interp(ends_s, times_s, progress), ends_s))
+    whole_s = max(1, math.floor(window.last_s - window.first_s))
+    return progress, float(min(math.ceil(np.interp(1, gained, lengths_s)), whole_s))

@@ -8,11 +8,13 @@ from datetime import UTC, datetime, timedelta
 from .._support import defaults
 from .._support.errors import InputError
 from .._support.units import check_false_match, check_range
-from ..orbit._elements import ElementSet
-from ..orbit._orbit import OLD_DAYS, Orbit, age_days, fault, nearest
+from ..catalogue._designators import is_final
+from ..orbit._objects import Body, bodies_of
+from ..orbit._orbit import OLD_DAYS, Orbit, age_days, fault
 from ..orbit._site import Site
 from ..orbit._time import as_utc, parse_utc
 from ._budget import warnings_of
+from ._chance import Prospect
 from ._link import Link
 from ._pass import Pass, Target, described
 from ._view import Observer
@@ -40,6 +42,7 @@ class Plan:
         missing: The targets that have no orbit.
         stale: Those whose elements are more than 7 days from some part of the plan. They are planned all the same.
         warnings: Sentences that name those, any orbit that fails, and what is doubtful in the link.
+        incomplete: The targets whose orbits fail for some or all of the plan, so that passes may be missing.
     """
 
     passes: tuple[Pass, ...]
@@ -51,17 +54,19 @@ class Plan:
     missing: tuple[Target, ...]
     stale: tuple[Target, ...]
     warnings: tuple[str, ...]
+    incomplete: tuple[Target, ...] = ()
 
     def to_dict(self) -> dict[str, object]:
         """The plan as JSON holds it.
 
         Returns:
-            The `passes`, the number and name of each target that is `missing` or `stale`, and the `warnings`.
+            The `passes`, the number and name of each target that is `missing`, `stale` or `incomplete`, and the
+            `warnings`.
         """
+        lists = {"missing": self.missing, "stale": self.stale, "incomplete": self.incomplete}
         return {
             "passes": [each_pass.to_dict() for each_pass in self.passes],
-            "missing": [{"norad": target.norad, "name": target.name} for target in self.missing],
-            "stale": [{"norad": target.norad, "name": target.name} for target in self.stale],
+            **{key: [{"norad": one.norad, "name": one.name} for one in targets] for key, targets in lists.items()},
             "warnings": list(self.warnings),
         }
 
@@ -85,8 +90,8 @@ def plan(
     that comes within an hour. Eclipsed passes are listed like any others.
 
     Args:
-        orbits: Element sets or tables, the first of what `elroi_codes.orbit.read_orbits` gives. Of several for one
-            object, the nearest to the middle of the plan is used.
+        orbits: Element sets or tables, the first of what `elroi_codes.orbit.read_orbits` gives. At each moment an
+            object follows its tables if they cover that, and otherwise its element set that is nearest in time.
         site: The telescope's place.
         targets: The satellites to plan for; by default every object that has an orbit.
         start: When the plan begins, in UTC if it has no time zone, or as ISO 8601 text; by default now.
@@ -108,7 +113,7 @@ def plan(
     check_range("The number of IDs", count, 1, 1e15)
     check_false_match(false_match)
     end = start + timedelta(hours=hours)
-    pairs, missing = _paired(nearest(orbits, start + (end - start) / 2), targets)
+    pairs, missing = _paired(bodies_of(orbits), targets)
     if len(pairs) * hours > _MOST_OBJECT_HOURS:
         raise InputError(
             f"{len(pairs):,} satellites for {hours:g} hours are past the limit of {_MOST_OBJECT_HOURS:,} "
@@ -119,20 +124,22 @@ def plan(
     observer = Observer(site, start, seconds + OVERTIME_S)
     batch_size = max(1, int(_SAMPLES_AT_ONCE * STEP_S / (seconds + OVERTIME_S)))
     passes: list[Pass] = []
-    failures, usable = [], 0
+    failures, usable, prospect = [], 0, Prospect(link, count, false_match)
     for first in range(0, len(pairs), batch_size):
         batch = pairs[first : first + batch_size]
-        paths = Paths([orbit for _, orbit in batch], observer, seconds)
+        paths = Paths([body for _, body in batch], observer, seconds)
         in_plan = (paths.times_s >= 0) & (paths.times_s <= seconds)
-        for (target, orbit), errors in zip(batch, paths.errors[:, in_plan], strict=True):
+        for (target, body), errors in zip(batch, paths.errors[:, in_plan], strict=True):
             usable += not errors.all()
             if errors.any():
-                failures.append(f"{target}, since {fault(orbit, int(errors[errors != 0][0]))}")
+                orbit = body.nearest_set(end) or body.table or body.label
+                failures.append((target, f"{target}, since {fault(orbit, int(errors[errors != 0][-1]))}"))
         windows = list(paths.windows(min_elevation_deg, daylight=all_passes))
-        passes += described(windows, paths, [target for target, _ in batch], start, link, count, false_match)
+        passes += described(windows, paths, [target for target, _ in batch], start, prospect)
 
+    reasons = [reason for _, reason in failures]
     if pairs and not usable:
-        raise InputError(f"No orbit is of use in the plan from {start:%Y-%m-%dT%H:%M:%SZ}: {_listed(failures)}.")
+        raise InputError(f"No orbit is of use in the plan from {start:%Y-%m-%dT%H:%M:%SZ}: {_listed(reasons)}.")
 
     stale = _stale(pairs, start, end)
     remarks = {
@@ -140,12 +147,14 @@ def plan(
             str(target) if target.norad else f"{target} (no catalogue number)" for target in missing
         ],
         "Old elements drift, so get newer ones for": [f"{target}, {days:.0f} days off" for target, days in stale],
-        "Passes may be missing for": failures,
+        "Passes may be missing for": reasons,
     }
     warnings = [f"{remark} {_listed(names)}." for remark, names in remarks.items() if names] + warnings_of(link)
     passes.sort(key=lambda each_pass: (each_pass.rise, each_pass.peak, each_pass.norad or 0))
-    planned, old = tuple(target for target, _ in pairs), tuple(target for target, _ in stale)
-    return Plan(tuple(passes), site, start, hours, min_elevation_deg, planned, tuple(missing), old, tuple(warnings))
+    planned, old, incomplete = (tuple(target for target, _ in listed) for listed in (pairs, stale, failures))
+    return Plan(
+        tuple(passes), site, start, hours, min_elevation_deg, planned, tuple(missing), old, tuple(warnings), incomplete
+    )
 
 
 def _start_of(start: datetime | str | None) -> datetime:
@@ -163,27 +172,32 @@ def _listed(names: list[str]) -> str:
     return "; ".join(names[:_MOST_NAMED]) + (f"; and {more:,} more" if more > 0 else "")
 
 
-def _stale(pairs: Sequence[tuple[Target, Orbit]], start: datetime, end: datetime) -> list[tuple[Target, float]]:
-    """The targets whose element sets are too old at either end of the plan, each with that age in days."""
-    element_sets = [(target, orbit) for target, orbit in pairs if isinstance(orbit, ElementSet)]
-    ages = ((target, max(age_days(orbit, start), age_days(orbit, end))) for target, orbit in element_sets)
-    return [(target, days) for target, days in ages if days > OLD_DAYS]
+def _stale(pairs: Sequence[tuple[Target, Body]], start: datetime, end: datetime) -> list[tuple[Target, float]]:
+    """The targets that must use old elements at either end of the plan, each with that age in days."""
+
+    def days(body: Body, moment: datetime) -> float:
+        elements = body.nearest_set(moment)
+        is_in_table = body.table and any(first <= moment <= last for first, last in body.table.spans)
+        return 0 if elements is None or is_in_table else age_days(elements, moment)
+
+    ages = ((target, max(days(body, start), days(body, end))) for target, body in pairs)
+    return [(target, age) for target, age in ages if age > OLD_DAYS]
 
 
-def _paired(orbits: list[Orbit], targets: Iterable[Target] | None) -> tuple[list[tuple[Target, Orbit]], list[Target]]:
-    """Each target with its orbit, or with each of those that share its number; and the targets that have none."""
+def _paired(bodies: list[Body], targets: Iterable[Target] | None) -> tuple[list[tuple[Target, Body]], list[Target]]:
+    """Each target with its object, or with each of those that share its number; and the targets that have none."""
     if targets is None:
-        return [(Target(orbit.norad, orbit.name), orbit) for orbit in orbits], []
-    by_key: dict[object, list[Orbit]] = {}
-    for orbit in orbits:
-        for key in filter(None, (orbit.norad, orbit.cospar)):
-            by_key.setdefault(key, []).append(orbit)
+        return [(Target(body.label.norad, body.label.name), body) for body in bodies], []
+    by_key: dict[object, list[Body]] = {}
+    for body in bodies:
+        for key in filter(None, {key for orbit in body.orbits for key in (orbit.norad, orbit.cospar)}):
+            by_key.setdefault(key, []).append(body)
     pairs, missing = [], []
     for target in _one_for_each_object(targets):
         own = by_key.get(target.norad or 0) or by_key.get(target.cospar or "", [])
-        pairs += [
-            (replace(target, norad=target.norad or entry.norad, name=target.name or entry.name), entry) for entry in own
-        ]
+        for body in own:
+            norad = target.norad or (body.label.norad if is_final(body.label.norad) else None)
+            pairs.append((replace(target, norad=norad, name=target.name or body.label.name), body))
         if not own:
             missing.append(target)
     return pairs, missing

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._support.arrays import Floats
 from .._support.errors import InputError
-from ..orbit._orbit import nearest, states
-from ..orbit._sky import Sky
+from ..orbit._orbit import states
+from ..orbit._sky import Sky, objects_in_view
 from ..simulate._scene import Scene
 from ._budget import budget
 from ._link import Link
@@ -43,7 +43,8 @@ def lit_scene(scene: Scene, link: Link | None = None, *, sky: Sky | None = None,
     light_time = sky.light_time(scene.seconds, along_track_s=along_track_s)
     assert sky.start is not None  # `light_time` has checked that, and that there is one object.
     observer, times_s = Observer(sky.site, sky.start, scene.seconds), np.linspace(0, scene.seconds, _SAMPLES)
-    _, (positions,), _ = states(nearest(sky.elements, sky.start), *observer.julian(times_s + along_track_s))
+    orbits = objects_in_view(sky, sky.start, (0, scene.seconds), [])
+    _, (positions,), _ = states(orbits, *observer.julian(times_s + along_track_s))
     view = observer.view(positions, times_s)
     signal_hz, background_hz = view.rates(link)
     signal_hz[view.elevation_deg < 0] = 0

@@ -12,7 +12,7 @@ from typing import Any
 from .._support import defaults
 from .._support.errors import InputError, quoted
 from .._support.files import PathLike
-from .._support.options import NUMBER, SWITCH, WHOLE_NUMBER, options_of, parse_as
+from .._support.options import DURATION, NUMBER, SWITCH, WHOLE_NUMBER, options_of, parse_as
 from .._support.text import read_text, unix_lines
 from .._support.units import check_range
 from ..capture._selection import Selection
@@ -22,13 +22,24 @@ from ._link import Link
 _MOST_CHARACTERS = 100_000  # Far more than any station needs, so a longer file is something else.
 _LINK_OPTIONS, _READING_OPTIONS = options_of(Link), options_of(Selection)
 _PARTS_OF_SITE = ("latitude", "longitude", "height")
-_KEYS = ("site", *_PARTS_OF_SITE, "min_elevation", *_LINK_OPTIONS, *_READING_OPTIONS, "join")
+_KEYS = (
+    "site",
+    *_PARTS_OF_SITE,
+    "min_elevation",
+    "time_zone",
+    "slew_deg_s",
+    "settle",
+    *_LINK_OPTIONS,
+    *_READING_OPTIONS,
+    "join",
+)
 # The Python API's names for the same things.
 _SYNONYMS = {declared.name: key for key, declared in (_LINK_OPTIONS | _READING_OPTIONS).items()} | {
     "latitude_deg": "latitude",
     "longitude_deg": "longitude",
     "height_m": "height",
     "min_elevation_deg": "min_elevation",
+    "settle_s": "settle",
 }
 # Words for a key that look nothing like it, or like another. These are only suggested, since the unit may differ.
 _HINTS = {
@@ -50,6 +61,9 @@ class Station:
         min_elevation_deg: Its elevation limit, in degrees.
         reading: How its captures are read, as `Selection.from_settings` takes it.
         join: Whether several files are one recording.
+        time_zone: The IANA name of the zone in which a plan's times are printed; `None` for UTC.
+        slew_deg_s: How fast its telescope slews, in degrees a second.
+        settle_s: The time that it then needs to acquire a satellite, in seconds.
     """
 
     site: Site | None = None
@@ -57,6 +71,9 @@ class Station:
     min_elevation_deg: float = defaults.MIN_ELEVATION_DEG
     reading: Mapping[str, str | int | bool] = field(default_factory=dict)
     join: bool = False
+    time_zone: str | None = None
+    slew_deg_s: float = defaults.SLEW_DEG_S
+    settle_s: float = defaults.SETTLE_S
 
     @property
     def selection(self) -> Selection:
@@ -130,7 +147,10 @@ def _station(settings: dict[str, Any]) -> Station:
     check_range("The elevation limit, in degrees,", limit_deg, 0, 89)
     Selection.from_settings(reading)  # Refuses now what it would refuse at the telescope.
     join = parse_as(SWITCH, settings.get("join", False), "join")
-    return Station(_site(settings), Link(**link), limit_deg, reading, join)
+    zone = _text("time_zone", settings["time_zone"]) if "time_zone" in settings else None
+    slew_deg_s = parse_as(NUMBER, settings.get("slew_deg_s", defaults.SLEW_DEG_S), "slew_deg_s")
+    settle_s = parse_as(DURATION, settings.get("settle", defaults.SETTLE_S), "settle")
+    return Station(_site(settings), Link(**link), limit_deg, reading, join, zone, slew_deg_s, settle_s)
 
 
 def _site(settings: dict[str, Any]) -> Site | None:

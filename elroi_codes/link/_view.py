@@ -77,13 +77,12 @@ class Observer(Topocentre):
         place, zenith = self.place_and_zenith(times_s)
         sun, moon = self._body(self._sun_km, times_s), self._body(self._moon_km, times_s)
         offset = positions - place
-        east = self.east(times_s)
-        north = np.cross(zenith, east)
+        azimuth_deg, elevation_deg = self.azimuth_and_elevation_deg(positions, times_s)
         # The Earth hides the Sun's centre if that is nearer to its own than its limb is.
         limb_deg = np.degrees(np.arcsin((EARTH_RADIUS_KM / _length(positions)).clip(max=1)))
         return View(
-            elevation_deg=90 - _angle_deg(offset, zenith),
-            azimuth_deg=np.degrees(np.arctan2(_dot(offset, east), _dot(offset, north))) % 360,
+            elevation_deg=elevation_deg,
+            azimuth_deg=azimuth_deg,
             range_km=_length(offset),
             sunlit=_angle_deg(sun - positions, -positions) > limb_deg,
             phase_deg=_angle_deg(sun - positions, -offset),

@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._support.arrays import Array, Floats, Ints
-from ..orbit._elements import ElementSet
-from ..orbit._orbit import Orbit, states
+from ..orbit._objects import Body, rough_positions
 from ._view import Observer
 
 STEP_S = 60
@@ -39,17 +38,12 @@ class Window:
 
 
 class Paths:
-    """Several orbits' positions, from an observer's start for so many `seconds` and the overtime."""
+    """Several objects' positions, from an observer's start for so many `seconds` and the overtime."""
 
-    def __init__(self, orbits: Sequence[Orbit], observer: Observer, seconds: float) -> None:
-        self.observer, self.seconds = observer, seconds
+    def __init__(self, bodies: Sequence[Body], observer: Observer, seconds: float) -> None:
+        self.bodies, self.observer, self.seconds = bodies, observer, seconds
         self.times_s = np.arange(-2 * STEP_S, seconds + OVERTIME_S + 3 * STEP_S, STEP_S, dtype=float)
-        self.errors, self._positions, _ = states(orbits, *observer.julian(self.times_s))
-        is_unknown = self.errors != 0
-        for row, orbit in zip(is_unknown, orbits, strict=True):
-            if isinstance(orbit, ElementSet):  # Once an object has come down, SGP4 may put it anywhere.
-                np.logical_or.accumulate(row, out=row)
-        self._positions[is_unknown] = np.nan
+        self.errors, self._positions = rough_positions(bodies, *observer.julian(self.times_s))
 
     def at(self, indices: Ints, times_s: Floats) -> Floats:
         """The position of each orbit at its own time, by Lagrange's cubic; NaN where it is not known."""

@@ -14,7 +14,7 @@ from .._support.arrays import Floats
 from .._support.errors import InputError, quoted
 from .._support.text import Text, unix_lines
 from .._support.units import DAY_S
-from ..catalogue._designators import parse_norad
+from ..catalogue._designators import parse_cospar, parse_norad
 from ._ephemeris import Arc, Ephemeris, arcs_of
 from ._frames import EARTH_FIXED
 from ._time import atomic_seconds
@@ -22,7 +22,8 @@ from ._time import atomic_seconds
 CPF_START = re.compile(r"^[ \t]*H1\s+CPF\s", re.MULTILINE | re.IGNORECASE)
 
 _NAME_FIELD = {"1": 9, "2": 10}  # In H1, by version. Version 2 has one more sequence number before it.
-_NORAD_FIELD, _FRAME_FIELD = 3, 19  # In H2.
+_DESIGNATOR_FIELD, _NORAD_FIELD, _FRAME_FIELD = 1, 3, 19  # In H2.
+_PIECES = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # A designator has no I and no O.
 _FRAMES = {"0": EARTH_FIXED, "1": "TOD", "2": "EME2000"}
 _INSTANTANEOUS = "0"  # The direction flag of a plain position; 1 and 2 mark the two legs of a laser's round trip.
 _OTHER_RECORDS = {"H1", "H2", "H3", "H4", "H5", "H9", "00", "30", "40", "50", "60", "70", "99"}
@@ -62,7 +63,21 @@ def _table(records: _Records, file: str) -> Ephemeris:
         raise InputError(f"The CPF's frame is {quoted(second[_FRAME_FIELD])}, and only 0, 1 and 2 are defined.")
     name = first[name_field] if len(first) > name_field else None
     arcs = _arcs(_FRAMES[second[_FRAME_FIELD]], records)
-    return Ephemeris._of(parse_norad(second[_NORAD_FIELD]), name, None, arcs, warnings)
+    return Ephemeris._of(
+        parse_norad(second[_NORAD_FIELD]), name, _designator(second[_DESIGNATOR_FIELD]), arcs, warnings
+    )
+
+
+def _designator(digits: str) -> str | None:
+    """The international designator from the ILRS's form of it, which counts the pieces of a launch.
+
+    >>> _designator("7603901"), _designator("304206"), _designator("2100626")
+    ('1976-039A', '2003-042F', '2021-006AB')
+    """
+    if not re.fullmatch("[0-9]{3,7}", digits) or digits.endswith("00"):
+        return None
+    rounds, letter = divmod(int(digits[-2:]) - 1, len(_PIECES))
+    return parse_cospar(digits.zfill(7)[:5] + _PIECES[rounds - 1 : rounds] + _PIECES[letter])
 
 
 def _numbers(line: int, words: list[str], count: int) -> list[float]:

@@ -122,9 +122,9 @@ def _from_tle(first: str, second: str) -> tuple[datetime, _MeanElements]:
     if problem := _tle.tle_problem(first, second):
         raise InputError(problem)
     numbers = first[18:61] + second[8:63]
-    decimal_points = first[23] + second[11] + second[54]  # Of the epoch, the inclination and the mean motion.
+    decimal_points = first[23] + second[54]  # Those of the epoch and of the mean motion show that nothing has slipped.
     try:
-        if not _TLE_NUMBERS.fullmatch(numbers) or decimal_points != "...":
+        if not _TLE_NUMBERS.fullmatch(numbers) or decimal_points != "..":
             raise ValueError(numbers)
         year, day_of_year = int(first[18:20]), float(first[20:32].replace(" ", "0"))
         elements = _MeanElements(

@@ -1,7 +1,7 @@
 """An orbit as a table of positions, whichever file it came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
@@ -13,7 +13,7 @@ from .._support.errors import InputError
 from ._elements import label
 from ._frames import EARTH_FIXED, to_teme
 from ._interpolate import MOST_ERROR_KM, Interpolated, interpolate
-from ._time import atomic_from_julian, skyfield_time
+from ._time import atomic_from_julian, julian, skyfield_time
 
 TOO_SPARSE, NOT_COVERED = 101, 102  # Error codes, well clear of SGP4's own.
 
@@ -22,6 +22,7 @@ _SAME_MOMENT_S = 0.0015  # Files mark the two sides of a manoeuvre with one time
 _FASTEST_KM_S = 12  # A little over the speed of escape.
 _SAME_VELOCITY_KM_S = 5e-5  # More than gravity adds in such a moment.
 _MOST_SPANS_SHOWN = 3
+_BRIDGE_ROWS = 12  # From each side of a join, so that every interval near it has rows on both sides.
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +83,14 @@ def arcs_of(
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """One object's arcs, in order of their start. Where two overlap, the later is used."""
+    """One object's arcs, in order of their start. Where two overlap, the later is used if it serves.
+
+    `bridges` span the joins between tables, and are used only where no arc serves.
+    """
 
     arcs: tuple[Arc, ...]
+    bridges: tuple[Arc, ...] = ()
+    most_error_km: float = MOST_ERROR_KM
 
     def sgp4_array(self, jd_whole: Floats, jd_fraction: Floats) -> tuple[Array, Floats, Floats]:
         """Error codes, positions and velocities, under the name and in the form that an SGP4 model gives them."""
@@ -100,24 +106,38 @@ class Arcs:
     def _at(self, times_s: Floats) -> tuple[Array, Floats, Floats]:
         errors = np.full(len(times_s), NOT_COVERED, np.uint8)
         positions, velocities = np.full((2, len(times_s), 3), np.nan)
-        for arc in self.arcs:
+        for arc in reversed((*self.bridges, *self.arcs)):
             start_s, stop_s = arc.span_s
-            inside = (times_s > start_s - _SAME_MOMENT_S) & (times_s < stop_s + _SAME_MOMENT_S)
-            if inside.any():
-                positions[inside], velocities[inside], errors_km = arc.at(times_s[inside])
-                errors[inside] = np.where(errors_km <= MOST_ERROR_KM, 0, TOO_SPARSE)
+            wanted = (errors != 0) & (times_s > start_s - _SAME_MOMENT_S) & (times_s < stop_s + _SAME_MOMENT_S)
+            if wanted.any():
+                positions[wanted], velocities[wanted], errors_km = arc.at(times_s[wanted])
+                errors[wanted] = np.where(errors_km <= self.most_error_km, 0, TOO_SPARSE)
         positions[errors != 0] = velocities[errors != 0] = np.nan
         return errors, positions, velocities
 
     def spans(self) -> list[tuple[datetime, datetime]]:
         """The start and the stop of each run of arcs with no gap."""
-        spans_s = [list(self.arcs[0].span_s)]
-        for start_s, stop_s in (arc.span_s for arc in self.arcs[1:]):
+        first_s, *later_s = sorted(arc.span_s for arc in (*self.arcs, *self.bridges))
+        spans_s = [list(first_s)]
+        for start_s, stop_s in later_s:
             if start_s < spans_s[-1][1] + 2 * _SAME_MOMENT_S:
                 spans_s[-1][1] = max(spans_s[-1][1], stop_s)
             else:
                 spans_s.append([start_s, stop_s])
         return [(_utc(start_s), _utc(stop_s)) for start_s, stop_s in spans_s]
+
+
+def _bridge(earlier: Arc, later: Arc) -> Arc | None:
+    """An arc through the last rows of one table and the first of the next, if no row is missing between them."""
+    before = np.flatnonzero(earlier.times_s < later.times_s[0] - _SAME_MOMENT_S)[-_BRIDGE_ROWS:]
+    times_s = np.append(earlier.times_s[before], later.times_s[:_BRIDGE_ROWS])
+    step_s = max(np.diff(earlier.times_s[-2:]).max(), np.diff(later.times_s[:2]).max())
+    if not len(before) or later.span_s[0] - earlier.span_s[1] > step_s + _SAME_MOMENT_S:
+        return None
+    vectors = min(earlier.states.shape[1], later.states.shape[1])
+    states = np.concatenate([earlier._in_teme[before, :vectors], later._in_teme[:_BRIDGE_ROWS, :vectors]])
+    span_s = max(times_s[0], earlier.span_s[0]), min(times_s[-1], later.span_s[1])
+    return Arc("TEME", times_s, states, span_s)
 
 
 def _utc(atomic_s: float) -> datetime:
@@ -152,6 +172,23 @@ class Ephemeris:
         joined = Arcs(tuple(sorted(arcs, key=lambda arc: arc.span_s[0])))
         return cls(norad, name, tuple(joined.spans()), joined, cospar=cospar, _warnings=tuple(warnings))
 
+    @classmethod
+    def _joined(cls, tables: Sequence["Ephemeris"]) -> "Ephemeris":
+        """Tables of one object, in order of their start, as one table."""
+        arcs = [table._arcs.arcs for table in tables]
+        bridges = filter(None, (_bridge(earlier[-1], later[0]) for earlier, later in pairwise(arcs)))
+        joined = Arcs(tuple(arc for own in arcs for arc in own), tuple(bridges))
+        return replace(tables[-1], spans=tuple(joined.spans()), _arcs=joined)
+
+    def _rough(self, most_error_km: float) -> "Ephemeris":
+        """The same table, for a use that allows so great an error."""
+        return replace(self, _arcs=replace(self._arcs, most_error_km=most_error_km))
+
+    def _serves(self, start: datetime, stop: datetime) -> bool:
+        """Whether it gives a position at every moment between these."""
+        is_covered = any(first <= start and stop <= last for first, last in self.spans)
+        return is_covered and not self._arcs.error_during(*np.array([julian(start), julian(stop)]).T)
+
     @property
     def epoch(self) -> datetime:
         """The first moment that the table covers, in UTC."""
@@ -172,7 +209,7 @@ class Ephemeris:
             steps_s = np.concatenate([np.diff(arc.times_s) for arc in self._arcs.arcs])
             usual_s, longest_s = f"{np.median(steps_s):,.5g} s", f"{steps_s.max():,.5g} s"
             spacing = usual_s if usual_s == longest_s else f"{usual_s} and at most {longest_s}"
-            return f"its table is too sparse or too rough there to interpolate to 0.05 us, with rows {spacing} apart"
+            return f"its table is too sparse or too rough there to interpolate, with rows {spacing} apart"
         spans = [f"{start:%Y-%m-%dT%H:%M:%SZ} to {stop:%Y-%m-%dT%H:%M:%SZ}" for start, stop in self.spans]
         if len(spans) > _MOST_SPANS_SHOWN:
             spans = [spans[0], f"{len(spans) - 2} more spans", spans[-1]]

@@ -56,6 +56,14 @@ def _from_gcrf(frame: str, moments: Any) -> Floats:
     return matrices
 
 
+def teme_from_gcrf(moment: Any) -> Floats:
+    """The matrix that turns the GCRF into TEME, at one of skyfield's moments."""
+    from skyfield.sgp4lib import TEME
+
+    matrix: Floats = TEME.rotation_at(moment)
+    return matrix
+
+
 def to_teme(frame: str, times_s: Floats, states: Floats) -> Floats:
     """The same states in TEME. Each has a time in atomic seconds, and is a position and perhaps a velocity."""
     from skyfield.nutationlib import iau2000b_radians

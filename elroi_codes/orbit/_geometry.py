@@ -81,10 +81,13 @@ class Topocentre:
         place = self._from_axis_km * outward + self._from_equator_km * _POLE
         return place, np.cos(self._latitude) * outward + np.sin(self._latitude) * _POLE
 
-    def east(self, times_s: Floats) -> Floats:
-        """The unit vector due east from the site."""
+    def azimuth_and_elevation_deg(self, positions: Floats, times_s: Floats) -> tuple[Floats, Floats]:
+        """Where these positions are in the sky. The azimuth is from north through east."""
+        place, zenith = self.place_and_zenith(times_s)
         angle = self._angle_at_start + EARTH_RAD_S * times_s
-        return np.stack([-np.sin(angle), np.cos(angle), np.zeros_like(angle)], axis=-1)
+        east = np.stack([-np.sin(angle), np.cos(angle), np.zeros_like(angle)], axis=-1)
+        x, y, z = (((positions - place) * axis).sum(axis=-1) for axis in (np.cross(zenith, east), east, zenith))
+        return np.degrees(np.arctan2(y, x)) % 360, np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
 class Vantage:

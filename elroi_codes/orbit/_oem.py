@@ -27,7 +27,10 @@ OEM_START = re.compile(r"^[ \t]*CCSDS_OEM_VERS\s*=|<(\w+:)?oem[\s>]", re.MULTILI
 _REQUIRED = ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
 _XML_ROW = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _ROW_LENGTHS = (7, 10)  # Without and with an acceleration, which is not needed.
-_TIME = re.compile(r"([0-9]{4}-[-0-9]{3,5})T([01][0-9]|2[0-4]):([0-5][0-9]):((?:[0-5][0-9]|60)(?:\.[0-9]*)?)Z?")
+_TIME = re.compile(
+    r"([0-9]{4}-[-0-9]{3,5})T([01][0-9]|2[0-4]):([0-5][0-9]):((?:[0-5][0-9]|60)(?:\.[0-9]*)?)"
+    r"(?:Z|([-+])([01][0-9]):?([0-5][0-9])?)?"  # The standard has no offset from UTC, but Python writes one.
+)
 _CATALOGUE_NUMBER = re.compile(r"[0-9]{4,9}")  # A shorter OBJECT_ID is more likely a number within a fleet.
 _MJD_ZERO = date(1858, 11, 17)
 _YEARS = range(1957, 2200)
@@ -162,8 +165,10 @@ def _times_s(stamps: list[tuple[int, str]], scale: str) -> Floats:
         day = _day(found[1]) if found else None
         if found is None or day is None:
             raise InputError(f"Line {line} has {quoted(stamp)} for a time; write it like 2022-01-22T16:46:08.000.")
-        days.append(day)
-        seconds.append(3600 * int(found[2]) + 60 * int(found[3]) + float(found[4]))
+        offset = (60 * int(found[6] or 0) + int(found[7] or 0)) * (-1 if found[5] == "-" else 1)
+        more_days, minutes = divmod(60 * int(found[2]) + int(found[3]) - offset, 24 * 60)
+        days.append(day + more_days)
+        seconds.append(60 * minutes + float(found[4]))
     return atomic_seconds(np.array(days, float), np.array(seconds), scale)
 
 

@@ -1,7 +1,6 @@
-"""An object's orbit, of whichever kind: which one to use at a moment, and where it puts the object."""
+"""An orbit of either kind: how old it is at a moment, and where it puts its object."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
 
@@ -9,75 +8,35 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS, SatrecArray
 
 from .._support.arrays import Array, Floats
-from .._support.text import is_blank
-from ..catalogue._designators import is_final, is_made_up, is_made_up_designator
 from ._elements import ElementSet
 from ._ephemeris import Arcs, Ephemeris
+from ._time import julian
 
 Orbit: TypeAlias = ElementSet | Ephemeris
 
 OLD_DAYS = 7  # Elements farther than this from a pass earn a warning. It is a rule of thumb.
+COME_DOWN = 6  # This is SGP4's own error code for a satellite that has decayed.
 
-_PLACEHOLDER_NAME = re.compile(r"(tba\W*)?(to be assigned|object|sat|satellite|cubesat|payload|unknown|analyst)?", re.I)
-_ONE_ISSUE = timedelta(hours=1)  # Sets for one object are seldom closer than this; those for one deployment are.
-
-
-def nearest(orbits: Iterable[Orbit], moment: datetime) -> list[Orbit]:
-    """For each object, its orbit that is nearest in time to `moment`. Objects may share a number."""
-    # Of tables that all cover the moment, the best is the one that it is deepest in. Of equals, it is the last.
-    listed = list(orbits)
-    order = sorted(range(len(listed)), key=lambda index: (_days_outside(listed[index], moment), -index))
-    kept: dict[object, list[int]] = {}
-    for index in order:
-        alike = kept.setdefault(_identity(listed[index]), [])
-        if not alike or all(_are_two_objects(listed[index], listed[other]) for other in alike):
-            alike.append(index)
-    return [listed[index] for index in sorted(index for alike in kept.values() for index in alike)]
+_AGES = np.append(0, np.geomspace(1e-5, 1, 40))  # As shares of an element set's age. Each is 1.34 times the last.
 
 
-def _has_real_number(orbit: Orbit) -> bool:
-    return is_final(orbit.norad) and not is_made_up(orbit.norad)
+def age_days(elements: ElementSet, moment: datetime) -> float:
+    """How far the elements have to be carried, forward or back, to reach `moment`."""
+    return abs(moment - elements.epoch) / timedelta(days=1)
 
 
-def _identity(orbit: Orbit) -> object:
-    """What all the orbits of one object share. If nothing in the file says which object it is, that is the orbit."""
-    if _has_real_number(orbit):
-        return orbit.norad
-    name = (orbit.name or "").casefold()
-    is_named = not (is_blank(name) or _PLACEHOLDER_NAME.fullmatch(name))
-    if is_named or (orbit.cospar and not is_made_up_designator(orbit.cospar)):
-        return orbit.norad, name, orbit.cospar
-    return orbit
+def comes_down(elements: ElementSet, failing_dates: Floats, last_date: float) -> float:
+    """The first Julian date at which the elements are known to have brought their object down; else infinity.
 
-
-def _are_two_objects(one: Orbit, other: Orbit) -> bool:
-    """Whether orbits with one identity are still not of one object."""
-    names_differ, designators_differ = _differ(one.name, other.name), _differ(one.cospar, other.cospar)
-    if isinstance(one, Ephemeris) or isinstance(other, Ephemeris):
-        return names_differ or designators_differ
-    if one._elements == other._elements and one.epoch == other.epoch and not designators_differ:
-        return False
-    if abs(one.epoch - other.epoch) < _ONE_ISSUE:
-        return names_differ or designators_differ or not _has_real_number(one)
-    # A catalogued object may be renamed, or have its designator corrected, from one set to the next.
-    return names_differ and designators_differ
-
-
-def _differ(one: str | None, other: str | None) -> bool:
-    """Whether both are given, and are not the same."""
-    return one is not None and other is not None and one.casefold() != other.casefold()
-
-
-def _days_outside(orbit: Orbit, moment: datetime) -> float:
-    """The days from the epoch, or from the nearest end of a table, inside which they are negative."""
-    if isinstance(orbit, ElementSet):
-        return abs(moment - orbit.epoch) / timedelta(days=1)
-    return min(max(start - moment, moment - stop) for start, stop in orbit.spans) / timedelta(days=1)
-
-
-def age_days(orbit: Orbit, moment: datetime) -> float:
-    """How far the orbit has to be carried, forward or back, to reach `moment`; 0 inside a table."""
-    return max(0.0, _days_outside(orbit, moment))
+    SGP4 fails for a while after a decay, and then gives positions again, which mean nothing. It fails for longer than
+    the fall took, so a few trials between the epoch and `last_date` are sure to see that.
+    """
+    epoch = sum(julian(elements.epoch))
+    trials = epoch + _AGES * max(last_date - epoch, 0)
+    errors, _, _ = elements._model().sgp4_array(trials, np.zeros_like(trials))
+    if errors[0]:  # These elements never worked.
+        return np.inf
+    return float(np.append(trials[errors != 0], failing_dates[failing_dates > epoch]).min(initial=np.inf))
 
 
 def states(orbits: Sequence[Orbit], jd_whole: Floats, jd_fraction: Floats) -> tuple[Array, Floats, Floats]:
@@ -105,4 +64,6 @@ def fault(orbit: Orbit, code: int) -> str:
     """What an error code of `states` means for this orbit, as a clause that starts with "its"."""
     if isinstance(orbit, Ephemeris):
         return orbit._fault(code)
+    if code == COME_DOWN:
+        return f"its elements of {orbit.epoch:%Y-%m-%d} show that it has decayed, and has come down by then"
     return f"its elements fail to propagate ({SGP4_ERRORS.get(int(code))})"

@@ -1,18 +1,23 @@
-"""Read a file of orbits, whose format is told by its content."""
+"""Read files and folders of orbits. The format of each file is told by its content."""
 
+import os
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from .._support.errors import InputError
-from .._support.files import PathLike
+from .._support.files import PathLike, display_name
 from .._support.table import SNIFF_CHARACTERS
 from .._support.text import Text, read_text, unix_lines
+from ..catalogue._designators import is_final
 from ._cpf import CPF_START, cpf_tables
 from ._elements import ElementSet, element_sets
 from ._ephemeris import Ephemeris
+from ._objects import bodies_of, with_numbers
 from ._oem import OEM_START, oem_tables
 from ._orbit import Orbit
 
+_MOST_FILES = 50_000  # A year of daily predictions for every target of laser ranging.
 _FORMATS = "TLE, 3LE, OMM, CCSDS OEM or ILRS CPF"
 # Formats that are not read, and a line by which each is known.
 _OTHER_FORMATS = {
@@ -53,49 +58,80 @@ def _usable(text: Text) -> tuple[list[Orbit], list[str]]:
     return list(sets), faults
 
 
-def read_orbits(path: PathLike, *, norad: int | None = None) -> tuple[list[Orbit], list[str]]:
-    """Read a file of element sets or of tables. Bad ones are passed over, unless that leaves none.
+def read_orbits(path: PathLike | Iterable[PathLike], *, norad: int | None = None) -> tuple[list[Orbit], list[str]]:
+    """Read files of element sets or of tables. Bad orbits are passed over, unless that leaves a named file with none.
 
     Args:
-        path: TLE, 3LE, OMM (JSON, CSV, XML or KVN), CCSDS OEM (KVN or XML) or ILRS CPF, told apart by content;
-            `-` is standard input.
-        norad: The catalogue number of the only object to keep; by default all are kept. If the file is a table of
+        path: A file or a folder, or several of either. Each file is TLE, 3LE, OMM (JSON, CSV, XML or KVN), CCSDS OEM
+            (KVN or XML) or ILRS CPF, as its content shows; `-` is standard input.
+        norad: The catalogue number of the only object to keep; by default all are kept. If the files are tables of
             one object with no number, that object is given this one.
 
     Returns:
-        The orbits, each an `ElementSet` or an `Ephemeris`, in the file's order; and the warnings, a sentence each.
+        The orbits, each an `ElementSet` or an `Ephemeris`, in the files' order; and the warnings, a sentence each.
     """
     orbits, warnings, _ = read_with_others(path, norad)
     return orbits, warnings
 
 
-def read_with_others(path: PathLike, norad: int | None) -> tuple[list[Orbit], list[str], list[Orbit]]:
+def read_with_others(
+    paths: PathLike | Iterable[PathLike], norad: int | None
+) -> tuple[list[Orbit], list[str], list[Orbit]]:
     """As `read_orbits`, and also the orbits that `norad` leaves out."""
-    text = read_text(path)
-    orbits, faults = _usable(text)
-    if not orbits:
-        raise InputError(faults[0])
+    sources = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not sources:
+        raise InputError("No file of orbits is named; give at least one.")
+    read = [_from_source(source) for source in sources]
+    orbits = with_numbers([orbit for own, _ in read for orbit in own])
+    faults, name = [fault for _, own in read for fault in own], " + ".join(map(display_name, sources))
     warnings = [f"Passed over {len(faults)} bad orbit(s); the first is {faults[0]}"] if faults else []
-    if norad and not faults and len(_unnumbered(orbits)) == 1 and not any(orbit.norad for orbit in orbits):
-        warnings.append(f"{text.name} gives no catalogue number, so {orbits[0]} is taken to be object {norad}.")
+    is_unnumbered = all(isinstance(orbit, Ephemeris) and not is_final(orbit.norad) for orbit in orbits)
+    if norad and is_unnumbered and not faults and orbits[0].norad != norad and len(bodies_of(orbits)) == 1:
+        warnings.append(f"{name} gives no catalogue number, so {orbits[0]} is taken to be object {norad}.")
         orbits = [replace(orbit, norad=norad) for orbit in orbits]
     kept = [orbit for orbit in orbits if norad in (None, orbit.norad)]
     if not kept:
-        raise InputError(" ".join([f"{text.name} has no elements for object {norad}; {_advice(orbits)}.", *warnings]))
+        raise InputError(" ".join([f"{name} has no elements for object {norad}; {_advice(orbits)}.", *warnings]))
     if doubts := [warning for orbit in kept for warning in orbit._warnings]:
         more = f" There are {len(doubts) - 1:,} more such warnings." if len(doubts) > 1 else ""
         warnings.append(doubts[0] + more)
     return kept, warnings, [orbit for orbit in orbits if norad not in (None, orbit.norad)]
 
 
-def _unnumbered(orbits: list[Orbit]) -> set[tuple[str | None, str | None]]:
-    """The name and the designator of each object that has a table but no catalogue number."""
-    return {(orbit.name, orbit.cospar) for orbit in orbits if isinstance(orbit, Ephemeris) and orbit.norad is None}
+def _from_source(source: PathLike) -> tuple[list[Orbit], list[str]]:
+    """The orbits and the faults of a file, or of all the files in a folder. There is at least one orbit."""
+    if not os.path.isdir(source):
+        orbits, faults = _usable(read_text(source))
+        if not orbits:
+            raise InputError(faults[0])
+        return orbits, faults
+    orbits, faults = [], []
+    for path in _files_in(source):
+        try:
+            own_orbits, own_faults = _from_source(path)
+        except InputError as error:
+            own_orbits, own_faults = [], [str(error)]
+        orbits += own_orbits
+        faults += own_faults
+    if not orbits:
+        raise InputError(" ".join([f"The folder {source} holds no usable file of orbits.", *faults[:1]]))
+    return orbits, faults
+
+
+def _files_in(folder: PathLike) -> list[str]:
+    """The files in a folder and below it, in order of name, without those that are hidden."""
+    paths: list[str] = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        paths += [os.path.join(parent, name) for name in sorted(names) if not name.startswith(".")]
+        if len(paths) > _MOST_FILES:
+            raise InputError(f"The folder {folder} holds over {_MOST_FILES:,} files; name one that has only orbits.")
+    return list(filter(os.path.isfile, paths))
 
 
 def _advice(orbits: list[Orbit]) -> str:
     """What to do if none of these orbits has the number that was asked for."""
-    if _unnumbered(orbits):
+    if any(isinstance(orbit, Ephemeris) and orbit.norad is None for orbit in orbits):
         return "its tables have no numbers, so leave out `norad`"
     return (
         f"it has only {orbits[0]}, so check `norad`" if len({orbit.norad for orbit in orbits}) == 1 else "check `norad`"

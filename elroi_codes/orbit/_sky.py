@@ -1,9 +1,10 @@
 """The objects that a capture may show, from where and when."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,9 +15,11 @@ from .._support.dates import Epoch
 from .._support.errors import InputError
 from .._support.files import PathLike
 from .._support.units import check_range
+from ._elements import ElementSet
 from ._ephemeris import NOT_COVERED, Ephemeris
 from ._geometry import Vantage
-from ._orbit import OLD_DAYS, Orbit, age_days, fault, nearest, states
+from ._objects import Body, bodies_of
+from ._orbit import COME_DOWN, OLD_DAYS, Orbit, age_days, comes_down, fault, states
 from ._read import read_with_others
 from ._site import Site
 from ._time import as_utc, julian, knows_rotation, moment_of, parse_utc
@@ -40,8 +43,8 @@ class Sky:
     """The orbits that a capture may show, and where and when it was taken.
 
     Attributes:
-        elements: The candidates, each an `ElementSet` or an `Ephemeris`. Of several for one object, the nearest in
-            time is used.
+        elements: The candidates, each an `ElementSet` or an `Ephemeris`. Of several for one object, a pass takes
+            the latest table that covers it, or else the element set that is nearest in time.
         site: The telescope's place.
         start: The moment of timestamp 0, in UTC if it has no time zone. It is needed unless the capture's times are
             absolute.
@@ -67,17 +70,17 @@ class Sky:
     @classmethod
     def from_file(
         cls,
-        path: PathLike,
+        path: PathLike | Iterable[PathLike],
         site: Site,
         *,
         norad: int | None = None,
         start: datetime | str | None = None,
         max_along_track_s: float = defaults.MAX_ALONG_TRACK_S,
     ) -> Self:
-        """Read the candidates from a file. Bad ones are passed over; `warnings` and the decoder's result say so.
+        """Read the candidates from files. Bad ones are passed over; `warnings` and the decoder's result say so.
 
         Args:
-            path: TLE, 3LE, OMM, CCSDS OEM or ILRS CPF, as for `read_orbits`.
+            path: A file or a folder, or several of either, as for `read_orbits`.
             site: The telescope's place.
             norad: The catalogue number of the only candidate; by default all are. Objects that fly with it can still
                 keep a pass from singling it out.
@@ -98,6 +101,10 @@ class Sky:
             _others=tuple(others),
         )
 
+    @cached_property
+    def _bodies(self) -> list[Body]:
+        return bodies_of(self.elements)
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was doubtful in the file, or passed over, a sentence each."""
@@ -116,7 +123,7 @@ class Sky:
         from scipy.interpolate import CubicSpline
 
         check_range("The along-track offset, in seconds,", along_track_s, -_MAX_ALONG_TRACK_S, _MAX_ALONG_TRACK_S)
-        if self.start is None or len(nearest(self.elements, self.start)) > 1:
+        if self.start is None or len(self._bodies) > 1:
             if self.start is not None and len({element.norad for element in self.elements}) == 1:
                 raise InputError("A pass needs one object, and no number tells these apart; keep one in the file.")
             raise InputError("A pass needs one object and its time; pass `norad` and `start`.")
@@ -157,18 +164,22 @@ def orbit_warnings(orbit: Orbit, moment: datetime) -> list[str]:
     return [f"The elements of {orbit} are {days:.0f} days from the capture, and old elements drift; get nearer ones."]
 
 
-def reference_moment(sky: Sky, epoch: Epoch | None, reference_s: int, warnings: list[str]) -> datetime:
-    """The moment of a capture's reference second, given its own epoch if it has one."""
-    if epoch is None and sky.start is None:
+def reference_moment(
+    start: datetime | None, epoch: Epoch | None, reference_s: int, near: datetime, warnings: list[str]
+) -> datetime:
+    """The moment of a capture's reference second, from its own `epoch` or from the `start` that was given for it.
+
+    Large timestamps may be Unix time, or may count from an old start. The reading that is nearer to `near` is taken.
+    """
+    if epoch is None and start is None:
         raise InputError("The capture does not say when it was taken; pass `start` with the UTC of timestamp 0.")
     readings = []
     with suppress(OverflowError):
-        if sky.start is not None:
-            readings.append(sky.start + timedelta(seconds=reference_s))
-        # Large timestamps may be Unix time, or count from an old epoch that the start gives; the elements tell.
-        if epoch is not None and (epoch.posix or sky.start is None):
+        if start is not None:
+            readings.append(start + timedelta(seconds=reference_s))
+        if epoch is not None and (epoch.posix or start is None):
             readings.append(moment_of(epoch, reference_s))
-    moment = min(readings, key=lambda reading: abs(reading - sky.elements[0].epoch), default=None)
+    moment = min(readings, key=lambda reading: abs(reading - near), default=None)
     if moment is None or moment.year not in _SPACE_AGE:
         raise InputError("The capture's times are outside the space age; check `start` and `time_unit`.")
     if moment != readings[0]:
@@ -178,7 +189,7 @@ def reference_moment(sky: Sky, epoch: Epoch | None, reference_s: int, warnings: 
 
 def companions_of(sky: Sky, chosen: Orbit, moment: datetime) -> list[Orbit]:
     """The objects that were left out, but are near enough to the `chosen` to be mistaken for it."""
-    others = nearest(sky._others, moment)
+    others = [body.best(moment, moment) for body in bodies_of(sky._others)]
     errors, positions, _ = states([chosen, *others], *(np.array([part]) for part in julian(moment)))
     is_near = np.linalg.norm(positions[1:, 0] - positions[0, 0], axis=-1) < _COMPANION_KM
     return [others[index] for index in np.flatnonzero(is_near & (errors[1:, 0] == 0))]
@@ -187,11 +198,15 @@ def companions_of(sky: Sky, chosen: Orbit, moment: datetime) -> list[Orbit]:
 def objects_in_view(sky: Sky, start: datetime, span_s: tuple[float, float], warnings: list[str]) -> list[Orbit]:
     """The objects that are above the horizon at some time in the span, highest first."""
     first_s, last_s = span_s
-    sets = nearest(sky.elements, start + timedelta(seconds=(first_s + last_s) / 2))
+    first, last = (start + timedelta(seconds=seconds) for seconds in span_s)
+    sets = [body.best(first, last) for body in sky._bodies]
     steps = min(int((last_s - first_s) / _SURVEY_STEP_S), _MAX_SURVEY_STEPS)
     times_s = np.linspace(first_s, last_s, 3 + steps)  # At least the start, the middle and the end.
     elevations, errors = Vantage(sky.site, start, times_s).survey([orbit._model() for orbit in sets])
-    when = f"{start + timedelta(seconds=first_s):%Y-%m-%dT%H:%M:%SZ}"
+    for index in np.flatnonzero(elevations > 0) if len(sets) > 1 else [0]:
+        if isinstance(orbit := sets[index], ElementSet) and comes_down(orbit, np.empty(0), sum(julian(last))) < np.inf:
+            errors[index] = COME_DOWN
+    when = f"{first:%Y-%m-%dT%H:%M:%SZ}"
     if errors.all():
         raise _unusable(sets[0], int(errors[0]), start, span_s)
     if failed := np.flatnonzero(errors).tolist():

@@ -33,7 +33,17 @@ def timescale() -> Any:
 
 
 def parse_utc(text: str) -> datetime:
-    """ISO 8601 with a time of day, by date or by day of the year; UTC unless it gives an offset."""
+    """Read a moment.
+
+    Args:
+        text: ISO 8601 with a time of day, by date or by day of the year. It is in UTC unless it gives an offset.
+
+    Returns:
+        The moment, in UTC.
+
+    >>> parse_utc("2022-022T17:46:08+01:00").isoformat()
+    '2022-01-22T16:46:08+00:00'
+    """
     plain = re.sub(r"\s*(UTC|z)$", "", text.strip())
     try:
         if found := re.fullmatch(r"([0-9]{4})-([0-9]{3})T(.*)", plain):

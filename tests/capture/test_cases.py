@@ -43,6 +43,17 @@ def test_each_case_has_its_outcome(case, cli):
         assert not case["span_s"] or run.json["duration_s"] == pytest.approx(float(case["span_s"]), abs=2e-6)
 
 
+def test_the_files_of_data_tools(cli):
+    folder, causes = FOLDER.with_name("tables"), {".h5": "to_parquet", ".frd": "range gate"}
+    for case in csv.DictReader((folder / "cases.csv").read_text().splitlines()):
+        run = cli("inspect --json", path := folder / case["file"], *shlex.split(case["flags"]))
+        if case["outcome"] != "read" and run.code:
+            assert run.refused(causes[path.suffix]) and "damaged" not in run.err
+        else:
+            assert run.json["photons"] == int(case["photons"]), path
+            assert not case["span_s"] or run.json["duration_s"] == pytest.approx(float(case["span_s"]), abs=2e-6)
+
+
 @pytest.mark.parametrize(
     "files",
     [

@@ -225,3 +225,21 @@ def test_the_commands_name_a_wandering_beacon_and_draw_its_path(cli):
     for figure in (draw_capture(read_capture("c.csv", AUTO)), result.report().figure()):
         (image,) = [axes for axes in figure.axes if "path" in axes.get_title()]
         assert np.ptp(image.lines[0].get_xdata()) > 300
+
+
+@pytest.mark.parametrize("sigma", [2, 8])
+def test_a_moving_host_among_six_brighter_hot_spots(tmp_path, sigma):
+    camera = Camera(tmp_path).add(HOST, 90, loop)
+    for place in camera.rng.uniform(50, 950, (6, 2)):
+        camera.add(HOT, 400, still(*place), sigma)
+    capture, kept = camera.read(np.floor)
+    assert kept[HOST] > 0.9 and kept[HOT] < 0.03
+    assert "Left out 6 spot(s)" in capture.notes[0]
+
+
+def test_a_still_host_among_hot_spots_is_kept_with_them(tmp_path):
+    camera = Camera(tmp_path).add(HOST, 90, still(500, 500))
+    for place in camera.rng.uniform(50, 950, (6, 2)):
+        camera.add(HOT, 130, still(*place), 2)
+    capture, kept = camera.read(np.floor)
+    assert kept[HOST] > 0.9 and "7 spots stay in view" in capture.notes[0]

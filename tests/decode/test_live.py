@@ -78,7 +78,7 @@ def test_memory_is_bounded_and_a_late_beacon_is_found(codebook, tmp_path, monkey
 def trickle(monkeypatch, content):
     """Deliver the content a few lines at a time, and fail if the watcher wants more."""
 
-    def pieces(stream, idle_s):
+    def pieces(stream, path, idle_s):
         yield from (content[start : start + 300] for start in range(0, len(content), 300))
         raise AssertionError("the watcher waited for the end of the input")
 
@@ -118,3 +118,21 @@ def test_the_verdict_does_not_wait_for_the_pipe_to_close(tmp_path):
         process.stdin.flush()
         assert process.wait(300) == 0
         assert json.loads(process.stdout.read())["beacons"][0]["id"] == str(GROUND)
+
+
+@pytest.mark.parametrize("how", ["appears", "is moved over", "is written over"])
+def test_it_waits_for_a_file_and_follows_one_that_is_replaced(codebook, tmp_path, monkeypatch, caplog, how):
+    path, wanted = tmp_path / "live.csv", text(codebook[1], 30, 1, signal_hz=10)
+    if how != "appears":
+        path.write_bytes(text(GROUND, 5, 2, signal_hz=0))
+
+    def while_waiting(seconds):
+        if how == "is moved over":
+            (tmp_path / "new.csv").write_bytes(wanted)
+            (tmp_path / "new.csv").replace(path)
+        else:
+            path.write_bytes(wanted)
+
+    monkeypatch.setattr(_source.time, "sleep", while_waiting)
+    assert watched(path, codebook, [], idle_s=60).beacons[0].id == codebook[1]
+    assert ("was replaced" in caplog.text) == (how != "appears")

@@ -18,7 +18,7 @@ def test_the_defaults_give_the_papers_rates_and_say_what_is_assumed(cli):
     sources = {term["name"]: term["source"] for term in found["terms"]}
     assert {sources[name] for name in ("Beam", "Telescope", "Filter", "Magnitude")} == {"assumed"}
     assert {sources[name] for name in ("Peak power", "Duty", "Wavelength", "Range", "Band", "Detector")} == {"paper"}
-    assert "The paper does not state these: beam, air, filter," in cli("link --telescope-m 1").out
+    assert "These are assumed: beam, air, filter," in cli("link --telescope-m 1").out and "145 deg" in cli("link").out
 
 
 def test_the_terms_multiply_to_the_rates():
@@ -41,7 +41,8 @@ def test_the_terms_multiply_to_the_rates():
         ("--w 16", 1 / 4, 1),
         ("--n 64", 1, 1),
         ("--solid-angle-sr 3.14159", 2, 1),
-        ("--range-km 2000", 1 / 4, 1),  # The host's magnitude is as it is seen.
+        ("--range-km 2000", 1 / 4, 1 / 4),
+        ("--range-km 2000 --host-magnitude 11", 1 / 4, 1),  # A magnitude that is given is as it is seen.
         ("--telescope-m 0.72", 4, 4),
         ("--filter-nm 20", 1, 2),
         ("--filter-nm 0.5", 1 / 2, 1 / 20),
@@ -112,7 +113,7 @@ def test_the_figure_passes_through_the_budget():
     lines = {line.get_label(): line for line in draw_link(link).axes[0].lines}
     ranges_km, seconds = lines["0.5 m"].get_data()
     assert np.interp(700, ranges_km, seconds) == pytest.approx(budget(link).seconds_to_name)
-    assert seconds[-1] == budget(replace(link, range_km=5600, host_magnitude=11 + 5 * math.log10(8))).seconds_to_name
+    assert seconds[-1] == budget(replace(link, range_km=5600, host_magnitude=11 + 5 * math.log10(5.6))).seconds_to_name
 
 
 def test_the_sky_has_its_published_brightness():

@@ -7,34 +7,16 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from sgp4.api import WGS72, Satrec
-from sgp4.exporter import export_tle
 from skyfield import almanac
-from skyfield.api import EarthSatellite, load, load_file, wgs84
+from skyfield.api import EarthSatellite, load_file
 
 from elroi_codes import Clock, InputError
 from elroi_codes.decode import Decoder
 from elroi_codes.link import Link, Target, budget, draw_passes, lit_scene, plan, write_calendar
-from elroi_codes.orbit import Site, Sky, read_elements
+from elroi_codes.orbit import Site, Sky
 from elroi_codes.simulate import Scene, Source, simulate
+from orbits import ISS, SITE, START, TIMES, lines_of, orbits_of, place_of
 from plain import TLE
-
-SITE, START = Site(35.88, -106.3, 2200), datetime(2022, 1, 22, 12, tzinfo=UTC)
-TIMES = load.timescale()
-ISS = "--orbit iss.tle --site 35.88,-106.3,2200 --from 2008-09-21T00:00Z"
-
-
-def lines_of(norad, revolutions, inclination_deg, rng, eccentricity=0.001, drag=1e-5):
-    model, (perigee, anomaly, node) = Satrec(), rng.uniform(0, 2 * math.pi, 3)
-    days = (START - datetime(1949, 12, 31, tzinfo=UTC)) / timedelta(days=1)
-    orbit = eccentricity, perigee, math.radians(inclination_deg), anomaly, revolutions * 2 * math.pi / 1440, node
-    model.sgp4init(WGS72, "i", norad, days, drag, 0, 0, *orbit)
-    return export_tle(model)
-
-
-def orbits_of(folder, pairs):
-    (folder / "fleet.tle").write_text("".join(f"{first}\n{second}\n" for first, second in pairs))
-    return read_elements(folder / "fleet.tle")
 
 
 @pytest.fixture(scope="module")
@@ -58,10 +40,6 @@ def jpl():
 @pytest.fixture
 def iss(cli, tmp_path):
     (tmp_path / "iss.tle").write_text(TLE)
-
-
-def place_of(site):
-    return wgs84.latlon(site.latitude_deg, site.longitude_deg, site.height_m)
 
 
 @pytest.mark.parametrize(("site", "limit_deg"), [(SITE, 20), (Site(-29.05, 115.35, 244), 0), (Site(69.7, 342, 0), 45)])
@@ -153,7 +131,7 @@ def test_a_satellite_that_never_sets_is_planned_from_dusk_to_dawn(tmp_path, jpl)
 def test_an_object_that_comes_down_is_named_and_has_no_later_pass(tmp_path):
     orbits = orbits_of(tmp_path, [lines_of(7, 16.3, 51, np.random.default_rng(3), drag=0.02)])
     found = plan(orbits, SITE, start=START, hours=160, min_elevation_deg=0, all_passes=True)
-    assert "missing for 7, since its elements fail" in found.warnings[0]
+    assert "missing for 7, since its elements of 2022-01-22 show that it has decayed" in found.warnings[0]
     assert all(one.rise < START + timedelta(days=1) for one in found.passes)
 
 

@@ -12,7 +12,7 @@ from elroi_codes import InputError, read_ids
 from elroi_codes.capture import read_capture
 from elroi_codes.decode import Decoder
 from elroi_codes.orbit import Site, Sky, read_orbits
-from elroi_codes.orbit._orbit import nearest
+from elroi_codes.orbit._objects import bodies_of
 from plain import GROUND, OMM, TLE
 
 FIRST, SECOND = TLE.splitlines()
@@ -138,12 +138,13 @@ BESIDE = {"anomaly": "325.0000"}
         ({"name": "OBJECT A"}, {"name": "ISS", **LATER}, 1),
         ({"name": "ISS"}, {"name": "ISS", "day": "264.51000000", **BESIDE}, 1),
         ({"name": "A"}, {"name": "B", **BESIDE}, 2),
+        ({"name": "ISS [AAA]"}, {"name": "ISS [BBB]", "day": "264.51000000", **BESIDE}, 1),
         ({"name": "A"}, {"name": "B", "designator": "98067B", **LATER}, 2),
     ],
 )
 def test_which_sets_are_of_one_object(read, one, other, count):
     orbits, warnings = read(tle(**one) + tle(**other))
-    assert not warnings and nearest(orbits, MOMENT) == orbits[:count]
+    assert not warnings and [body.best(MOMENT, MOMENT) for body in bodies_of(orbits)] == orbits[:count]
 
 
 @pytest.mark.parametrize(

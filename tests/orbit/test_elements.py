@@ -77,7 +77,7 @@ def test_the_set_nearest_in_time_is_used(tmp_path):
         ('Invalid query: "GROUP=x" (GROUP=x not found)', {}, "server's error reply"),
         ("No GP data found", {}, "server's error reply"),
         (TLE, {"start": START + timedelta(minutes=45)}, "below the horizon"),
-        (json.dumps(OMM | {"BSTAR": "0.5"}), {"start": START + timedelta(60)}, "fail to propagate"),
+        (json.dumps(OMM | {"BSTAR": "0.5"}), {"start": START + timedelta(60)}, "has come down"),
         (TLE, {"norad": 7}, "no elements for object 7"),
         (TLE, {"start": "yesterday"}, "not a date"),
         (TLE, {"start": "2008-09-21"}, "not a date"),

@@ -21,7 +21,7 @@ from elroi_codes import Clock, InputError
 from elroi_codes.decode import Decoder
 from elroi_codes.orbit import Site, Sky, read_elements, read_orbits
 from elroi_codes.orbit._geometry import Vantage
-from elroi_codes.orbit._orbit import age_days, fault, nearest, states
+from elroi_codes.orbit._orbit import fault, states
 from elroi_codes.orbit._sky import objects_in_view, orbit_warnings
 from elroi_codes.orbit._time import julian
 from elroi_codes.simulate import Scene, Source, simulate
@@ -295,17 +295,69 @@ def test_objects_and_their_numbers():
     assert both[0].spans == ((START - timedelta(minutes=30), START + timedelta(minutes=39)),)
     adopted = sky(oem(segment()), norad=25544)
     assert adopted.elements[0].norad == 25544 and "taken to be object 25544" in adopted.warnings[0]
-    for content in (oem(segment(), other), oem(segment(), segment(OBJECT_NAME="C")), cpf()):
+    for content in (oem(segment(), other), oem(segment(), segment(OBJECT_NAME="C", change=5)), cpf()):
         with pytest.raises(InputError, match="no elements for object 7"):
             sky(content, norad=7)
     with pytest.raises(InputError, match="`read_orbits`"):
         read_elements("orbit")
 
 
-def test_of_several_tables_the_one_that_covers_the_pass_is_used():
-    tables = sky(cpf(range(-3000, 61, 60)) + cpf() + cpf(range(60, 3000, 60))).elements
-    assert nearest(tables, START + timedelta(seconds=90)) == [tables[1]]
-    assert age_days(tables[1], START) == 0 and age_days(tables[0], START + timedelta(1, 60)) == 1
+def chosen(content):
+    whole = sky(content)
+    (orbit,) = objects_in_view(whole, START, (0, 180), [])
+    return whole.elements.index(orbit)
+
+
+def test_of_several_tables_the_latest_that_covers_the_pass_is_used():
+    assert chosen(cpf(range(-3000, 61, 60)) + cpf() + cpf(range(60, 3000, 60))) == 1
+    assert chosen(cpf() + cpf(range(-600, 3000, 60)).replace("iss", "zarya")) == 1
+
+
+@pytest.mark.parametrize(("step", "gap"), [(60, 0), (240, 0), (240, 240)])
+def test_tables_are_joined_into_one_arc(step, gap):
+    halves = range(-20 * step, 1, step), range(gap, 20 * step, step)
+    assert miss_us(cpf(halves[1], "EME2000") + cpf(halves[0])) < 0.002
+    assert miss_us(oem(segment(halves[0])) + oem(segment(halves[1], OBJECT_NAME="Zarya"))) < 0.002
+
+
+def test_tables_with_rows_missing_between_them_are_not_joined():
+    with pytest.raises(InputError, match="covers only"):
+        miss_us(cpf(range(-1200, 1, 60)) + cpf(range(120, 1200, 60)))
+
+
+def test_files_and_folders_are_one_collection(cli):
+    Path("orbits/cpf").mkdir(parents=True)
+    Path("orbits/cpf/a.cpf").write_text(cpf().replace("25544", "99999"))
+    Path("orbits/b.oem").write_text(oem(segment(range(3000, 6000, 60))))
+    Path("orbits/notes.txt").write_text("These came on Monday.")
+    Path("orbits/.DS_Store").write_bytes(b"\0\1")
+    Path("iss.tle").write_text(TLE)
+    both = Sky.from_file(["orbits", "iss.tle"], SITE, start=START)
+    assert [orbit.norad for orbit in both.elements] == [25544] * 3
+    assert len(both.warnings) == 1 and "Passed over 1 " in both.warnings[0] and "notes.txt" in both.warnings[0]
+    assert objects_in_view(both, START, (0, 180), []) == [both.elements[1]]
+    assert objects_in_view(both, START + timedelta(hours=6, minutes=25), (0, 180), []) == [both.elements[2]]
+    place = "--object all --site 35.88,-106.3,2200 --from 2008-09-21"
+    assert len(cli(f"plan --orbit orbits --orbit iss.tle {place} --json").json["passes"]) == 2
+    assert cli(f"plan --orbit iss.tle --orbit orbits/notes.txt {place}").refused("notes.txt")
+    assert cli(f"plan --orbit iss.tle {place} --ics a.ics --ics b.ics").refused("--ics", "more than once")
+
+
+def test_a_plan_takes_a_table_that_is_too_sparse_to_decode_with(cli):
+    Path("sparse.oem").write_text(oem(segment(range(-6000, 6001, 600))))
+    Path("iss.tle").write_text(TLE)
+    place = "--object all --site 35.88,-106.3,2200 --from 2008-09-21T01:30Z --hours 1 --json"
+    (rough,), (true,) = (cli(f"plan --orbit {file} {place}").json["passes"] for file in ("sparse.oem", "iss.tle"))
+    assert rough["rise"] == true["rise"] and rough["range_km"] == pytest.approx(true["range_km"], abs=1)
+
+
+def test_times_with_an_offset_from_utc():
+    lines = segment().splitlines()
+    for index, line in enumerate(lines):
+        if line.startswith("2008"):
+            stamp, _, rest = line.partition(" ")
+            lines[index] = f"{(datetime.fromisoformat(stamp) - timedelta(hours=6.5)).isoformat()}-06:30 {rest}"
+    assert miss_us(oem("\n".join(lines))) < 0.001
 
 
 def test_tables_and_elements_together():

@@ -1,6 +1,7 @@
 """Commands that turn photon times into a name."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -17,13 +18,13 @@ from .._exit import failure_code
 from .._fault import print_fault
 from .._output import note, out_of, print_json, progress_of
 from .._spelling import as_flags
-from ._station import HowToRead, Join, SelectionFlags, open_station, sky_from
+from ._station import HowToRead, Join, SelectionFlags, open_station, site_from, sky_from
 from ._verdicts import Candidates, Outputs, show
 
 if TYPE_CHECKING:
     from elroi_codes.decode import Decoder, FileResult
     from elroi_codes.link import Station
-    from elroi_codes.orbit import Sky
+    from elroi_codes.orbit import Site, Sky
 
 _IDS = "The IDs to search"
 
@@ -107,6 +108,18 @@ class Search:
         sky = sky_from(self.orbit, self.object, self.site, self.start, station, self.max_along_track)
         return candidates, decoder, sky
 
+    def place(self, station: "Station | None") -> "Site | None":
+        """The telescope's place, if it is known."""
+        return site_from(self.site, station) if self.site or (station and station.site) else None
+
+    def moment(self) -> datetime | None:
+        """The moment of timestamp 0, if it is given."""
+        if self.start is None:
+            return None
+        from elroi_codes.orbit import parse_utc
+
+        return parse_utc(self.start)
+
 
 def _period_or_range(text: str | None) -> tuple[float | None, tuple[float, float] | Literal["auto"] | None]:
     """What `--period` says: one period, or a range to search."""
@@ -135,6 +148,7 @@ def _settings(
         "IDs searched": f"{len(decoder.codebook):,} from {candidates.source} ({decoder.codebook.shape})",
         "Clocks": "; ".join(map(str, decoder.clocks)),
         **{f"--{name.replace('_', '-')}": getattr(search, name) for name in shown},
+        **({"--orbit": ", ".join(map(str, search.orbit))} if search.orbit else {}),
         **reading.by_flag(),
     }
 
@@ -166,6 +180,7 @@ def decode(
     each_output = outputs.for_each(captures[:1] if reading.join or combine else captures)
     selection = reading.selection()
     candidates, decoder, sky = search.prepare(home)
+    site = search.place(home)
     settings, worst = _settings(search, reading, candidates, decoder, sky), 0
     with (
         Workers(jobs=jobs, scheduler=scheduler) as workers,
@@ -181,22 +196,25 @@ def decode(
             join=reading.join,
             combine=combine,
             diagnostics=outputs.draws,
+            start=search.moment(),
             progress=searching,
         )
         for index, done in enumerate(results):
-            worst = max(worst, _show_one(done, candidates, each_output[index], settings))
+            worst = max(worst, _show_one(done, candidates, each_output[index], settings, site))
             if outputs.as_json and done.error and len(each_output) > 1:
                 print_json({"capture": done.path, "status": "error", "error": as_flags(done.error), "beacons": []})
             progress(index + 1, len(each_output))
     raise typer.Exit(worst)
 
 
-def _show_one(done: "FileResult", candidates: Candidates, outputs: Outputs, settings: dict[str, object]) -> int:
+def _show_one(
+    done: "FileResult", candidates: Candidates, outputs: Outputs, settings: dict[str, object], site: "Site | None"
+) -> int:
     """Show one capture's result, or why there is none, and return its exit code. The rest of a batch goes on."""
     if done.fault:
         return print_fault(done.error or done.path, done.fault)
     try:
-        return show(done, candidates, outputs, settings)
+        return show(done, candidates, outputs, settings, site)
     except (OSError, MemoryError):  # The output or the machine has failed, and would fail the rest too.
         raise
     except Exception as error:
@@ -219,7 +237,9 @@ def watch(
     station: flags.Station = None,
     idle: Annotated[
         float,
-        flags.duration("--idle", "Give up once the file has not grown for this long.", Topic.READING, defaults.IDLE_S),
+        flags.duration(
+            "--idle", "Give up if the file does not appear, or grow, for this long.", Topic.READING, defaults.IDLE_S
+        ),
     ] = defaults.IDLE_S,
 ) -> None:
     """Decode photon times as they arrive.
@@ -235,6 +255,7 @@ def watch(
     (own_outputs,) = outputs.for_each(reading.one_recording(captures)[:1])
     selection = reading.selection()
     candidates, decoder, sky = search.prepare(home)
+    settings, site = _settings(search, reading, candidates, decoder, sky), search.place(home)
     done = decode.watch(
         decoder,
         captures,
@@ -243,5 +264,6 @@ def watch(
         idle_s=idle,
         on_look=lambda result: note(decode.Report(result).progress_line),
         diagnostics=outputs.draws,
+        start=search.moment(),
     )
-    raise typer.Exit(show(done, candidates, own_outputs, _settings(search, reading, candidates, decoder, sky)))
+    raise typer.Exit(show(done, candidates, own_outputs, settings, site))

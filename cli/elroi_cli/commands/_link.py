@@ -14,6 +14,7 @@ from ._station import LinkFlags, link_from, open_station
 if TYPE_CHECKING:
     from elroi_codes.link import Budget
 
+_BEAM = " The paper's beam is about 145 degrees wide, which is 4.4 sr."
 _LIMITS = {"clock": "finding the clock", "id": "reading the ID"}
 
 
@@ -38,7 +39,7 @@ def _show(found: "Budget", count: int) -> None:
         "Signal": f"{found.signal_rate_hz:.3g}/s",
         "Background": f"{found.background_rate_hz:.3g}/s ({', '.join(parts)})",
         "To a name": f"{wait}, for {named}; limited by {_LIMITS[found.limited_by]}",
-        "Assumed": f"The paper does not state these: {', '.join(assumed)}." if assumed else "",
+        "Assumed": f"These are assumed: {', '.join(assumed)}.{_BEAM if 'beam' in assumed else ''}" if assumed else "",
     }
     print_facts((label, value) for label, value in facts.items() if value)
 

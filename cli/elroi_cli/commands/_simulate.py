@@ -119,8 +119,8 @@ def simulate(
     sky, ahead_s = sky_from(orbit, norad, site, start, home), along_track or 0
     if sky:
         warn(sky.warnings)
-    elif ahead_s:
-        raise InputError("--along-track needs --orbit FILE.")
+    elif ahead_s or site or start:
+        raise InputError("--along-track, --site and --start need --orbit FILE.")
     if from_link or link_flags:
         from elroi_codes.link import lit_scene
 

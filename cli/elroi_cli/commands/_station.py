@@ -84,16 +84,16 @@ def site_from(site: str | None, station: "Station | None") -> "Site":
 
 
 def sky_from(
-    orbit: Path | None,
+    orbit: list[Path] | None,
     norad: str | None,
     site: str | None,
     start: str | None,
     station: "Station | None",
     max_along_track_s: float = defaults.MAX_ALONG_TRACK_S,
 ) -> "Sky | None":
-    if orbit is None:
-        if norad or site or start:
-            raise InputError("--object, --site and --start need --orbit FILE.")
+    if not orbit:
+        if norad:
+            raise InputError("--object needs --orbit FILE.")
         return None
     from elroi_codes.catalogue import parse_norad
     from elroi_codes.orbit import Sky

@@ -18,6 +18,7 @@ from .._spelling import as_flags
 if TYPE_CHECKING:
     from elroi_codes import Codebook
     from elroi_codes.decode import FileResult, Result
+    from elroi_codes.orbit import Site
     from elroi_registry import Entry
 
 Owners: TypeAlias = "dict[BeaconId, Entry]"
@@ -128,7 +129,9 @@ class Outputs:
         return each
 
 
-def show(done: "FileResult", candidates: Candidates, outputs: Outputs, settings: dict[str, object]) -> int:
+def show(
+    done: "FileResult", candidates: Candidates, outputs: Outputs, settings: dict[str, object], site: "Site | None"
+) -> int:
     """Print one capture's result, write its files, and return its exit code."""
     result = done.result
     if result is None:
@@ -151,5 +154,5 @@ def show(done: "FileResult", candidates: Candidates, outputs: Outputs, settings:
     if outputs.track_out:
         from elroi_codes.decode import write_delays
 
-        write_delays(outputs.track_out, done.delays, force=outputs.force)
+        write_delays(outputs.track_out, done.delays, site=site, force=outputs.force)
     return 0 if result.status == "identified" else 1

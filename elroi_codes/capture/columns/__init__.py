@@ -11,6 +11,7 @@ guess is stated, and has a flag that overrides it.
 from ._arrays import Sliceable, array_table, cells_of
 from ._collector import Collector, ReadAgain
 from ._table import BATCH_ROWS, SAMPLE_ROWS, Batch, Column, Kind, Numbers, Roles, Table
+from ._window import Span
 
 __all__ = [
     "BATCH_ROWS",
@@ -23,6 +24,7 @@ __all__ = [
     "ReadAgain",
     "Roles",
     "Sliceable",
+    "Span",
     "Table",
     "array_table",
     "cells_of",

@@ -11,6 +11,7 @@ from ._table import Batch, Table
 
 _MOST_LISTED = 20
 _LARGEST = 2**53
+_BLANK = 2**15 - 1  # The channel of a photon that has none.
 
 
 def _number_in(wanted: int | str) -> int | None:
@@ -50,6 +51,8 @@ class Channels:
             is_plain = values.dtype.kind in "iu" and cells.rounded is None and column.scale == 1 and not column.zero
             if not is_plain or (cells.trillionths is not None and cells.trillionths.any()):
                 values = column.scaled(cells)
+                if index in table.optional and (is_blank := np.isnan(values)).any():
+                    values[is_blank], self.labels[_BLANK] = _BLANK, "blank"
                 if not (whole := (values == np.rint(values)) & (np.abs(values) < _LARGEST)).all():
                     row = int(whole.argmin())
                     line = "" if batch.lines is None else f", line {batch.lines[row]}"

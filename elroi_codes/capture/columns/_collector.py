@@ -19,6 +19,7 @@ from ._timestamps import Intervals
 from ._whole import check_seconds, lone_end_warnings, measure_resolution
 from ._window import Span, TimeWindow
 from .order import RowOrder, gathers_round_midnight, unwrap_shuffled_midnight
+from .roles._assign import drop_automatic_headings
 from .roles._plan import ReadingPlan, describe, make_plan
 
 MAX_PHOTONS = 500_000_000
@@ -155,10 +156,11 @@ class Collector:
         is_cut = selection.window_s or selection.channels or fixed_circle(selection)
         rows = max(column.rows or table.most_rows for column in table.columns)
         self._check_size(table.name, rows, MAX_ROWS_TO_CUT if is_cut else None)
+        drop_automatic_headings(table)
         if self._tables:
             _continue_headings(self._tables[0][0], table)
-        with np.errstate(all="ignore"):  # A wrong layout gives any number at all; it is refused once its rows are read.
-            plan = make_plan(table, selection)
+        plan = _plan_for(table, selection)
+        table.optional = plan.unneeded(selection)
         self._store.expected = 0 if is_cut else table.columns[plan.roles.time[0]].rows or 0
         shift_s = self._epoch_shift_s(table, plan)
         reading = EventReader(table, plan, self._recording, shift_s)
@@ -367,6 +369,14 @@ class Collector:
         if self._rows and fixed_circle(self._selection):
             return InputError(f"{self._name} has no photons in that aperture; `draw_capture` shows where they are.")
         return InputError(f"{self._name} holds no photons; check that it was written in full.")
+
+
+def _plan_for(table: Table, selection: Selection) -> ReadingPlan:
+    try:
+        with np.errstate(all="ignore"):  # A wrong layout gives any number at all; it is refused once its rows are read.
+            return make_plan(table, selection)
+    except InputError as error:
+        raise InputError(f"{error} {table.advice}".strip()) from None
 
 
 def _continue_headings(first: Table, later: Table) -> None:

@@ -1,6 +1,6 @@
 """What every format's reader gives: named columns, and their rows in batches."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
@@ -58,6 +58,7 @@ class Column:
         labels: The text of each code that is a label; the reader adds to it as it meets more.
         accounted: Whether the reader has itself made use of it, so that it is never listed as unused.
         contents: What it holds, for the message if it is asked for and cannot be used.
+        label: The name that a program made up for it, such as `Var1`, which says nothing but may be asked for.
     """
 
     heading: str
@@ -74,6 +75,7 @@ class Column:
     labels: dict[int, str] = field(default_factory=dict)
     accounted: bool = False
     contents: str = "other values"
+    label: str = ""
 
     def scaled(self, cells: Numbers) -> Floats:
         """Some of its cells as float64, with `scale` and `zero` applied."""
@@ -127,6 +129,8 @@ class Table:
         beside_last: Whether it covers the same time as the table before it, as the spots of one file do.
         layout_unchecked: Whether only the user vouches for the columns, so that disorder suggests a mistake.
         most_rows: About how many rows it has, if its columns do not say, so that one too large is refused at once.
+        advice: A sentence to add if its columns cannot be given their roles.
+        optional: The columns in which a cell may be missing. It is set before `batches` is called.
     """
 
     name: str
@@ -140,12 +144,14 @@ class Table:
     beside_last: bool = False
     layout_unchecked: bool = False
     most_rows: int = 0
+    advice: str = ""
+    optional: Collection[int] = ()
 
     def key(self, index: int) -> str:
         """A column as a flag names it: its heading, else its number."""
-        return self.columns[index].heading or str(index + 1)
+        return self.columns[index].heading or self.columns[index].label or str(index + 1)
 
     def title(self, index: int) -> str:
         """A column as a message names it."""
-        heading = self.columns[index].heading
+        heading = self.columns[index].heading or self.columns[index].label
         return f"column {quoted(heading) if heading else index + 1}"

@@ -105,6 +105,8 @@ class Timestamps:
 
     def _note_floats(self, values: Array, tick_s: Fraction) -> None:
         sizes = np.sort(np.abs(values[:: 1 + len(values) // 1000]))
+        if len(self._terms) > 1 and not (2 * sizes % 1).any():  # Whole or half days, beside their fraction, are exact.
+            return
         large = sizes[(len(sizes) - 1) * 9 // 10]  # Not the very largest, which may be a stray.
         if (step_s := float(np.spacing(large)) * abs(float(tick_s))) > self.float_step_s:
             self.float_step_s, self.float_bits = step_s, 8 * values.dtype.itemsize

@@ -22,7 +22,8 @@ To add a format:
 3. Test it in tests/capture/formats against times that were planted, and add its row to docs/formats.md.
 """
 
+from ._frames import table_of
 from ._signatures import read_tables
-from ._source import FileContent, open_source
+from ._source import FileContent, Replaced, open_source
 
-__all__ = ["FileContent", "open_source", "read_tables"]
+__all__ = ["FileContent", "Replaced", "open_source", "read_tables", "table_of"]

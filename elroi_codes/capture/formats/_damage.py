@@ -21,13 +21,16 @@ def optional(module: str, name: str, kind: str) -> ModuleType:
 
 @contextmanager
 def damage_explained(name: str, kind: str) -> Iterator[None]:
-    """Libraries raise all manner of things at a damaged file; make them one sentence."""
+    """Libraries raise all manner of things at a damaged file, and at some sound ones; make them one sentence."""
     try:
         yield
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(f"{name} is a damaged {kind} file ({quoted(str(error), 100)}); copy it again.") from None
+        raise InputError(
+            f"{name} is a damaged {kind} file, or of a kind that is not read ({quoted(str(error), 100)}); copy it "
+            "again, or save its times as Parquet, NumPy or CSV."
+        ) from None
 
 
 def guarded(table: Table, kind: str) -> Table:

@@ -142,13 +142,16 @@ def _read_npz(name: str, archive: zipfile.ZipFile, size: int, files: ExitStack) 
         heading = member.filename.removesuffix(".npy")
         with archive.open(member) as stream:
             header = _header(stream)
-        if not _holds_numbers(header) or header.end > member.file_size:
-            raise ValueError("not numbers")
+        if header.dtype.hasobject:  # It is a pickle, which is never loaded.
+            arrays.append((heading, np.empty(0, object)))
+            continue
+        if min(header.shape) < 0 or header.end > member.file_size:
+            raise ValueError("The array is cut short.")
         if header.shape == (1,):
             scalars.append(heading)
         arrays += _columns(heading, header, lambda m=member: _Member(archive, m, files), member.file_size)  # type: ignore[misc, arg-type]
-    if not arrays:
-        raise InputError(f"{name} holds no vector of times.")
+    if all(array.dtype.hasobject for _, array in arrays):
+        raise InputError(f"{name} holds no vector of times; save them as a plain array of numbers.")
     table = array_table(name, "NumPy archive", arrays)
     doubt_units(table, scalars)
     return table
@@ -165,6 +168,5 @@ def read(source: FileContent, selection: Selection) -> Iterator[Table]:
             except InputError:
                 raise
             except (*_BROKEN, NotImplementedError, RuntimeError):
-                message = f"{source.name} is a damaged archive, or holds more than numbers; write it again."
-                raise InputError(message) from None
+                raise InputError(f"{source.name} is a damaged archive, or an encrypted one; write it again.") from None
         yield guarded(table, "NumPy")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import PurePath
 
 from ..._support.errors import InputError
 from .._selection import Selection
@@ -33,6 +34,8 @@ FORMATS = (
     _PTU,
     Format("FITS", b"SIMPLE  =", "_fits"),
     Format("MATLAB", rb"MATLAB 5\.0 MAT-file", "_matlab"),
+    Format("Parquet", b"PAR1", "_arrow"),
+    Format("Feather", b"ARROW1", "_arrow"),
     _HDF5,
     _RECORDS,
 )
@@ -48,10 +51,16 @@ _NOT_READ = (
     (
         b"TPX3[\0-\x08]",
         "raw Timepix3 data (.tpx3)",
-        "convert it to a table of hits with tpx3awkward, and save that as CSV",
+        "convert it to Parquet with tpx3awkward, whose column t counts ticks of 25/16 ns, and then pass "
+        "`time_column='t'` `time_unit='25/16ns'` `xy_columns='xc,yc'`",
     ),
-    (b"PAR1", "a Parquet file", "convert it with pandas: read_parquet(FILE).to_csv('times.csv')"),
-    (b"ARROW1", "an Arrow or Feather file", "convert it with pandas: read_feather(FILE).to_csv('times.csv')"),
+    (b"FEA1", "in the first version of Feather", "read it with pandas, and save it with to_parquet"),
+    (
+        rb"(?im)(\s*00.*\n)*\s*H1 +CRD ",
+        "laser ranging data in the ILRS CRD format",
+        "its returns were kept only within a range gate, so they cannot hold a beacon. Record every photon, with the "
+        "gate open",
+    ),
     (b"<SALEAE>", "a Saleae binary export", "export the raw data from Logic as CSV"),
     (
         rb"\s*\$(date|version|timescale|comment|scope)\s",
@@ -93,6 +102,12 @@ def _format_of(source: FileContent, selection: Selection) -> Format:
     for signature, what, cure in _NOT_READ:
         if re.match(signature, source.head):
             raise InputError(f"{source.name} is {what}, which is not read here; {cure}.")
+    if ".ttbin" in PurePath(source.name.lower()).suffixes:  # Its maker does not publish its first bytes.
+        raise InputError(
+            f"{source.name} is in Swabian's compressed format (.ttbin), which only their software reads. Read it with "
+            "their FileReader, save getTimestamps() and getChannels() with numpy.savez as time_ps and channel, and "
+            "give that file. For a raw dump, pass `record='swabian'`."
+        )
     return _TEXT
 
 

@@ -25,6 +25,7 @@ PIECE_BYTES = 1 << 21
 LIVE_PIECE_BYTES = 1 << 18
 
 _HEAD_BYTES = 512
+_TAIL_BYTES = 64
 _POLL_S = 0.05
 
 
@@ -173,17 +174,44 @@ def _whole(stream: BinaryIO) -> Iterator[bytes]:
         yield piece
 
 
-def _arriving(stream: BinaryIO, idle_s: float) -> Iterator[bytes]:
-    """What arrives, until nothing has for `idle_s`."""
-    last = time.monotonic()
+class Replaced(InputError):
+    """A file that was being read as it grew has been started afresh."""
+
+
+def _arriving(stream: BinaryIO, path: PathLike | None, idle_s: float) -> Iterator[bytes]:
+    """What arrives, until nothing has for `idle_s`. A pipe has no `path`."""
+    last, tail = time.monotonic(), b""
     while True:
+        if path and _is_replaced(stream, path, tail):
+            raise Replaced(f"{path} was replaced while it was being read.")
         if piece := stream.read1(LIVE_PIECE_BYTES):  # type: ignore[attr-defined]
             yield piece
-            last = time.monotonic()
+            last, tail = time.monotonic(), (tail + piece[-_TAIL_BYTES:])[-_TAIL_BYTES:]
         elif time.monotonic() - last < idle_s:
             time.sleep(_POLL_S)
         else:
             return
+
+
+def _is_replaced(stream: BinaryIO, path: PathLike, tail: bytes) -> bool:
+    """Whether the file of this name no longer has the `tail` that was last read from the stream, in its place."""
+    try:
+        with open(path, "rb") as now:
+            now.seek(stream.tell() - len(tail))
+            is_another = not os.path.samestat(os.fstat(now.fileno()), os.fstat(stream.fileno()))
+            return is_another or now.read(len(tail)) != tail
+    except OSError:  # It has been moved or deleted, and may yet be written again.
+        return False
+
+
+def _wait_for(path: PathLike, seconds: float) -> None:
+    deadline = time.monotonic() + seconds
+    while not os.path.exists(path):
+        if time.monotonic() >= deadline:
+            raise InputError(
+                f"{path} does not exist, and did not appear in {seconds:g} s; check it, or raise `idle_s`."
+            )
+        time.sleep(_POLL_S)
 
 
 @contextmanager
@@ -193,10 +221,16 @@ def open_source(
     """Open a capture; `-` is stdin. `raw` is whether it is known to be bare records.
 
     With `idle_s` it is read as it arrives: a pipe until it closes, and a file until it has not grown for that long.
+    A file that does not exist yet is awaited for as long.
     """
+    if idle_s and os.fspath(path) != "-":
+        _wait_for(path, idle_s)
     with open_input(path) as stream:
         is_file = os.fspath(path) != "-" and stream.seekable()
-        pieces = _whole(stream) if idle_s is None else _arriving(stream, idle_s if is_file else 0)
+        if idle_s is None:
+            pieces = _whole(stream)
+        else:
+            pieces = _arriving(stream, path, idle_s) if is_file else _arriving(stream, None, 0)
         source = FileContent(
             display_name(path),
             pieces,

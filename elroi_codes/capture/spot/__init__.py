@@ -7,6 +7,7 @@ surroundings for longest, `_fit.py` refines that and sizes the aperture, and `_f
 Nothing here sees a beacon's clock or an ID, so the cut cannot favour one ID over another.
 """
 
-from ._follow import SpotSearch, follow
+from ._fit import Spot
+from ._follow import MOST_SPOTS, SpotSearch, follow
 
-__all__ = ["SpotSearch", "follow"]
+__all__ = ["MOST_SPOTS", "Spot", "SpotSearch", "follow"]

@@ -16,12 +16,14 @@ from ._search import search
 _LONGEST_PIECE_S = 600  # A longer capture is followed in pieces, which bounds the search's memory.
 _LONGEST_GAP_S = 60  # A longer wait with no photon at all ends a piece.
 _FEWEST_PHOTONS, _SHORTEST_S = 20, 0.5
-_MOST_SPOTS = 4
+MOST_SPOTS = 12
 _RIVAL_SHARE = 0.75  # A spot seen for this share of the time of the most lasting one may as well be the host.
 _SMEARED = 1.2  # A longer path along which the spot is this much wider has not kept up with it.
 _CLEARED_SIGMAS = 5  # The light this near a spot is set aside before the next is sought,
 _HALO_SIGMAS = 10  # and what is then found this near it is its own halo.
-_POINT_SHARE = 1 / 400  # A still spot with a sigma below this share of the field may be a hot pixel.
+_POINT_SHARE = 1 / 400  # A still spot with a sigma below this share of the field may be a hot pixel,
+_SEVERAL = 3  # and so may still spots of any size, if there are this many.
+_SURE_HOST_SHARE = 0.5  # Those are left out only if another spot is seen for this share of their time.
 _DARK_SKY = 2  # While a spot is lost the whole field is kept, if that has under this many times its light.
 _IMAGE_BINS = 128
 
@@ -36,6 +38,7 @@ class SpotSearch:
         hot_pixels: How many were found.
         image: The whole field's photons, by x and then y.
         extent: The image's left, right, bottom and top.
+        left_out: The spots that were seen and not kept, in the piece that has the most of them.
     """
 
     pieces: tuple[tuple[Spot, ...], ...]
@@ -43,6 +46,7 @@ class SpotSearch:
     hot_pixels: int
     image: Ints
     extent: tuple[float, float, float, float]
+    left_out: tuple[Spot, ...] = ()
 
 
 def follow(times_ps: Ints, positions: Array) -> tuple[SpotSearch, Array] | None:
@@ -51,7 +55,7 @@ def follow(times_ps: Ints, positions: Array) -> tuple[SpotSearch, Array] | None:
     if field is None:
         return None
     keep, image = np.zeros(len(times_ps), bool), np.zeros(field.shape, np.int64)
-    pieces, searched_s, most_hot = [], 0.0, 0
+    pieces, searched_s, most_hot, left_out = [], 0.0, 0, tuple[Spot, ...]()
     for piece in _pieces(times_ps):
         times_s, places = times_ps[piece] / PS, positions[piece]
         searched_s += times_s[-1] - times_s[0]
@@ -59,7 +63,9 @@ def follow(times_ps: Ints, positions: Array) -> tuple[SpotSearch, Array] | None:
         image += field.image(cells)
         is_hot, hot = hot_pixels(field, times_s, cells)
         cells[is_hot] = NO_CELL
-        if spots := _hosts(list(_spots(field, times_s, places, cells)), field):
+        found = list(_spots(field, times_s, places, cells))
+        if spots := _hosts(found, field):
+            left_out = max(left_out, tuple(spot for spot in found if spot not in spots), key=len)
             keep[piece] = _inside(spots, times_s, places, ~is_hot)
             pieces.append(spots)
             most_hot = max(most_hot, hot)
@@ -68,7 +74,7 @@ def follow(times_ps: Ints, positions: Array) -> tuple[SpotSearch, Array] | None:
     factor = math.ceil(max(field.shape) / _IMAGE_BINS)
     image = binned(image, factor)
     (left, bottom), (right, top) = field.corner, field.corner + factor * field.cell * np.array(image.shape)
-    return SpotSearch(tuple(pieces), searched_s, most_hot, image, (left, right, bottom, top)), keep
+    return SpotSearch(tuple(pieces), searched_s, most_hot, image, (left, right, bottom, top), left_out), keep
 
 
 def _pieces(times_ps: Ints) -> Iterator[slice]:
@@ -86,7 +92,7 @@ def _pieces(times_ps: Ints) -> Iterator[slice]:
 def _spots(field: Field, times_s: Floats, positions: Array, cells: Array) -> Iterator[Spot]:
     """Each lasting spot in turn. Its photons are struck from `cells`."""
     found: list[Spot] = []
-    for _ in range(_MOST_SPOTS):
+    for _ in range(MOST_SPOTS):
         spot = None
         for rough in search(field, times_s, cells):
             longer = fit(rough, field, times_s, positions, cells != NO_CELL)
@@ -113,13 +119,17 @@ def _is_halo(spot: Spot, other: Spot) -> bool:
 def _hosts(spots: list[Spot], field: Field) -> tuple[Spot, ...]:
     """The spots that may be the host's, the brightest first."""
 
-    def is_point(spot: Spot) -> bool:
-        return max(spot.sigma, *spot.centres[spot.seen].std(axis=0)) < _POINT_SHARE * field.width
+    def wander(spot: Spot) -> float:
+        return float(spot.centres[spot.seen].std(axis=0).max())
 
-    spots = [spot for spot in spots if not is_point(spot)] or spots
-    longest_s = max((spot.seen_s for spot in spots), default=0)
-    lasting = [spot for spot in spots if spot.seen_s >= _RIVAL_SHARE * longest_s]
-    return tuple(sorted(lasting, key=lambda spot: -spot.rate_hz))
+    point_size = _POINT_SHARE * field.width
+    still = [spot for spot in spots if wander(spot) < max(spot.sigma / 2, point_size)]
+    faults = [spot for spot in still if len(still) >= _SEVERAL or max(spot.sigma, wander(spot)) < point_size]
+    others = [spot for spot in spots if spot not in faults]
+    longest_s = max((spot.seen_s for spot in others), default=0)
+    hosts = [spot for spot in others if spot.seen_s >= _RIVAL_SHARE * longest_s]
+    hosts += [spot for spot in faults if longest_s < _SURE_HOST_SHARE * spot.seen_s]
+    return tuple(sorted(hosts, key=lambda spot: -spot.rate_hz))
 
 
 def _inside(spots: tuple[Spot, ...], times_s: Floats, positions: Array, usable: Array) -> Array:

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
@@ -13,16 +13,19 @@ from ..._support.files import PathLike, write_text
 from ...capture._capture import Capture
 from ...ids._values import BeaconId
 from ...orbit._sky import reference_moment
+from ...orbit._time import as_utc, parse_utc
 from .._result import Result
 from ..track._train import Train
 
 if TYPE_CHECKING:
+    from ...orbit._site import Site
     from ...orbit._sky import Sky
 
 # These are empirical: fewer photons give a point errors that are far from Gaussian.
 _PHOTONS_PER_POINT = 15
 _SHORTEST_POINT_S = 1
 _POINT_NATS = 4  # The sky alone shows so much evidence of pulses in under one stretch in a hundred.
+_WHOLE_SHARE = 0.9  # A curve that covers less of its capture than this is marked as partial.
 
 _EXPLANATION = """\
 # The delay of an ELROI beacon's pulses, measured by elroi-codes from the photons alone.
@@ -52,6 +55,7 @@ class DelayCurve:
         times_s: The mean arrival time of each point's photons, in seconds after `reference_s`.
         delays_s: At each time, the arrival of the middle of pulse k less k nominal periods, in seconds.
         errors_s: The standard error of each delay, in seconds. No two points share photons.
+        share_of_capture: The share of the capture's duration in which this beacon's pulses were followed.
     """
 
     id: BeaconId | None
@@ -63,10 +67,15 @@ class DelayCurve:
     times_s: Floats
     delays_s: Floats
     errors_s: Floats
+    share_of_capture: float = field(default=1.0, kw_only=True)
 
 
 def measure_delays(
-    result: Result, capture: Capture | Sequence[Capture], *, sky: "Sky | None" = None
+    result: Result,
+    capture: Capture | Sequence[Capture],
+    *,
+    sky: "Sky | None" = None,
+    start: datetime | str | None = None,
 ) -> tuple[DelayCurve, ...]:
     """Measure the delay of each beacon's pulses against time. No orbit is needed.
 
@@ -74,6 +83,7 @@ def measure_delays(
         result: What the decoder gave.
         capture: The photons that were decoded; or, after `Decoder.combine`, all the looks in their order.
         sky: The sky that the decoder had, if any. Its `start` gives UTC to a capture whose times are not absolute.
+        start: The moment of timestamp 0, which does the same where there is no sky. It may be ISO 8601 text.
 
     Returns:
         A curve for each stretch of each beacon, in the order of the beacons and then of time.
@@ -83,12 +93,14 @@ def measure_delays(
         raise InputError("The result is not of these photons; pass the `capture` that was decoded, or all its looks.")
     curves = []
     for index, beacon in enumerate(result.beacons):
-        trains = zip(beacon._looks or [0] * len(beacon._stretches), beacon._stretches, strict=True)
+        trains = list(zip(beacon._looks or [0] * len(beacon._stretches), beacon._stretches, strict=True))
         for look, train in sorted(trains, key=lambda pair: (pair[0], pair[1].span_s)):
             times_s, delays_s, errors_s = _points(train, looks[look])
             if len(times_s):
-                clock = train.nominal.period_s, looks[look].reference_s, _reference_utc(looks[look], sky)
-                curves.append(DelayCurve(beacon.id, index, look, *clock, times_s, delays_s, errors_s))
+                clock = train.nominal.period_s, looks[look].reference_s, _reference_utc(looks[look], sky, start)
+                share = min(1.0, sum(each.seconds for own, each in trains if own == look) / looks[look].duration_s)
+                points = times_s, delays_s, errors_s
+                curves.append(DelayCurve(beacon.id, index, look, *clock, *points, share_of_capture=share))
     return tuple(curves)
 
 
@@ -105,30 +117,41 @@ def _points(train: Train, capture: Capture) -> tuple[Floats, Floats, Floats]:
     return measured.times_s, measured.times_s - slots * train.nominal.period_s, measured.errors_s
 
 
-def _reference_utc(capture: Capture, sky: "Sky | None") -> datetime | None:
-    from ...orbit._time import moment_of
-
+def _reference_utc(capture: Capture, sky: "Sky | None", start: datetime | str | None) -> datetime | None:
+    given = parse_utc(start) if isinstance(start, str) else start and as_utc(start)
+    if sky:
+        given = sky.start or given
+    near = sky.elements[0].epoch if sky else datetime.now(UTC)
     try:
-        if sky:
-            return reference_moment(sky, capture._epoch, capture.reference_s, [])
-        return moment_of(capture._epoch, capture.reference_s) if capture._epoch else None
-    except (OverflowError, ValueError):  # The capture's time scale is unknown, or its date is no date.
+        return reference_moment(given, capture._epoch, capture.reference_s, near, [])
+    except (OverflowError, ValueError):  # Nothing says when the capture was taken, or its date is no date.
         return None
 
 
-def write_delays(path: PathLike, curves: Iterable[DelayCurve], *, force: bool = False) -> None:
+def write_delays(
+    path: PathLike, curves: Iterable[DelayCurve], *, site: "Site | None" = None, force: bool = False
+) -> None:
     """Write delay curves as CSV, under comments that say what the delay is measured against.
 
     Args:
         path: The file to write, whole or not at all. Its columns are `time_s`, `delay_s`, `error_s`, `stretch`, `utc`
             and `id`.
         curves: The curves, as `measure_delays` gives them. Each is one stretch.
+        site: The telescope's place, which whoever fits an orbit will need.
         force: Whether to replace a file that exists.
     """
     comments, rows = [_EXPLANATION], ["time_s,delay_s,error_s,stretch,utc,id\n"]
+    if site:
+        place = f"latitude {site.latitude_deg:.6f}, longitude {site.longitude_deg:.6f}, height {site.height_m:g} m"
+        comments.append(f"# site: {place} (WGS84; north and east are positive)\n")
     for stretch, curve in enumerate(curves, 1):
         source = f"beacon {curve.beacon + 1}, look {curve.look + 1}"
         comments.append(f"# stretch {stretch}: {source}, nominal period {float(curve.period_s)!r} s\n")
+        if curve.share_of_capture < _WHOLE_SHARE:
+            comments.append(
+                f"#   This is only part of the pass: the pulses were followed for {curve.share_of_capture:.0%} of the "
+                "capture. A search for all beacons may follow more.\n"
+            )
         for time_s, delay_s, error_s in zip(curve.times_s.tolist(), curve.delays_s, curve.errors_s, strict=True):
             on_clock = curve.reference_s + Decimal(f"{time_s:.6f}")
             utc = ""

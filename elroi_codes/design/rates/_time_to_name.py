@@ -7,6 +7,7 @@ Poisson count. Each of the others is a sum over the bits, taken to be normal, wh
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -36,7 +37,8 @@ _SHORTEST_S, _PRECISION = 1e-3, 1.002
 class Observation:
     """A beacon of this `shape` and `clock`, seen at these rates, and sought among `count` IDs at this level.
 
-    The background is before any cut. `curve_nats` is what more the clock needs if its delay curve is not straight.
+    The background is before any cut. If the delay curve is not straight, `curve_nats` gives what more the clock needs,
+    for a capture of so many seconds.
     """
 
     shape: CodeShape
@@ -45,7 +47,7 @@ class Observation:
     background_hz: float
     count: int
     false_match: float
-    curve_nats: float = 0.0
+    curve_nats: Callable[[float], float] | None = None
 
     def __post_init__(self) -> None:
         check_range("The signal rate", self.signal_hz, 1e-12, 1e9)
@@ -61,7 +63,7 @@ class Observation:
         totals, chances = _poisson(signal + background)
 
         cells = (1 + _SLOPES * seconds / self.clock.pulse_s) / self.clock.duty
-        level = math.log(cells) + _SEARCH_NATS + self.curve_nats
+        level = math.log(cells) + _SEARCH_NATS + (self.curve_nats(seconds) if self.curve_nats else 0)
         step = totals[1] - totals[0]
         sky = max(self.background_hz * self.clock.duty * seconds, 1e-2)
         nats = np.where(totals > sky, totals * np.log(np.maximum(totals, 1) / sky) - totals + sky, 0)

@@ -150,7 +150,10 @@ def _rounded(value: float) -> float:
 def _variant(observation: Observation, share: float, peak_power_w: float) -> Variant:
     shape, clock, seconds = observation.shape, observation.clock, observation.seconds(share)
     faint = replace(
-        observation, signal_hz=_FAINT_SIGNAL_HZ, background_hz=_FAINT_BACKGROUND_HZ, curve_nats=_FAINT_CURVE_NATS
+        observation,
+        signal_hz=_FAINT_SIGNAL_HZ,
+        background_hz=_FAINT_BACKGROUND_HZ,
+        curve_nats=lambda _: _FAINT_CURVE_NATS,
     )
     return Variant(
         n=shape.n,

@@ -106,7 +106,7 @@ def test_npy_cut_short(file):
         (saved(np.save, np.zeros((40, 40))), "not a vector of times"),
         (saved(np.savez, a=TICKS, b=TICKS), "`time_column`"),
         (saved(np.savez, times=TICKS / 7, unit="ms"), "`time_unit`"),
-        (saved(np.savez, np.array([{}])), "more than numbers"),
+        (saved(np.savez, np.array([{}])), "plain array of numbers"),
         (saved(np.savez, TICKS)[:-9], "damaged archive"),
         (b"\x93NUMPY\1\0\xff\xff{", "damaged NumPy header"),
         (b"PQTTTR\0\0 junk", "damaged PTU"),

@@ -194,8 +194,8 @@ def test_a_stream_that_swells_without_end_is_refused(packing):
     [
         (b"HydraHarp\0\0\0\0\0\0\0002.0", "before PTU.*phconvert"),
         (b"PicoHarp 300\0\0\0\0002.0", "before PTU"),
-        (b"TPX3\3\0\x08\0", "Timepix3.*tpx3awkward"),
-        (b"PAR1\x15\x04", "Parquet.*pandas"),
+        (b"TPX3\3\0\x08\0", "Timepix3.*tpx3awkward.*25/16 ns"),
+        (b"H1 CRD 2 2026 03 14 03\n10 7805.01 0.0 std 0 0\n", "ILRS CRD.*range gate"),
         (b"<SALEAE>\0\0\0\0", "Saleae.*CSV"),
         (b"$date Mon $end\n$timescale 1 ns $end\n#0\n0!\n#100\n1!\n", "VCD.*sigrok-cli"),
     ],

@@ -15,12 +15,12 @@ _MOST_LISTED = 30
 
 
 def _listed(table: Table, indexes: Sequence[int]) -> str:
-    return ", ".join(quoted(table.key(i)) if table.columns[i].heading else table.key(i) for i in indexes[:_MOST_LISTED])
+    return ", ".join(table.title(index).removeprefix("column ") for index in indexes[:_MOST_LISTED])
 
 
 def _matches(table: Table, wanted: str) -> list[int]:
     """The columns that `wanted` names: exactly, else but for case and punctuation, else by number."""
-    names = [column.heading for column in table.columns]
+    names = [column.heading or column.label for column in table.columns]
     key = column_key(wanted)
     return (
         [i for i, name in enumerate(names) if name and name == wanted]
@@ -62,6 +62,7 @@ def is_date(column: Column) -> bool:
 
 def _time_candidates(table: Table, free: list[int]) -> list[int]:
     """The columns that could hold the times: by their headings if they have any, and else by their first rows."""
+    free = [index for index in free if table.columns[index].kind != "other"] or free
     if len(free) == 1:
         return free
     columns = {index: table.columns[index] for index in free}
@@ -143,6 +144,17 @@ def spare_columns(table: Table, roles: Roles, taken: Sequence[int]) -> list[int]
         index
         for index, column in enumerate(table.columns)
         if index not in used and column.kind != "other" and column.rows == rows and not column.accounted
+    ]
+
+
+def drop_automatic_headings(table: Table) -> None:
+    """Headings that a program made up say nothing of a column. R calls a lone vector `x`."""
+    is_lone_vector = [column.heading for column in table.columns if column.heading] == ["x"]
+    table.columns = [
+        replace(column, heading="", label="" if column.heading.isdigit() else column.heading)
+        if column.heading and (is_lone_vector or headings.is_automatic(column.heading))
+        else column
+        for column in table.columns
     ]
 
 

@@ -27,6 +27,11 @@ class ReadingPlan:
         channel = [] if self.roles.channel is None else [self.roles.channel]
         return [*self.roles.time, *channel, *(self.roles.position or ()), *(level.index for level in self.levels)]
 
+    def unneeded(self, selection: Selection) -> list[int]:
+        """The columns that are read, but on which no cut depends."""
+        channel = [] if self.roles.channel is None or selection.channels else [self.roles.channel]
+        return [*channel, *(() if selection.aperture else self.roles.position or ())]
+
 
 def make_plan(table: Table, selection: Selection) -> ReadingPlan:
     """Give the columns their roles, and refuse a table whose spare columns show that its rows are not photons."""

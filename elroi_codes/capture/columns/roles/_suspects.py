@@ -152,7 +152,7 @@ def _is_all_numbers(column: Column) -> bool:
 def _may_be_a_logic_level(column: Column, times: Floats, *, is_named_channel: bool) -> bool:
     """As in 0, 1, 0, 1. Under the heading `channel`, one of the two states must also be as short as a pulse."""
     alternates = len(times) >= evidence.ENOUGH_ROWS and evidence.each_row_changes([column.sample])
-    if not (alternates and column.kind in NUMERIC and evidence.is_binary(column.sample)):
+    if not (alternates and _is_all_numbers(column) and evidence.is_binary(column.sample)):
         return False
     return not is_named_channel or evidence.pulse_level(column.sample, times) is not None
 

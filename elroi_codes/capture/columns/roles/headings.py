@@ -25,6 +25,7 @@ _CHANNEL_KEY = re.compile(
 _COUNT_KEY = re.compile(r"(n|num|photon)?(counts?|cnts?|cts|photons)(per\w+|bin)?|(count)?rate[0-9]?|cps|intensity")
 _INDEX_KEY = re.compile(r"(event|row|photon|hit)?(index|idx|id|i|n|no|nr|num|number)?|unnamed[0-9]*")
 _LEVEL_KEY = re.compile(r"(channel|ch|d|dio|digital)[0-9]+|(logic|level)[0-9]*")
+_AUTOMATIC = re.compile(r"(?i:var|arr|col|column|field|[fv]|unnamed:|__index_level)?[ _]?[0-9]+(__)?")
 _POSITION_KEYS = (
     ("x", "y"),
     ("xpx", "ypx"),
@@ -41,6 +42,11 @@ _POSITION_KEYS = (
 def own_name(heading: str) -> str:
     """A heading without the groups that lead to it in an HDF5 file or a MATLAB structure."""
     return heading.rpartition("/")[2] if heading.startswith("/") else heading
+
+
+def is_automatic(heading: str) -> bool:
+    """Whether a heading is one that MATLAB, NumPy, R, pandas, Polars, Arrow or astropy gives a column that has none."""
+    return bool(_AUTOMATIC.fullmatch(own_name(heading)))
 
 
 def _plain(heading: str) -> str:

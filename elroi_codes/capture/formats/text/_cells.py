@@ -100,6 +100,8 @@ class Cells:
             units = units + meanings[inverse]
         if not high.any():
             return Numbers(units, fraction)
+        if (is_missing := high == kernels.UNREADABLE).any():
+            return Numbers(np.where(is_missing, np.nan, high * float(kernels.LIMB) + units + 1e-12 * trillionths))
         is_large = np.abs(high).max() > _LARGEST_HIGH
         return Numbers(high * kernels.LIMB + units, fraction, high * float(kernels.LIMB) + units if is_large else None)
 

@@ -296,6 +296,23 @@ def _grouped_number(body: Sequence[Sequence[str]], separator: str) -> str | None
     return found[0][0] if found[0] and all(found) and not any(":" in cell for cell in body[0]) else None
 
 
+def _is_numbering(first: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
+    """Whether a first line such as `0,1` numbers the columns, as pandas does, and so is no photon at time 0.
+
+    It shows by its form: below it, one of the columns has a decimal point in every row, or is far from zero.
+    """
+    numbers = [cell for cell in first if cell]
+    if numbers != [str(number) for number in range(len(numbers))] or len(body) < 2 or len(first) != len(body[0]):
+        return False
+
+    def is_unlike(cells: Sequence[str]) -> bool:
+        if set(map(_form, cells)) != {"whole"}:
+            return "whole" not in map(_form, cells) and all(map(_is_value, cells))
+        return int(cells[0]) > 100 * (int(cells[-1]) - int(cells[0])) > 0 and len(cells[0]) > 6
+
+    return any(map(is_unlike, zip(*body, strict=True)))
+
+
 def find_layout(name: str, lines: Sequence[str], selection: Selection) -> TextLayout:
     """Find the separator, then the rows of data, then the header above them, and last the form of each column."""
     separator = _separator(lines, selection)
@@ -303,9 +320,15 @@ def find_layout(name: str, lines: Sequence[str], selection: Selection) -> TextLa
     if all(map(_is_heading_row, rows.values())):
         raise _no_data(name, lines)
     first_row, body = _body_start(rows)
+    if is_numbered := _is_numbering(rows[min(rows)], body[1:]):
+        first_row, body = _body_start({index: cells for index, cells in rows.items() if index > min(rows)})
     if grouped := _grouped_number(body, separator):
         raise InputError(f"{name} has numbers with their digits grouped, as in {quoted(grouped)}; save them plain.")
     header = _header(lines[:first_row], separator, body[0], selection)
+    if is_numbered and header:  # It is a row after all.
+        first_row, body = _body_start(rows)
+    elif is_numbered:
+        header = _HeaderLine(min(rows), rows[min(rows)], names_the_time=False)
     headings = header.headings if header else []
     columns = _joined([_column(cells, separator) for cells in zip(*body, strict=True)], headings, separator)
     start = _data_start(lines, first_row, header)

@@ -9,6 +9,7 @@ from ...._support.errors import InputError, quoted
 from ...._support.units import unit_seconds
 from ..._selection import Selection
 from ...columns import SAMPLE_ROWS, Batch, Table
+from .. import _astropy_meta
 from .._source import FileContent
 from . import _advacam
 from ._cells import Cells
@@ -79,14 +80,18 @@ def read(source: FileContent, selection: Selection) -> Iterator[Table]:
 
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
         warnings.extend(dates.doubt for index in wanted if (dates := readers[index].dates) and dates.doubt)
-        rows = RowReader(name, layout, readers, wanted, warnings)
+        rows = RowReader(table, layout, readers, wanted)
         for block in chain([body], blocks):
             yield from rows.parse(block)
         yield from rows.finish(lines.unfinished, cut_short=source.cut_short)
 
-    doubt = _unit_doubt(layout.preamble)
+    is_ecsv = first.startswith(b"# %ECSV")
+    doubt = None if is_ecsv else _unit_doubt(layout.preamble)
     columns = [
         reader.described(sample, doubt) for reader, sample in zip(readers, _samples(layout, readers, body), strict=True)
     ]
     table = Table(name, layout.name, columns, batches, warnings=warnings)
+    if is_ecsv:
+        header = (line[2:] for line in layout.preamble[1:] if line.startswith("# "))
+        _astropy_meta.apply(table, _astropy_meta.descriptions_in(header))
     yield _advacam.as_pixel_hits(table) if _advacam.is_t3pa(table) else table

@@ -18,6 +18,7 @@ SKIP, INDEX, NUMBER, QUANTITY, CLOCK, WORD = range(6)
 # The rows of `cells` for one column. The last three describe the cell's word, if it has one.
 HIGH, UNITS, WORD_HASH, WORD_START, WORD_STOP = range(5)
 UNREADABLE = -(2**63)
+_LETTER_N = ord("n")
 """In `HIGH`, a cell that could not be read."""
 NO_FAULT, TOO_LONG = -1, -2
 
@@ -212,9 +213,10 @@ def parse_rows(
 ) -> tuple[int, int, int, int, int, int]:
     """Parse lines from byte `at` of `data`, which ends in a line feed, up to the first bad one; it is number `line`.
 
-    `columns` has a row for each: its form, its slot in `cells` and `trillionths`, and how many fields it spans. A
-    `separator` of space stands for any white space. Unless `strict`, a bad cell is marked `UNREADABLE`. Lines with
-    nothing in column `ended` are passed over. `lines` gets the number of each row's line.
+    `columns` has a row for each: its form, its slot in `cells` and `trillionths`, how many fields it spans, and whether
+    it may be blank. Such a cell is marked `UNREADABLE`, and unless `strict` so is any bad one. A `separator` of space
+    stands for any white space. Lines with nothing in column `ended` are passed over. `lines` gets the number of each
+    row's line.
 
     Returns the rows filled; the byte and the line reached; and the column at fault, with its cell's start and stop.
     """
@@ -265,7 +267,9 @@ def parse_rows(
                     valid = _worded_cell(data, start, stop, form, cells[slot], trillionths[slot], rows) and start < stop
                 elif form == INDEX:
                     valid = start == stop or not _is_a_word(data, start, stop)
-                if not valid and not strict and form >= NUMBER:
+                # A blank is nothing, or a word such as NaN, NA or null.
+                is_blank = start == stop or (stop - start <= 4 and data[start] | 32 == _LETTER_N)
+                if not valid and (not strict or (columns[column, 3] and is_blank)) and form >= NUMBER:
                     cells[slot, HIGH, rows], valid = UNREADABLE, True
             if not valid and fault == NO_FAULT:
                 fault, fault_start, fault_stop = column, start, stop

@@ -5,7 +5,7 @@ amid the photons is an error, since it may stand for lost data.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from ...._support.arrays import Floats, Ints
 from ...._support.errors import InputError, quoted
 from ...._support.text import MISSING, SPREADSHEET_ERROR
-from ...columns import Batch
+from ...columns import Batch, Table
 from . import _row_kernels as kernels
 from ._cells import BadWord, Cells
 from ._layout import WHOLE_LINE, TextLayout, bad_line, split_line
@@ -44,14 +44,17 @@ class _Passed:
 class Parser:
     """Runs the compiled parser over blocks of lines, for the columns `wanted`."""
 
-    def __init__(self, layout: TextLayout, readers: Sequence[Cells], wanted: Sequence[int]) -> None:
+    def __init__(
+        self, layout: TextLayout, readers: Sequence[Cells], wanted: Sequence[int], optional: Collection[int] = ()
+    ) -> None:
         self._separator = ord(layout.separator)
         self._slots = len(wanted)
-        self._columns = np.array([[kernels.SKIP, 0, column.fields] for column in layout.columns], np.int64)
+        self._columns = np.array([[kernels.SKIP, 0, column.fields, 0] for column in layout.columns], np.int64)
         if layout.columns[0].form in ("whole", "real"):
             self._columns[0, 0] = kernels.INDEX
         for slot, index in enumerate(wanted):
             self._columns[index, :2] = readers[index].form, slot
+            self._columns[index, 3] = index in optional and readers[index].form == kernels.NUMBER
         self._depth = 1 + (kernels.WORD_STOP if (self._columns[:, 0] > kernels.NUMBER).any() else kernels.UNITS)
 
     def start(self, text: bytes) -> None:
@@ -77,13 +80,12 @@ class Parser:
 
 
 class RowReader:
-    """Gives the batches of the columns `wanted`, the time's first, and adds to `warnings` what it passes over."""
+    """Gives the batches of the columns `wanted`, the time's first, and warns in the table of what it passes over."""
 
-    def __init__(
-        self, name: str, layout: TextLayout, readers: Sequence[Cells], wanted: Sequence[int], warnings: list[str]
-    ) -> None:
-        self._name, self._layout, self._readers, self._wanted, self._warnings = name, layout, readers, wanted, warnings
-        self._parser = Parser(layout, readers, wanted)
+    def __init__(self, table: Table, layout: TextLayout, readers: Sequence[Cells], wanted: Sequence[int]) -> None:
+        self._name, self._warnings = table.name, table.warnings
+        self._layout, self._readers, self._wanted = layout, readers, wanted
+        self._parser = Parser(layout, readers, wanted, table.optional)
         self._preamble = {line.strip() for line in layout.preamble}
         has_labels = any(column.form == "label" for column in layout.columns)
         first_row = " ".join(column.cells[0] for column in layout.columns if column.cells)
