@@ -22,6 +22,14 @@ _ORBIT = """ISS (ZARYA)
 1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
 2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537
 """
+# These two are made up, and cross the sky at the same time, so that a schedule has something to choose.
+_NEIGHBOURS = """EXAMPLE A
+1 99001U          08264.51782528  .00000000  00000-0  00000-0 0  2923
+2 99001  51.6416 243.0000 0006703 130.5360 323.0000 15.72125391563533
+EXAMPLE B
+1 99002U          08264.51782528  .00000000  00000-0  00000-0 0  2924
+2 99002  51.6416 252.0000 0006703 130.5360 327.0000 15.72125391563538
+"""
 _STATION = """site = "35.88 N, 106.3 W, 2200 m"
 telescope-m = 0.2
 min-elevation = 20
@@ -34,7 +42,10 @@ CIRRUS,0x2a1753e48c5f6ce238faec844c81f3b3
 """
 _FROM, _HOURS = "2008-09-21T00:00Z", 12
 _CAPTURE = timedelta(seconds=180)
-_FILES = ("ids.txt", "rideshare.csv", "demo.db", "iss.tle", "station.toml", "passes.png", "pass.csv", "decode.png")
+_FILES = (
+    *("ids.txt", "rideshare.csv", "demo.db", "iss.tle", "station.toml", "passes.png", "pass.csv", "decode.png"),
+    *("predictions/iss.tle", "predictions/neighbours.tle"),
+)
 
 
 def _steps() -> Iterator[str]:
@@ -75,6 +86,9 @@ def demo(
             (folder / name).unlink()
         (folder / "rideshare.csv").write_text(_MANIFEST)
         (folder / "iss.tle").write_text(_ORBIT)
+        (folder / "predictions").mkdir(exist_ok=True)
+        (folder / "predictions/iss.tle").write_text(_ORBIT)
+        (folder / "predictions/neighbours.tle").write_text(_NEIGHBOURS)
         (folder / "station.toml").write_text(_STATION)
     except OSError as error:
         raise InputError(f"{folder} cannot hold the demo ({error.strerror}); name another folder.") from None
