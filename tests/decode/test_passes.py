@@ -174,7 +174,7 @@ def test_the_commands_and_the_update_that_they_suggest(cli, sky):
     assert cli("decode pass.csv --orbit iss.tle").refused("--site")
     assert cli("decode pass.csv --orbit iss.tle --site 35.88,-106.3,2200").refused("--start")
     assert cli(f"decode pass.csv {FLAGS.replace('-106', '106')}").refused("below the horizon")
-    assert cli("decode pass.csv --start 2008-09-21T00:00:00").refused("--orbit")
+    assert cli("decode pass.csv --object 25544").refused("--orbit")
 
 
 @pytest.mark.parametrize(

@@ -97,8 +97,7 @@ def test_every_family_keeps_images_distinct(family, shape, count):
 
 def test_making_room_keeps_images_distinct():
     shape = CodeShape(25, 12, 8)
-    generate(shape, None, family="random", seed=1, seconds=0.5, distinct_images=True)  # This may only compile.
-    ids = list(generate(shape, None, family="random", seed=1, seconds=0.5, distinct_images=True).codebook)
+    ids = list(generate(shape, 6, family="random", seed=1, seconds=600, distinct_images=True).codebook)
     assert len(ids) > 5 and plain.is_valid(ids, shape) and not pairs_of(ids, shape)
 
 

@@ -87,10 +87,12 @@ def test_only_rounding_and_what_is_left_out_may_differ(shown, printed, expected)
     assert agrees(shown, printed) == expected
 
 
-def test_python_examples(cli):
-    outcome = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page.read_text(), "pycon")], ids=lambda one: one.name
+)
+def test_python_examples(cli, page):
+    outcome = doctest.testfile(str(page), module_relative=False)
     assert outcome.attempted and not outcome.failed
-    assert [page.name for page in PAGES if blocks(page.read_text(), "pycon")] == ["api.md"]
 
 
 def test_every_argument_and_result_is_documented_and_the_reference_is_current():
