@@ -15,7 +15,6 @@ from elroi_codes import Clock, CodeShape
 from elroi_codes.capture import Capture, Scene, simulate
 from elroi_codes.decode import Decoder
 from elroi_codes.decode._soft import SoftMethod
-from elroi_codes.decode.curves._curve import KNOT_SPACING_S, SLOW_KNOT_SPACING_S
 from elroi_codes.decode.curves._track import FittedTrack
 from elroi_codes.decode.match._sighting import Sighting
 from elroi_codes.decode.match._spending import AlphaSpending
@@ -37,6 +36,7 @@ class Setting:
     seconds: float = PASS_S
     shape: CodeShape = field(default_factory=CodeShape)
     clock: Clock = field(default_factory=Clock)
+    most_drift_ppm_s: float = 0.01
 
 
 @cache
@@ -79,14 +79,14 @@ def read(way, setting, capture, sky, track):
 def read_one(task):
     """For each way of reading one capture: whether it is named, whether wrongly, and the seconds that it took."""
     setting, sky, ways, seed = task
-    rng, is_pass = np.random.default_rng(seed), setting.seconds == PASS_S
-    drift_ppm_s = rng.uniform(-0.01, 0.01) if is_pass else 0
+    rng = np.random.default_rng(seed)
+    drift_ppm_s = rng.uniform(-1, 1) * setting.most_drift_ppm_s
     source = random_source(
         ids_of(setting.shape)[seed], setting.signal_hz, rng, drift_ppm_s=drift_ppm_s, clock=setting.clock
     )
     light_time = sky.light_time(setting.seconds, along_track_s=rng.uniform(-5, 5))
     capture = simulate(Scene((source,), setting.background_hz, setting.seconds, light_time=light_time), seed=seed)
-    grid = grid_for(capture.times_ps, KNOT_SPACING_S if is_pass else SLOW_KNOT_SPACING_S)
+    grid = grid_for(capture.times_ps, max(8, setting.seconds / 100))
     track = true_track(source, light_time, grid, setting.seconds)
     outcomes = []
     for way in ways:
@@ -112,7 +112,7 @@ def table(passes, high_orbits):
         lighter(40, 30),
         lighter(24, 18),
         ("3.3 in 2,700", Setting(3.3, 2700), passes),
-        ("0.1 in 30, a high orbit for 2 h", Setting(0.1, 30, HIGH_ORBIT_S), high_orbits),
+        ("0.1 in 30, a high orbit for 2 h", Setting(0.1, 30, HIGH_ORBIT_S, most_drift_ppm_s=0), high_orbits),
     )
     ways = ("quick", "normal", "orbit", "limit")
     columns = ("`quick`", "no orbit", "with the orbit", "true curve", "wrong names", "mean time, no orbit")

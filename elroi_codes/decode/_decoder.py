@@ -198,7 +198,9 @@ class Decoder:
         method, shape, tolerance = METHODS[self.method], self.codebook.shape, 1e-6 * self.tolerance_ppm
         check_search_size(clocks, searched_s, tolerance)
         searched = Clocks(tuple(clocks), self.periods_s)
-        settings = SearchSettings(method, shape, searched, tolerance, efforts, searched_s, capture.resolution_s)
+        needed_nats = math.log(max(1, len(self.codebook)) * shape.n / self.false_match)
+        step_s = capture.resolution_s
+        settings = SearchSettings(method, shape, searched, tolerance, efforts, searched_s, step_s, needed_nats)
         models = _orbit_models([grid for _, grid in parts], capture, sky, warnings)
 
         survey = Survey(

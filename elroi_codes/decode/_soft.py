@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from .. import _heights
 from .._support.arrays import Ints
 from ..ids._codebook import Codebook
 from ..ids._values import CodeShape
 from ._method import Method, Motions
 from .curves import _motion
-from .curves._curve import Grid
+from .curves._curve import KNOT_SPACINGS_S, Grid
 from .curves._phases import Phases
 from .curves._track import FittedTrack
 from .match._evidence import Evidence
@@ -26,6 +27,25 @@ _UNWEIGHTED_ABOVE_NATS = 400  # A train with this much evidence for its clock is
 _SAFETY_NATS = 8  # About two standard deviations of the evidence.
 _REACHABLE_SHARE = 0.98  # Of a word's information, all of which no length of watching would give.
 
+_PASSES_SHARE = 0.85  # Of the search's effort, for all heights together.
+_LEAST_SHARE = 0.01
+_WORTH_A_RUNG = 0.08  # A height that has less than this share is left to the rung below it.
+_KNOTS_PER_TURN = 7  # A spline needs this many to follow a pass.
+
+
+def _rungs_on(grid: Grid, shares: Sequence[float]) -> list[int]:
+    """The rungs of the ladder of heights to search on this grid.
+
+    Each is searched on the widest knots that can follow it, among those that the run is long enough to be given.
+    """
+    rungs = []
+    for rung, height in enumerate(_heights.LADDER):
+        widest_s = max(step_s for step_s in KNOT_SPACINGS_S if _KNOTS_PER_TURN * step_s <= height.turn_s)
+        has_no_wider_grid = widest_s > grid.step_s and not grid.run_s
+        if widest_s == grid.step_s or (has_no_wider_grid and (grid.is_slow or shares[rung] > _WORTH_A_RUNG)):
+            rungs.append(rung)
+    return rungs
+
 
 class SoftMethod(Method):
     """The default choice at each step. `Method` says what the steps are."""
@@ -40,14 +60,18 @@ class SoftMethod(Method):
 
     def motions(self, grid: Grid) -> Motions:
         """A new kind of motion is listed here, with its share of the search, as tuned on benchmarks/faint.py."""
-        still = _motion.still(grid)
-        if grid.is_slow:
-            shares = {_motion.high_orbit(grid): 0.06, _motion.geosynchronous(grid): 0.03, still: 0.01}
-        else:
-            high_pass, low_pass = _motion.passing(grid, low=False), _motion.passing(grid, low=True)
-            shares = {high_pass: 0.45, low_pass: 0.4, _motion.drifting(grid): 0.12, still: 0.03}
-        searched = [replace(motion, share=share) for motion, share in shares.items()]
-        return Motions(searched, followed=[*reversed(shares)])
+        others = {_motion.still(grid): 0.01 if grid.is_slow else 0.03}
+        if not grid.is_slow:
+            others[_motion.drifting(grid)] = 0.12
+        shares = _heights.shares(grid.run_s or grid.stop_s - grid.start_s)
+        rungs = _rungs_on(grid, shares)
+        passes = {
+            _motion.passing(grid, rung, is_last=rung == rungs[-1] and not grid.run_s): _PASSES_SHARE * shares[rung]
+            for rung in rungs
+        }
+        likeliest_first = sorted(passes.items(), key=lambda pair: -pair[1]) + [*reversed(others.items())]
+        searched = [replace(motion, share=max(share, _LEAST_SHARE)) for motion, share in likeliest_first]
+        return Motions(searched, followed=[*others, *reversed(passes)])
 
     def cut(self, phases: Phases, track: FittedTrack, shape: CodeShape) -> Train:
         train = best_cut(phases, track, shape.n).counted_once(shape.w / shape.n)

@@ -1,12 +1,13 @@
 """Keep account of the beacons in a capture, as its trains come in."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from .._support.progress import Progress
 from ._result import Beacon
-from ._trains import FigureData, Find, TrainFinder
+from ._trains import View, Find, TrainFinder
 from .match._diagnosis import diagnosed
 from .match._overlay import separated
 from .match._sighting import Sighting, lit_spans
@@ -50,11 +51,8 @@ class Survey:
         """Take in the trains of one part, until no more are wanted, none is left, or a limit is reached."""
         unread = 0
         for _ in range(MAX_TRAINS):
-            if (find := finder.next(progress)) is None:
-                return
             sources, words = len(self.verdicts), self._words_read
-            view = self._take(find) if find.views else []
-            if find.is_guess or self.is_done:
+            if (view := self._take_next(finder.next(progress))) is None or self.is_done:
                 return
             continues_another = view and view[0].is_searched and len(self.verdicts) == sources
             unread = 0 if self._words_read > words else unread + (not continues_another)
@@ -77,7 +75,18 @@ class Survey:
         read = (verdict for verdict in self.verdicts.values() if verdict.status != "inconclusive")
         return len({verdict.id or verdict.sighting for verdict in read})
 
-    def _take(self, find: Find) -> FigureData:
+    def _take_next(self, finds: Iterable[Find]) -> View | None:
+        """Keep a sure find, and return its view. Guesses are tried until one is named, and then the search ends."""
+        for find in finds:
+            sources = len(self.verdicts)
+            view = self._take(find) if find.views else []
+            if not find.is_guess:
+                return view
+            if len(self.verdicts) > sources:
+                break
+        return None
+
+    def _take(self, find: Find) -> View:
         """Keep a view that gives a name or, if none does, the one that best describes the pulses; and return it."""
         shape = self.identifier.codebook.shape
         views = [[Sighting.of(train, shape) for train in view] for view in find.views]

@@ -1,8 +1,9 @@
 """Take the photons of one part through `search/` and `track/`, a train at a time, and put each on its true clock."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TypeAlias
 
 from .._support.arrays import Ints
@@ -10,12 +11,12 @@ from .._support.defaults import DOPPLER
 from .._support.progress import Progress
 from ..ids._values import CodeShape
 from ._method import Method, Motions
-from .curves._curve import Grid
+from .curves._curve import KNOT_SPACING_S, Grid, between
 from .curves._motion import Motion, alongside
 from .curves._phases import Phases
 from .curves._track import FittedTrack
 from .match._views import TIE_NATS, Strands, other_clocks
-from .search._candidates import Candidate, find_candidate
+from .search._candidates import Candidate, find_candidates
 from .search._clocks import Clocks
 from .search._period import guess_clock, on_known_period
 from .search._plan import scaled_to_length
@@ -26,7 +27,14 @@ from .track._train import Train, set_aside
 
 _MOST_MOVES = 4  # From one clock to a likelier one.
 
-FigureData: TypeAlias = list[Train]
+# The list of guesses, as tuned on benchmarks/faint.py and benchmarks/tradeoff.py. A guess takes longer to follow the
+# more knots it has, so each effort allows so many knots in all, and at least so many guesses.
+_GUESS_KNOTS = {"quick": 25, "normal": 120, "deep": 1200}
+_FEWEST_GUESSES = {"quick": 1, "normal": 2, "deep": 10}
+_GUESS_PULSES = 1.2  # The window that holds a guess's photons.
+_MOST_GROWTH, _HOPEFUL_SHARE = 1.7, 0.85
+
+View: TypeAlias = list[Train]
 """One way to read some pulses: as a train on one clock, or as several that take turns in the slots of a faster one."""
 
 
@@ -39,7 +47,7 @@ class Find:
         is_guess: Whether noise could explain their clock, so that they count only if they get a name.
     """
 
-    views: list[FigureData]
+    views: list[View]
     is_guess: bool = False
 
 
@@ -55,6 +63,7 @@ class SearchSettings:
         efforts: The effort for the first train of each part, and that for the rest.
         capture_s: The length of all the parts together.
         resolution_s: The step of the timestamps.
+        needed_nats: The evidence for a word that a name takes.
     """
 
     method: Method
@@ -64,6 +73,7 @@ class SearchSettings:
     efforts: tuple[str, str]
     capture_s: float
     resolution_s: float
+    needed_nats: float
 
 
 class TrainFinder:
@@ -76,20 +86,39 @@ class TrainFinder:
         self._effort = settings.efforts[0]
         self._rideshare: Motions | None = None
 
-    def next(self, progress: Progress) -> Find | None:
-        """The next pulses, which may be only the search's best guess; or `None` if nothing comes near."""
-        settings, times_ps = self._settings, self._times_ps
-        widest_s = max((clock.pulse_s for clock in settings.clocks.listed), default=1e-6)
-        singles_ps = without_afterpulses(times_ps, widest_s)
-        motions = self._rideshare or self._motions
-        candidate = self._search(singles_ps, motions.searched, "quick" if self._rideshare else self._effort, progress)
-        if self._rideshare and not (candidate and candidate.margin > 0):
+    def next(self, progress: Progress) -> Iterator[Find]:
+        """The next pulses; or, if none stand out, each of the search's guesses that could be given a name."""
+        widest_s = max((clock.pulse_s for clock in self._settings.clocks.listed), default=1e-6)
+        singles_ps = without_afterpulses(self._times_ps, widest_s)
+        motions, effort = (self._rideshare, "quick") if self._rideshare else (self._motions, self._effort)
+        candidates = self._search(singles_ps, motions.searched, effort, progress)
+        is_sure = bool(candidates) and candidates[0].margin > 0
+        if self._rideshare and not is_sure:
             self._rideshare = None
-            return self.next(progress)
-        self._effort = settings.efforts[1]
-        if candidate is None:
-            return None
+            yield from self.next(progress)
+            return
+        self._effort = self._settings.efforts[1]
+        if not is_sure:
+            most = max(_FEWEST_GUESSES[effort], _GUESS_KNOTS[effort] // self._grid.size)
+            candidates = list(islice((each for each in candidates if self._could_be_named(each, singles_ps)), most))
+        for candidate in candidates:
+            yield self._followed(candidate, singles_ps, motions)
 
+    def _could_be_named(self, guess: Candidate, times_ps: Ints) -> bool:
+        """Whether a beacon that gave the guess's photons, and went on a little longer, would say enough of its ID.
+
+        A photon on the pulse says D nats, the relative entropy between a 1's share of the photons and of the slots.
+        """
+        phases = Phases.along(between(times_ps, *guess.span_s), self._grid, guess.curve, guess.clock)
+        count, background = phases.count(_GUESS_PULSES), len(phases) * guess.clock.duty * _GUESS_PULSES
+        ones = self._settings.shape.w / self._settings.shape.n
+        on_zeros = (1 - ones) * min(1, max(background, 0.1) / max(count, 1))
+        nats = count * (on_zeros * math.log(on_zeros / (1 - ones)) + (1 - on_zeros) * math.log((1 - on_zeros) / ones))
+        growth = min(_MOST_GROWTH, (self._grid.stop_s - self._grid.start_s) / (guess.span_s[1] - guess.span_s[0]))
+        return growth * nats > _HOPEFUL_SHARE * self._settings.needed_nats
+
+    def _followed(self, candidate: Candidate, singles_ps: Ints, motions: Motions) -> Find:
+        settings, times_ps = self._settings, self._times_ps
         track = best_track(singles_ps, self._grid, candidate, motions.followed)
         # Only the search had to do without the afterpulses.
         if settings.method.adapts and not self._rideshare:  # In a crowd, neighbours would pass for a wide pulse.
@@ -114,24 +143,24 @@ class TrainFinder:
             motion = alongside(self._grid, train.track.curve)
             self._rideshare = Motions([motion], [motion])
 
-    def set_aside(self, view: FigureData) -> None:
+    def set_aside(self, view: View) -> None:
         """Leave these trains' photons out of the rest of the search."""
         for train in view:
             self._times_ps = set_aside(train.track.phases(self._times_ps), is_crowded=bool(self._rideshare))
 
-    def _search(self, times_ps: Ints, motions: Sequence[Motion], effort: str, progress: Progress) -> Candidate | None:
+    def _search(self, times_ps: Ints, motions: Sequence[Motion], effort: str, progress: Progress) -> list[Candidate]:
         """Search the clock that the photons suggest, if any period is allowed; and then the nominal ones."""
         settings, grid = self._settings, self._grid
         listed, periods_s = settings.clocks.listed, settings.clocks.periods_s
-        depths = scaled_to_length(settings.method.depths(effort), settings.capture_s / grid.step_s)
+        depths = scaled_to_length(settings.method.depths(effort), settings.capture_s / KNOT_SPACING_S)
         if periods_s and not grid.is_slow and (guess := guess_clock(times_ps, periods_s, settings.resolution_s)):
             guess = on_known_period(guess, listed, settings.tolerance + DOPPLER)
-            candidate = find_candidate(times_ps, grid, [guess.clock], motions, guess.error, depths, progress)
-            if candidate and candidate.margin > 0:
-                return candidate
-        return find_candidate(times_ps, grid, listed, motions, settings.tolerance, depths, progress)
+            found = find_candidates(times_ps, grid, [guess.clock], motions, guess.error, depths, progress)
+            if found and found[0].margin > 0:
+                return found
+        return find_candidates(times_ps, grid, listed, motions, settings.tolerance, depths, progress)
 
-    def _views(self, train: Train) -> list[FigureData]:
+    def _views(self, train: Train) -> list[View]:
         """Move the train while another clock is clearly likelier, and then keep any searched clock that is as good."""
         shape, clocks = self._settings.shape, self._settings.clocks
         others = other_clocks(train, shape, self._times_ps, clocks)
@@ -144,7 +173,7 @@ class TrainFinder:
         scored = [(0.0, [train]), *((nats, self._on_other_clock(strands)) for nats, strands in kept)]
         return [view for _, view in sorted(scored, key=lambda pair: -pair[0])]
 
-    def _on_other_clock(self, strands: Strands) -> FigureData:
+    def _on_other_clock(self, strands: Strands) -> View:
         """The one train that a faster clock makes of the strands, or the train of each lit one on a slower clock."""
         train, period_s, clocks = strands.train, strands.other_period_s, self._settings.clocks
         own = train.track

@@ -18,16 +18,21 @@ Span: TypeAlias = tuple[float, float]
 """A start and a stop, in seconds."""
 
 KNOT_SPACING_S = 8.0  # Follows a pass at 300 km to 0.01 us.
-SLOW_KNOT_SPACING_S = 256.0  # Follows a navigation satellite, or any higher one, more closely still.
+KNOT_SPACINGS_S = (KNOT_SPACING_S, 32.0, 256.0)  # The wider follow a pass as closely from 1,500 km and 7,000 km up.
+MOST_KNOTS = 150  # On one grid, which is then 20 minutes, 80 minutes or 10 hours long.
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The knots of the curves for photons from `start_s` to `stop_s`, which are `step_s` apart."""
+    """The knots of the curves for photons from `start_s` to `stop_s`, which are `step_s` apart.
+
+    If those photons are only a part of an unbroken run, `run_s` is the length of the whole.
+    """
 
     start_s: float
     stop_s: float
     step_s: float = KNOT_SPACING_S
+    run_s: float = 0.0
 
     @property
     def size(self) -> int:
@@ -40,7 +45,7 @@ class Grid:
 
     @property
     def is_slow(self) -> bool:
-        """Whether the knots are too far apart for any but a high orbit."""
+        """Whether the knots are too far apart for a low orbit."""
         return self.step_s > KNOT_SPACING_S
 
     @property

@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ... import _heights
 from ..._support.arrays import Floats
 from ..._support.defaults import DOPPLER
 from ._curve import Grid, Span
@@ -18,11 +19,6 @@ from ._curve import Grid, Span
 MAX_DRIFT = 0.01e-6  # The period rate allowed to a beacon's own clock, in 1/s.
 DRIFT_SIGMA = 0.6  # As a share of MAX_DRIFT: about 1 / sqrt(3), the standard deviation of an even spread.
 
-_MAX_ORBIT_RATE = 0.8e-6  # v^2 / (c h), the period rate overhead at 250 km, in 1/s.
-_LOW_PASS_RATE = 0.25e-6  # The same at a range of 750 km.
-# These are from the elements of real satellites. A jerk is in 1/s^2, and is passed by about one in ten of its kind.
-_MAX_HIGH_ORBIT_RATE, _MAX_GEOSYNCHRONOUS_RATE = 0.7e-9, 30e-12
-_LOW_PASS_JERK, _HIGH_PASS_JERK, _HIGH_ORBIT_JERK, _GEOSYNCHRONOUS_JERK = 3e-9, 0.8e-9, 1e-13, 2e-15
 _WANDER_JERK = 4e-12  # From `_WANDER`.
 _LEAST_VARIANCE = 1e-9  # Modes weaker than this share of the strongest are dropped.
 _PATH_SAMPLES = 17  # The times in a stretch at which paths are compared.
@@ -30,25 +26,25 @@ _PATH_SAMPLES = 17  # The times in a stretch at which paths are compared.
 # The priors below are empirical. A wider one follows more kinds of curve, and a narrower one reads fainter beacons.
 # A pair is the standard deviation of a period rate, and the seconds over which that rate stays alike.
 _WANDER = (0.03, 150)  # Of a clock's drift, as a share of MAX_DRIFT.
-_LOW_PASS = (0.3e-6, 70)
-_HIGH_PASS = (0.08e-6, 140)
-_CURVED_FLIGHT = (3e-9, 100)  # What the orbit's curvature and the Earth's turning add to a straight flight.
 _ACROSS_TRACK = (1e-9, 100)  # Elements that are a kilometre or so off across the track.
 _ACROSS_TRACK_JERK = 2e-11  # What that adds to the jerk.
-_MEAN_PASS_RATE = 0.1e-6
-_HIGH_ORBIT = (0.4e-9, 6000)
-_GEOSYNCHRONOUS = (15e-12, 20_000)
+_MEAN_RATE_SHARE, _RATE_SIGMA_SHARE = 0.4, 0.35  # Of the greatest period rate on a rung of the ladder of heights.
+_ALIKE_TURNS = 1.2  # The period rate of a pass stays alike for this many times its time to turn, τ.
+_JERK_SHARE = 0.7  # The jerk that one pass in ten exceeds, in units of a / τ.
+_REACH_TURNS = 4
+_STEADY_FROM_KM = 6000  # From here up, a clock's drift would hide the orbit, and is sought as a motion of its own.
 _ALONGSIDE_S = 2  # How far apart along their track the satellites of one rideshare fly.
 _ALONG_TRACK_MODES = 6
 _SPARE_DOPPLER = 1e-6  # Added to the slopes that an offset along the track can give.
 
-# The fit of a straight flight, also empirical.
+# The fit of one flight, also empirical.
 _LEAST_BEND_S = 20e-6  # A flatter curve says too little of the closest approach.
-_FIRST_TURN_S, _LOG_TURN_REACH = 100, 1.4  # The first grid covers times to turn of 25 to 400 s.
-_ZOOMS, _ZOOM_FACTOR = 6, 2.5
-_FLIGHT_SPEED = 23.3e-6  # 7 km/s, over the speed of light: a low orbit as a site on the turning Earth sees it.
-_DELAY_ERROR_S = 1.5e-6  # How far the delays may be trusted against that speed.
-_SPEED_SIGMA, _CLOSEST_SIGMA_S, _TURN_SIGMA = 0.05, 3, 0.1  # Of the fitted flight; the first and last are fractions.
+_FIRST_TURN_S, _LOG_TURN_REACH = 200, 2.1  # The first grid covers times to turn of 25 to 1,600 s.
+_ZOOMS, _ZOOM_FACTOR = 7, 2.5
+_RANGE_OVER_HEIGHT = 1.3  # At the closest approach of a typical pass.
+_DELAY_ERROR_S = 1.5e-6  # How far the delays may be trusted against the speed that the height gives.
+_SPEED_SIGMA, _CLOSEST_SIGMA, _TURN_SIGMA = 0.05, 0.03, 0.1  # The first is a share of the speed, and the others of τ.
+_LEFT_OUT_SIGMA = 0.005  # What the Earth's turning and the orbit's eccentricity add, as a share of the period rate.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +59,8 @@ class Motion:
         modes: A curve in each column.
         jerk: The most that the period rate is likely to change in a second, beyond what the paths do.
         share: Its share of the search's time, and of the false alarms that are allowed.
+        reach_s: The time over which the search may grow a curve, if that is more than it would otherwise.
+        brightness: How the signal is expected to vary with time, as a curve; `None` if that is not known.
     """
 
     paths: Floats
@@ -72,6 +70,8 @@ class Motion:
     modes: Floats
     jerk: float = 0.0
     share: float = 1.0
+    reach_s: float = 0.0
+    brightness: Floats | None = None
 
     @property
     def is_blind(self) -> bool:
@@ -126,22 +126,6 @@ def still(grid: Grid) -> Motion:
     return Motion(paths=flat[None], rates=(0, 0), doppler=DOPPLER, mean=flat, modes=np.zeros((grid.size, 0)))
 
 
-def high_orbit(grid: Grid) -> Motion:
-    """A steady clock on a navigation satellite, or on any higher one."""
-    flat = np.zeros(grid.size)
-    rates = (-_MAX_HIGH_ORBIT_RATE, _MAX_HIGH_ORBIT_RATE)
-    modes = _smooth_modes(grid, *_HIGH_ORBIT)
-    return Motion(paths=flat[None], rates=rates, doppler=DOPPLER, mean=flat, modes=modes, jerk=_HIGH_ORBIT_JERK)
-
-
-def geosynchronous(grid: Grid) -> Motion:
-    """A steady clock whose range swings by up to a few thousand kilometres in a day."""
-    flat = np.zeros(grid.size)
-    rates = (-_MAX_GEOSYNCHRONOUS_RATE, _MAX_GEOSYNCHRONOUS_RATE)
-    modes = _smooth_modes(grid, *_GEOSYNCHRONOUS)
-    return Motion(paths=flat[None], rates=rates, doppler=DOPPLER, mean=flat, modes=modes, jerk=_GEOSYNCHRONOUS_JERK)
-
-
 def drifting(grid: Grid) -> Motion:
     """A clock that warms or cools."""
     flat = np.zeros(grid.size)
@@ -151,15 +135,25 @@ def drifting(grid: Grid) -> Motion:
     )
 
 
-def passing(grid: Grid, *, low: bool) -> Motion:
-    """A pass that is `low`, nearer than about 750 km, so that its curve turns quickly; or a higher or farther one."""
+def passing(grid: Grid, rung: int, *, is_last: bool = False) -> Motion:
+    """A pass on one rung of the ladder of heights. The last rung that is searched stands for all above it too."""
+    height, most = _heights.LADDER[rung], _heights.most_rate(rung)
+    modes = _smooth_modes(grid, _RATE_SIGMA_SHARE * most, _ALIKE_TURNS * height.turn_s)
+    jerk = _JERK_SHARE * height.rate / height.turn_s
+    if height.km > _STEADY_FROM_KM:  # Its period rate is as often negative as positive.
+        rates, mean, modes = (-most, most), 0.0, 1.5 * modes
+    else:
+        least = -MAX_DRIFT if is_last else _heights.most_rate(rung + 1)
+        rates, mean = (least - MAX_DRIFT, most + MAX_DRIFT), _MEAN_RATE_SHARE * most
+        modes, jerk = np.column_stack([modes, _drift_modes(grid)]), jerk + _WANDER_JERK
     return Motion(
         paths=np.zeros((1, grid.size)),
-        rates=(_LOW_PASS_RATE, _MAX_ORBIT_RATE + MAX_DRIFT) if low else (-2 * MAX_DRIFT, _LOW_PASS_RATE),
+        rates=rates,
         doppler=DOPPLER,
-        mean=_MEAN_PASS_RATE * grid.parabola(grid.start_s),
-        modes=_smooth_modes(grid, *(_LOW_PASS if low else _HIGH_PASS)),
-        jerk=_LOW_PASS_JERK if low else _HIGH_PASS_JERK,
+        mean=mean * grid.parabola(grid.start_s),
+        modes=modes,
+        jerk=jerk,
+        reach_s=_REACH_TURNS * height.turn_s,
     )
 
 
@@ -173,25 +167,34 @@ def alongside(grid: Grid, curve: Floats) -> Motion:
 
 
 def flyby(grid: Grid, times_s: Floats, delays_s: Floats) -> Motion | None:
-    """Passes near the straight flight that best fits these delays; `None` if they hardly bend.
+    """Passes near the circular orbit that best fits these delays; `None` if they hardly bend.
 
-    Its light time is a hyperbola, which foretells the faint ends of a pass far better than smoothness does.
+    Its light time foretells the faint ends of a pass far better than smoothness does.
     """
-    flight = _straight_flight(times_s, delays_s)
+    flight = _best_flight(times_s, delays_s)
     if flight is None:
         return None
     speed, closest_s, turn_s = flight
-    since_s = grid.knots_s - closest_s
-    distance = np.hypot(since_s, turn_s)
-    # A spline's coefficients are its values at the knots, less step^2 / 6 times its second derivative.
-    mean = speed * (distance - grid.step_s**2 / 6 * turn_s**2 / distance**3)
-    derivatives = [
-        _SPEED_SIGMA * mean,
-        _CLOSEST_SIGMA_S * speed * since_s / distance,
-        _TURN_SIGMA * speed * turn_s**2 / distance,
-    ]
-    modes = np.column_stack([*derivatives, _drift_modes(grid), _smooth_modes(grid, *_CURVED_FLIGHT)])
-    return Motion(paths=mean[None], rates=(0, 0), doppler=DOPPLER, mean=mean, modes=modes)
+
+    def delays(later_s: float = 0.0, longer_s: float = 0.0) -> Floats:
+        """The coefficients of a spline are its values at the knots, less a sixth of their second differences."""
+        knots_s = np.concatenate([grid.knots_s[:1] - grid.step_s, grid.knots_s, grid.knots_s[-1:] + grid.step_s])
+        values = speed * _ranges_s(knots_s - closest_s - later_s, np.array(turn_s + longer_s))
+        return values[1:-1] - np.diff(values, 2) / 6
+
+    mean, nudge_s = delays(), 1e-3 * turn_s
+    by_closest, by_turn = (1e3 * (delays(*nudges) - mean) for nudges in ((nudge_s, 0), (0, nudge_s)))
+    left_out = _smooth_modes(grid, _LEFT_OUT_SIGMA * speed / turn_s, 2 ** round(1 + math.log2(turn_s)))
+    modes = [_SPEED_SIGMA * mean, _CLOSEST_SIGMA * by_closest, _TURN_SIGMA * by_turn, _drift_modes(grid), left_out]
+    return Motion(
+        paths=mean[None],
+        rates=(0, 0),
+        doppler=DOPPLER,
+        mean=mean,
+        modes=np.column_stack(modes),
+        reach_s=_REACH_TURNS * turn_s,
+        brightness=mean**-2.0,
+    )
 
 
 def orbiting(grid: Grid, light_times: Floats) -> Motion:
@@ -211,10 +214,24 @@ def orbiting(grid: Grid, light_times: Floats) -> Motion:
     )
 
 
-def _straight_flight(times_s: Floats, delays_s: Floats) -> tuple[float, float, float] | None:
-    """Fit `speed * hypot(t - closest_s, turn_s)`, plus any line, on a grid that closes in on the two times.
+def _by_turn(turns_s: Floats, quantity: str) -> Floats:
+    """A `Height`'s speed or rate of turning, for a typical pass that takes so long to turn."""
+    heights = (_heights.LOWEST, *_heights.LADDER)
+    known_s = [_RANGE_OVER_HEIGHT * height.speed / height.rate for height in heights]
+    return np.asarray(np.interp(turns_s, known_s, [getattr(height, quantity) for height in heights]))
 
-    Returns those three. The speed is a fraction of light's, and the time to turn is the least range over the speed.
+
+def _ranges_s(since_s: Floats, turns_s: Floats) -> Floats:
+    """The range of a circular orbit over its speed, so long after its closest approach."""
+    rad_s = _by_turn(turns_s, "rad_s")
+    ranges_s: Floats = np.sqrt(turns_s**2 + (2 / rad_s * np.sin(rad_s * since_s / 2)) ** 2)
+    return ranges_s
+
+
+def _best_flight(times_s: Floats, delays_s: Floats) -> tuple[float, float, float] | None:
+    """The speed, the time of closest approach and the time to turn of the circular orbit that best fits the delays.
+
+    Any line may be added to it. The two times are found on a grid that closes in on them.
     """
     line = np.linalg.qr(np.column_stack([np.ones_like(times_s), times_s]))[0]
     bend_s = delays_s - line @ (line.T @ delays_s)
@@ -222,14 +239,14 @@ def _straight_flight(times_s: Floats, delays_s: Floats) -> tuple[float, float, f
         return None
     closest_s, log_turn = float(times_s.mean()), math.log(_FIRST_TURN_S)
     reach = np.array([np.ptp(times_s), _LOG_TURN_REACH])
-    pull = (_DELAY_ERROR_S / (_SPEED_SIGMA * _FLIGHT_SPEED)) ** 2
     unit_square = np.mgrid[-1:1:15j, -1:1:15j].reshape(2, -1).T
     for _ in range(_ZOOMS):
         tried = (unit_square * reach + (closest_s, log_turn)).T
-        shapes = np.hypot(times_s[:, None] - tried[0], np.exp(tried[1]))
+        shapes, usual = _ranges_s(times_s[:, None] - tried[0], np.exp(tried[1])), _by_turn(np.exp(tried[1]), "speed")
         shapes -= line @ (line.T @ shapes)
-        speeds = (bend_s @ shapes + pull * _FLIGHT_SPEED) / ((shapes**2).sum(axis=0) + pull)
-        misfits = ((bend_s[:, None] - speeds * shapes) ** 2).sum(axis=0) + pull * (speeds - _FLIGHT_SPEED) ** 2
+        pull = (_DELAY_ERROR_S / (_SPEED_SIGMA * usual)) ** 2
+        speeds = (bend_s @ shapes + pull * usual) / ((shapes**2).sum(axis=0) + pull)
+        misfits = ((bend_s[:, None] - speeds * shapes) ** 2).sum(axis=0) + pull * (speeds - usual) ** 2
         best = int(misfits.argmin())
         closest_s, log_turn = tried[:, best]
         reach = reach / _ZOOM_FACTOR

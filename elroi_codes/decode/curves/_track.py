@@ -54,6 +54,8 @@ class FittedTrack(Track):
 
     grid: Grid = field(repr=False)
     curve: Floats = field(repr=False)
+    scatter: Floats | None = field(default=None, repr=False)
+    """For a faint pass, how far some curves that are about as likely lie from it, one in each row."""
 
     @classmethod
     def along(cls, clock: Clock, grid: Grid, curve: Floats, span_s: tuple[float, float]) -> "FittedTrack":

@@ -21,7 +21,7 @@ from ..curves import _motion
 from ..curves._track import FittedTrack, Track
 from ..match._reading import WordReading, choose_threshold, copies_of, decide_bits, runner_up_errors
 from ..search import _prepare
-from ..search._candidates import MAX_TOLERANCE_PPM, check_search_size, find_candidate
+from ..search._candidates import MAX_TOLERANCE_PPM, check_search_size, find_candidates
 from ..search._plan import Depth
 from ..track._follow import best_track
 
@@ -50,7 +50,7 @@ def find_clock(
         check_search_size([clock], grid.stop_s - grid.start_s, tolerance)
         times_ps = _prepare.without_afterpulses(part_ps, clock.pulse_s)
         motions = [_motion.still(grid)]
-        candidate = find_candidate(times_ps, grid, [clock], motions, tolerance, PAPER_DEPTHS)
+        candidate = next(iter(find_candidates(times_ps, grid, [clock], motions, tolerance, PAPER_DEPTHS)), None)
         if candidate and candidate.margin > 0:
             return best_track(times_ps, grid, candidate, motions)
     return None

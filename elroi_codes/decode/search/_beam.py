@@ -58,6 +58,7 @@ class Shapes:
     mean: Floats
     modes: Floats
     most_rate: float
+    brightness: Floats | None = None
 
     @classmethod
     def of(cls, motion: Motion, grid: Grid, clock: Clock, span_s: Span, reach_s: Span) -> "Shapes":
@@ -68,11 +69,17 @@ class Shapes:
         _, sizes_s, directions = np.linalg.svd(outer @ bends, full_matrices=False)
         bends = bends @ directions[sizes_s > _NEGLIGIBLE_PULSES * clock.pulse_s].T
         most_rate = float(np.abs(np.diff(motion.paths, 2)).max()) / grid.step_s**2 + max(map(abs, motion.rates))
-        return cls(grid, clock, motion.mean, np.column_stack([line, bends]), most_rate)
+        return cls(grid, clock, motion.mean, np.column_stack([line, bends]), most_rate, motion.brightness)
 
     def curve(self, z: Floats) -> Floats:
         curve: Floats = self.mean + self.modes @ z
         return curve
+
+    def delays_s(self, z: Floats, times_s: Floats) -> Floats:
+        """The delays at these times, in a column for each column of `z`."""
+        basis = self.grid.basis(times_s)
+        delays_s: Floats = (basis @ self.mean)[:, None] + basis @ self.modes @ z
+        return delays_s
 
     def _factors(self, span_s: Span, pulses: float) -> tuple[Floats, Floats]:
         """The QR factors of the least-squares problem of fitting a curve that is known to `pulses` over the span."""
@@ -207,7 +214,8 @@ class _Chunks:
         kernels.times_since(times_ps, self._edges, middles_s, chunk_s, self._since)
         self._expected = (photons * clock.duty).astype(np.float32)
         usual = max(float(np.sort(self._expected)[count // 2]), _LEAST_BACKGROUND)
-        self._weights = np.log1p(signal_hz * chunk_s / np.maximum(self._expected, usual)).astype(np.float32)
+        fading = 1.0 if shapes.brightness is None else grid.basis(middles_s) @ shapes.brightness / shapes.brightness.max()
+        self._weights = np.log1p(fading * signal_hz * chunk_s / np.maximum(self._expected, usual)).astype(np.float32)
 
         # These turn a curve into its mean delay in each chunk (by Simpson's rule), in bins, and its rise, in rows.
         self._bins = round(kernels.BINS_PER_PULSE / clock.duty)

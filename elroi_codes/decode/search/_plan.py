@@ -120,7 +120,7 @@ def _rounds(
         count, bins_per_pulse, folding_ns = _choose(
             grid, photons, clock, motion, slope_limit, depth, _FOLDING_SHARE * own_ns
         )
-        if any(wider.holds(motion) and its_count <= count for wider, its_count in covered):
+        if not motion.reach_s and any(wider.holds(motion) and its_count <= count for wider, its_count in covered):
             continue
         if not motion.is_blind and count >= covered[0][1]:  # An orbit adds nothing unless it affords longer stretches.
             continue

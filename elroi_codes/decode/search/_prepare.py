@@ -1,5 +1,6 @@
 """Ready a capture's photons for the search, without regard to any clock."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -7,12 +8,11 @@ import numpy as np
 from ..._support.arrays import Ints
 from ..._support.errors import InputError
 from ..._support.units import PS
-from ..curves._curve import KNOT_SPACING_S, SLOW_KNOT_SPACING_S, Grid
+from ..curves._curve import KNOT_SPACING_S, KNOT_SPACINGS_S, MOST_KNOTS, Grid
 
 MAX_SEARCHED_S = 24 * 3600  # A longer capture most likely has the wrong time unit.
 FEWEST_PHOTONS = 4  # Some period and phase will fit any fewer.
 
-_MOST_KNOTS = 150  # In a part: 20 minutes, which is longer than any pass of a low orbit, or 10 hours on a slow grid.
 _GAP_S = 600  # So long a silence ends a part.
 _GRID_MARGIN_S = 1e-5  # Keeps the first and last photons inside the grid, whatever the rounding.
 
@@ -31,7 +31,7 @@ def length_ps(times_ps: Ints) -> int:
 def parts(times_ps: Ints) -> list[tuple[Ints, Grid]]:
     """The runs of photons to decode separately, each with the grid for its curves. Stray timestamps fall in none.
 
-    The fullest come first. A run that had to be split comes again at the end, with the slow grid of a high orbit.
+    The fullest come first. A run that had to be split comes again at the end, with wider knots for a higher orbit.
     """
     runs = _runs(times_ps)
     if sum(map(length_ps, runs)) > MAX_SEARCHED_S * PS:
@@ -39,8 +39,11 @@ def parts(times_ps: Ints) -> list[tuple[Ints, Grid]]:
             f"The capture is longer than the limit of {MAX_SEARCHED_S // 3600} hours; "
             "check `time_unit`, or choose one pass with `window_s`."
         )
-    long_runs = [run for run in runs if length_ps(run) >= _MOST_KNOTS * KNOT_SPACING_S * PS]
-    return [*_split(runs, KNOT_SPACING_S), *_split(long_runs, SLOW_KNOT_SPACING_S)]
+    found = []
+    for step_s in KNOT_SPACINGS_S:
+        found += _split(runs, step_s)
+        runs = [run for run in runs if length_ps(run) >= MOST_KNOTS * step_s * PS]
+    return found
 
 
 def _runs(times_ps: Ints) -> list[Ints]:
@@ -58,10 +61,12 @@ def _runs(times_ps: Ints) -> list[Ints]:
 def _split(runs: list[Ints], step_s: float) -> list[tuple[Ints, Grid]]:
     pieces = []
     for run in runs:
-        count = 1 + length_ps(run) // round(_MOST_KNOTS * step_s * PS)
+        count = 1 + length_ps(run) // round(MOST_KNOTS * step_s * PS)
         edges = run.searchsorted(np.linspace(run[0], run[-1], count + 1)[1:-1].astype(np.int64))
-        pieces += [run[first:last] for first, last in pairwise([0, *edges, len(run)]) if last - first >= FEWEST_PHOTONS]
-    return [(piece, grid_for(piece, step_s)) for piece in sorted(pieces, key=len, reverse=True)]
+        own = [run[first:last] for first, last in pairwise([0, *edges, len(run)]) if last - first >= FEWEST_PHOTONS]
+        run_s = length_ps(run) / PS if count > 1 else 0
+        pieces += [(piece, replace(grid_for(piece, step_s), run_s=run_s)) for piece in own]
+    return sorted(pieces, key=lambda pair: len(pair[0]), reverse=True)
 
 
 def grid_for(times_ps: Ints, step_s: float = KNOT_SPACING_S) -> Grid:

@@ -18,6 +18,7 @@ _WHOLE_SIGNAL_PULSES = 3  # The paper's cut, which is wide enough to miss none o
 _OWN_WIDTH_NATS = 1.5  # Any other width must beat the pulse's own by this.
 _BRIGHT_NATS_PER_BIT = 3
 _TRIM_NATS = 12
+_DRAWN_IN_SHARE = 0.04  # Of the photons on the curve of a faint pass.
 _CONFIRMED_NATS = 15
 _BACKGROUND_TO_TRIM = 1  # In one pulse width; with less, a shorter span would keep out next to nothing.
 
@@ -29,7 +30,11 @@ def best_cut(phases: Phases, track: FittedTrack, n: int) -> Train:
     """Cut the photons, whose `phases` are against `track`, and fold them into n bits."""
     background = phases.background
     distances = np.abs(phases.offsets(_WIDTHS_PULSES[-1]))
-    width = _best_width(distances, background, n)
+    if track.scatter is None:
+        width = _best_width(distances, background, n)
+    else:  # These few photons have placed the curve already, and it has bent towards some of the background.
+        width = 1.0
+        background = max(background, len(phases) * phases.clock.duty) + _DRAWN_IN_SHARE * phases.count(width)
 
     span_s, share_of_sky = (track.grid.start_s, track.grid.stop_s), 1.0
     lit_s, gain = phases.lit_span(width, span_s)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._support.arrays import Floats, Ints
 from ...ids._values import Clock
-from ..curves._curve import Grid, Span, between
+from ..curves._curve import KNOT_SPACINGS_S, Grid, Span, between
 from ..curves._motion import Motion, flyby
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
@@ -21,6 +21,7 @@ from ..curves._track import FittedTrack
 from ..search._candidates import Candidate, regrown
 from ..search._ffa import strongest_line
 from ._fit import Fit, Gaussian, fit_curve
+from ._sample import sampled_curves
 
 # These were tuned on benchmarks/faint.py, and those that save time on benchmarks/costs.py. Lengths of time are counted
 # in knots of the grid, which are 8 s for a low orbit.
@@ -66,6 +67,8 @@ _SAME_TIME_S = 1e-6
 
 # These were tuned on benchmarks/faint.py.
 _BENT_PULSES = 2.5  # A candidate that sags by more is no still beacon.
+_FOLLOWED_WELL_NATS = 30
+_SURE_CURVE_NATS = 100
 _REGROWN_FLIGHTS = 2  # The first flight may be fitted to wrong ends.
 _FITTED_PRIOR_NATS = 4  # A flight's prior was fitted to the photons: about the log of the flights that could have been.
 
@@ -81,6 +84,7 @@ class Followed:
         spans_s: The spans in which it was seen.
         is_whole: Whether it is clear throughout the capture, so that no other motion could find more of it.
         is_steady: Whether it is evenly bright too, so that the motion leaves nothing to explain.
+        flight: The flight that was its prior, if one was.
     """
 
     curve: Floats
@@ -89,6 +93,7 @@ class Followed:
     spans_s: list[Span]
     is_whole: bool
     is_steady: bool
+    flight: Motion | None = None
 
     @property
     def span_s(self) -> Span:
@@ -302,7 +307,12 @@ def best_track(times_ps: Ints, grid: Grid, candidate: Candidate, motions: Sequen
                 break
             best = _better(follower.follow(motion, like=best), best)
         best = _as_a_flight(follower, candidate, best)
-    return FittedTrack.along(candidate.clock, grid, best.curve, best.span_s)
+    if best.flight is None or best.flight.brightness is None or best.evidence > _SURE_CURVE_NATS:
+        return FittedTrack.along(candidate.clock, grid, best.curve, best.span_s)
+    prior = _prior(best.flight, best.curve, sum(best.span_s) / 2, grid, candidate.clock)
+    curves = sampled_curves(prior, follower.phases(best.curve), best.flight.brightness)
+    mean = curves.mean(axis=0)
+    return replace(FittedTrack.along(candidate.clock, grid, mean, best.span_s), scatter=curves - mean)
 
 
 def _is_bent(candidate: Candidate, grid: Grid) -> bool:
@@ -317,18 +327,22 @@ def _better(one: Followed, other: Followed) -> Followed:
 
 def _as_a_flight(follower: Follower, candidate: Candidate, best: Followed) -> Followed:
     """Follow the train again as the straight flight that is nearest to `best`, and give whichever is better."""
-    grid, latest = follower.grid, best
+    grid = follower.grid
     regrows = not best.is_whole and not follower.is_decisive(best)
+    # A faint train is followed badly a step at a time, and the search's own curve is then the better guide.
+    latest, curve, spans_s = best, best.curve, best.spans_s
+    if regrows and best.evidence < _FOLLOWED_WELL_NATS and candidate.nats:
+        curve, spans_s = candidate.curve, [candidate.span_s]
     for _ in range(_REGROWN_FLIGHTS if regrows else 1):
-        samples_s = anchors(latest.spans_s, grid, fewest=2)
-        flight = None if grid.is_slow else flyby(grid, samples_s, grid.basis(samples_s) @ latest.curve)
+        samples_s = anchors(spans_s, grid, fewest=2)
+        is_too_slow = grid.step_s == KNOT_SPACINGS_S[-1]
+        flight = None if is_too_slow else flyby(grid, samples_s, grid.basis(samples_s) @ curve)
         if flight is None:
             break
         if regrows:  # A wrong turn at a faint end would hold the fit, so the ends are searched again.
-            start = regrown(
-                follower.times_ps, grid, replace(candidate, curve=latest.curve, span_s=latest.span_s), flight
-            )
-            follower = Follower.starting_at(start, follower.times_ps, grid)
+            known = replace(candidate, curve=curve, span_s=(spans_s[0][0], spans_s[-1][1]))
+            follower = Follower.starting_at(regrown(follower.times_ps, grid, known, flight), follower.times_ps, grid)
         latest = follower.follow(flight, like=None if regrows else latest)
-        best = _better(replace(latest, evidence=latest.evidence - _FITTED_PRIOR_NATS), best)
+        curve, spans_s = latest.curve, latest.spans_s
+        best = _better(replace(latest, evidence=latest.evidence - _FITTED_PRIOR_NATS, flight=flight), best)
     return best

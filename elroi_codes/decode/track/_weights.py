@@ -18,7 +18,7 @@ UNITS_PER_PHOTON = 8  # Weights are whole numbers, so that words can be scored e
 
 # These were tuned on benchmarks/faint.py.
 _BLUR_PULSES = 0.07  # The scale of a logistic edge: a faint train's curve is known to about a tenth of a pulse.
-_GATE_PULSES = 2
+_GATE_PULSES, _SCATTERED_GATE_PULSES = 2, 4
 _CLEAR_NATS = 1  # Another form of signal must beat the first by this.
 _LEAST_RATE = 5e-9  # A floor on the period rate, in 1/s, below which the clock's drift hides that of a pass.
 _MOST_UNITS = 8 * UNITS_PER_PHOTON
@@ -28,9 +28,14 @@ _SAMPLES = 100  # For a mean over the span.
 def weighed(phases: Phases, train: Train, ones_share: float) -> Ints:
     """For each bit, the summed weights of the train's photons. `ones_share` is w / n."""
     during = phases.during(train.span_s)
-    inside = during.in_window(_GATE_PULSES * train.cut_pulses)
-    times_ps, distances = during.times_ps[inside], np.abs(during.cycles[inside]) / phases.clock.duty
-    on_pulse = 1 / (1 + np.exp(((distances - train.cut_pulses / 2) / _BLUR_PULSES).clip(max=50)))
+    scatter = train.track.scatter
+    inside = during.in_window(_GATE_PULSES * train.cut_pulses if scatter is None else _SCATTERED_GATE_PULSES)
+    times_ps, offsets = during.times_ps[inside], during.cycles[inside] / phases.clock.duty
+    if scatter is None:
+        on_pulse = _on_pulse(offsets, train.cut_pulses, _BLUR_PULSES)
+    else:
+        moves = phases.grid.basis(times_ps * 1e-12) @ scatter.T / phases.clock.pulse_s
+        on_pulse = _on_pulse(offsets[:, None] - moves, 1, _BLUR_PULSES / 2).mean(axis=1)
 
     signal = max(1.0, float(train.counts.sum()) - train.background)
     contrast, sky = signal / max(train.background, 1.0), during.sky.at(times_ps)
@@ -40,7 +45,10 @@ def weighed(phases: Phases, train: Train, ones_share: float) -> Ints:
     contrasts = [contrast * form / sky for form in (sky, 1, nearness)]
     nats = [float(np.log1p(contrast * on_pulse).sum()) for contrast in contrasts]
     nats[0] += _CLEAR_NATS
-    weights = np.log1p(contrasts[int(np.argmax(nats))] * on_pulse / ones_share) / math.log1p(contrast / ones_share)
+    best = contrasts[int(np.argmax(nats))]
+    if scatter is not None:  # Each photon drew the curves towards itself, by the odds 1 + contrast, which is undone.
+        on_pulse = on_pulse / (1 + best * (1 - on_pulse))
+    weights = np.log1p(best * on_pulse / ones_share) / math.log1p(contrast / ones_share)
 
     units = np.rint(UNITS_PER_PHOTON * weights).clip(max=_MOST_UNITS)
     slots = train.track.slots(times_ps)
@@ -48,6 +56,12 @@ def weighed(phases: Phases, train: Train, ones_share: float) -> Ints:
         slots, firsts = np.unique(slots, return_index=True)
         units = np.maximum.reduceat(units, firsts)
     return np.bincount(slots % len(train.counts), units, len(train.counts)).astype(np.int64)
+
+
+def _on_pulse(offsets: Floats, width: float, blur: float) -> Floats:
+    """A box with soft edges, for offsets from its middle. All three are in pulses."""
+    heights: Floats = 1 / (1 + np.exp(((np.abs(offsets) - width / 2) / blur).clip(max=50)))
+    return heights
 
 
 def _nearness(grid: Grid, curve: Floats, times_s: Floats) -> Floats:

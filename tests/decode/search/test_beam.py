@@ -7,7 +7,7 @@ from elroi_codes import Clock
 from elroi_codes.decode._soft import SoftMethod
 from elroi_codes.decode.curves._curve import Grid
 from elroi_codes.decode.search import _beam_kernels as kernels
-from elroi_codes.decode.search._candidates import find_candidate
+from elroi_codes.decode.search._candidates import find_candidates
 from elroi_codes.decode.search._plan import EFFORTS, plan
 
 GRID = Grid(0, 180)
@@ -64,7 +64,8 @@ def planted(seed):
 
 
 def search(times_ps, effort="normal"):
-    return find_candidate(times_ps, GRID, [Clock()], SoftMethod().motions(GRID).searched, 1e-4, EFFORTS[effort])
+    found = find_candidates(times_ps, GRID, [Clock()], SoftMethod().motions(GRID).searched, 1e-4, EFFORTS[effort])
+    return found[0] if found else None
 
 
 @pytest.mark.parametrize("seed", range(3))
