@@ -38,7 +38,7 @@ def made_up_orbits(height_km, rng):
 
 
 def find_passes(sets, count, rng, seconds=180):
-    """For objects in turn, `seconds` of the closest pass in the day after the elements' epoch, off centre by up to 40 s."""
+    """For objects in turn, `seconds` of the closest pass in the day after their epoch, off centre by up to 40 s."""
     skies, times_s = [], np.arange(0, 86_400, 60.0)
     for elements in sets:
         vantage = Vantage(SITE, elements.epoch, times_s)

@@ -1,8 +1,8 @@
 """How a pass bends the delay curve, as a function of the orbit's height alone.
 
-A circular orbit of radius ρ = R + h turns at the rate ω as a site sees it. Near its closest approach, at a range d, the
-range is sqrt(d² + v² t²), with v = ω sqrt(R ρ). So the period changes by up to a = v² / (c d) in each second, and that
-rate lasts for about τ = d / v. The decoder searches a ladder of such heights, and a plan's chances rest on the same one.
+A circular orbit of radius r = R + h turns at the rate ω as a site sees it. Near its closest approach, at a range d, the
+range is sqrt(d² + v² t²), with v = ω sqrt(R r). So the period changes by up to a = v² / (c d) in each second, and that
+rate lasts for about τ = d / v. The decoder searches a ladder of such heights, and a plan's chances rest on it too.
 """
 
 import math

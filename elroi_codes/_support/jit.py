@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}  # Nothing calls a kernel from C.
 _PRIVATE_NAMES_CHANGED = (AttributeError, ImportError, TypeError)
 
 
@@ -26,6 +26,11 @@ def kernel(function: _Function) -> _Function:
     except _PRIVATE_NAMES_CHANGED:
         dispatcher = _with_public_cache(function)
     return cast(_Function, dispatcher)
+
+
+def is_loaded(function: Callable[..., Any]) -> bool:
+    """Whether a kernel has been compiled in this process, or loaded from the cache."""
+    return bool(getattr(function, "signatures", True))
 
 
 def _with_public_cache(function: Callable[..., Any]) -> Any:

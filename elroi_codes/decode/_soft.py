@@ -69,7 +69,7 @@ class SoftMethod(Method):
             _motion.passing(grid, rung, is_last=rung == rungs[-1] and not grid.run_s): _PASSES_SHARE * shares[rung]
             for rung in rungs
         }
-        likeliest_first = sorted(passes.items(), key=lambda pair: -pair[1]) + [*reversed(others.items())]
+        likeliest_first = [*sorted(passes.items(), key=lambda pair: -pair[1]), *reversed(others.items())]
         searched = [replace(motion, share=max(share, _LEAST_SHARE)) for motion, share in likeliest_first]
         return Motions(searched, followed=[*others, *reversed(passes)])
 

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from .._support.progress import Progress
 from ._result import Beacon
-from ._trains import View, Find, TrainFinder
+from ._trains import Find, TrainFinder, View
 from .match._diagnosis import diagnosed
 from .match._overlay import separated
 from .match._sighting import Sighting, lit_spans

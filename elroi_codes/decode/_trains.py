@@ -1,7 +1,7 @@
 """Take the photons of one part through `search/` and `track/`, a train at a time, and put each on its true clock."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeAlias
@@ -21,7 +21,7 @@ from .search._clocks import Clocks
 from .search._period import guess_clock, on_known_period
 from .search._plan import scaled_to_length
 from .search._prepare import without_afterpulses
-from .track._follow import WHOLE_SHARE, best_track
+from .track._follow import WHOLE_SHARE, as_a_whole_pass, best_track
 from .track._pulse import clock_with, measure_pulse, on_true_pulse
 from .track._train import Train, set_aside
 
@@ -91,30 +91,34 @@ class TrainFinder:
         widest_s = max((clock.pulse_s for clock in self._settings.clocks.listed), default=1e-6)
         singles_ps = without_afterpulses(self._times_ps, widest_s)
         motions, effort = (self._rideshare, "quick") if self._rideshare else (self._motions, self._effort)
-        candidates = self._search(singles_ps, motions.searched, effort, progress)
-        is_sure = bool(candidates) and candidates[0].margin > 0
+        found = self._search(singles_ps, motions.searched, effort, progress)
+        is_sure = bool(found) and found[0].margin > 0
         if self._rideshare and not is_sure:
             self._rideshare = None
             yield from self.next(progress)
             return
         self._effort = self._settings.efforts[1]
+        candidates: Iterable[Candidate] = found
         if not is_sure:
             most = max(_FEWEST_GUESSES[effort], _GUESS_KNOTS[effort] // self._grid.size)
-            candidates = list(islice((each for each in candidates if self._could_be_named(each, singles_ps)), most))
+            hopeful = (guess for guess in found if self._could_be_named(guess, singles_ps, _MOST_GROWTH))
+            grown = (as_a_whole_pass(singles_ps, self._grid, guess) for guess in islice(hopeful, most))
+            candidates = (guess for guess in grown if self._could_be_named(guess, singles_ps, 1))
         for candidate in candidates:
             yield self._followed(candidate, singles_ps, motions)
 
-    def _could_be_named(self, guess: Candidate, times_ps: Ints) -> bool:
-        """Whether a beacon that gave the guess's photons, and went on a little longer, would say enough of its ID.
+    def _could_be_named(self, guess: Candidate, times_ps: Ints, most_growth: float) -> bool:
+        """Whether the guess's photons, if they went on for so many times as long, would say enough of an ID.
 
-        A photon on the pulse says D nats, the relative entropy between a 1's share of the photons and of the slots.
+        Each photon on the pulse says as many nats as the relative entropy between the ones' share of the photons and
+        their share of the slots.
         """
         phases = Phases.along(between(times_ps, *guess.span_s), self._grid, guess.curve, guess.clock)
         count, background = phases.count(_GUESS_PULSES), len(phases) * guess.clock.duty * _GUESS_PULSES
         ones = self._settings.shape.w / self._settings.shape.n
         on_zeros = (1 - ones) * min(1, max(background, 0.1) / max(count, 1))
         nats = count * (on_zeros * math.log(on_zeros / (1 - ones)) + (1 - on_zeros) * math.log((1 - on_zeros) / ones))
-        growth = min(_MOST_GROWTH, (self._grid.stop_s - self._grid.start_s) / (guess.span_s[1] - guess.span_s[0]))
+        growth = min(most_growth, (self._grid.stop_s - self._grid.start_s) / (guess.span_s[1] - guess.span_s[0]))
         return growth * nats > _HOPEFUL_SHARE * self._settings.needed_nats
 
     def _followed(self, candidate: Candidate, singles_ps: Ints, motions: Motions) -> Find:

@@ -36,7 +36,7 @@ class Image:
     inverts: bool = False
 
     def of_bits(self, bits: Array) -> Words:
-        return _packing.from_bits(bits[:, self.order] ^ np.uint8(self.inverts))
+        return _packing.from_bits(bits.take(self.order, axis=1) ^ np.uint8(self.inverts))
 
     def of(self, beacon: BeaconId) -> BeaconId:
         """What a beacon with this fault sends."""

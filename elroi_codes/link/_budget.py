@@ -11,6 +11,7 @@ from typing import NamedTuple
 from .._support import defaults
 from .._support.units import check_range, format_duration
 from ..design.rates._time_to_name import LONGEST_S, Observation
+from ..ids._values import Clock, CodeShape
 from . import _light
 from ._link import DARK_SKY_MAGNITUDE, DEFAULT_FIELD_ARCSEC, Link
 
@@ -225,7 +226,7 @@ def budget(
         )
 
     check_range("The share", share, 0.01, 0.999)
-    observation = observed(link, signal_hz, background_hz, count, false_match)
+    observation = observed(link.shape, link.clock, signal_hz, background_hz, count, false_match)
     seconds = observation.seconds(share)
     limit = observation.limited_by(seconds or LONGEST_S)
     terms = tuple(term for light, chain in chains.items() for term in _terms(light, chain, link))
@@ -233,8 +234,10 @@ def budget(
     return Budget(signal_hz, background_hz, rounded_s, limit, share, terms, tuple(warnings))
 
 
-def observed(link: Link, signal_hz: float, background_hz: float, count: int, false_match: float) -> Observation:
+def observed(
+    shape: CodeShape, clock: Clock, signal_hz: float, background_hz: float, count: int, false_match: float
+) -> Observation:
     """The decoder's model at these rates. Light too bright for it is dimmed, as a real station would have to."""
     dimming = min(1.0, MOST_MODELLED_HZ / (2 * (signal_hz + background_hz)))
     signal_hz = max(dimming * signal_hz, 1 / LONGEST_S**2)  # Less than this is as good as none.
-    return Observation(link.shape, link.clock, signal_hz, dimming * background_hz, count, false_match)
+    return Observation(shape, clock, signal_hz, dimming * background_hz, count, false_match)

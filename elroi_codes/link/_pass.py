@@ -13,6 +13,7 @@ from .._support.errors import InputError, quoted
 from ..ids._values import Clock
 from ..orbit._objects import Body
 from ._chance import Prospect
+from ._link import Link
 from ._windows import Paths, Window
 
 _POINTS = 49  # Along each pass, from its rise to its set.
@@ -133,28 +134,29 @@ class Pass:
 
 
 def described(
-    windows: list[Window], paths: Paths, targets: Sequence[Target], start: datetime, prospect: Prospect
+    windows: list[Window], paths: Paths, targets: Sequence[Target], start: datetime, link: Link, prospect: Prospect
 ) -> Iterator[Pass]:
     """The passes in these windows. Those whose beacons share a clock are worked out together."""
     by_clock: dict[Clock, list[Window]] = {}
     for window in windows:
-        by_clock.setdefault(targets[window.index].clock or prospect.link.clock, []).append(window)
+        by_clock.setdefault(targets[window.index].clock or link.clock, []).append(window)
 
     def moment(seconds: float) -> datetime:
         return (start + timedelta(seconds=seconds + 0.5)).replace(microsecond=0)
 
     for clock, group in by_clock.items():
-        own = replace(prospect, link=replace(prospect.link, period_s=clock.period_s, pulse_s=clock.pulse_s))
+        own = replace(prospect, clock=clock)
         # A row for each pass: its evenly spaced points, and last its peak.
         points, rise, set_, peak = slice(_POINTS), 0, _POINTS - 1, _POINTS
         times_s = np.array([[*np.linspace(window.first_s, window.last_s, _POINTS), window.peak_s] for window in group])
         view = paths.observer.view(paths.at(np.array([[window.index] for window in group]), times_s), times_s)
-        signals_hz, backgrounds_hz = view.rates(own.link)
+        signals_hz, backgrounds_hz = view.rates(replace(link, period_s=clock.period_s, pulse_s=clock.pulse_s))
         speeds = own.names_per_second(signals_hz[:, points], backgrounds_hz[:, points])
         for row, window in enumerate(group):
             azimuths_deg = view.azimuth_deg[row, [rise, peak, set_]].tolist()
             seconds = window.last_s - window.first_s
-            chance = own.chance(signals_hz[row, points], backgrounds_hz[row, points], seconds)
+            nearest = replace(own, range_km=float(view.range_km[row].min()))
+            chance = nearest.chance(signals_hz[row, points], backgrounds_hz[row, points], seconds)
             progress, needed_s = _watching(window, speeds[row], is_enough=chance >= defaults.NAMED_SHARE)
             path = view.azimuth_deg[row, points], view.elevation_deg[row, points], view.sunlit[row, points]
             yield Pass(

@@ -124,7 +124,7 @@ def plan(
     observer = Observer(site, start, seconds + OVERTIME_S)
     batch_size = max(1, int(_SAMPLES_AT_ONCE * STEP_S / (seconds + OVERTIME_S)))
     passes: list[Pass] = []
-    failures, usable, prospect = [], 0, Prospect(link, count, false_match)
+    failures, usable, prospect = [], 0, Prospect(link.shape, link.clock, count, false_match)
     for first in range(0, len(pairs), batch_size):
         batch = pairs[first : first + batch_size]
         paths = Paths([body for _, body in batch], observer, seconds)
@@ -135,7 +135,7 @@ def plan(
                 orbit = body.nearest_set(end) or body.table or body.label
                 failures.append((target, f"{target}, since {fault(orbit, int(errors[errors != 0][-1]))}"))
         windows = list(paths.windows(min_elevation_deg, daylight=all_passes))
-        passes += described(windows, paths, [target for target, _ in batch], start, prospect)
+        passes += described(windows, paths, [target for target, _ in batch], start, link, prospect)
 
     reasons = [reason for _, reason in failures]
     if pairs and not usable:

@@ -97,6 +97,10 @@ class Motion:
         paths, rates = self._paths_and_rates(grid, span_s, pulse_s)
         return len(paths) * len(rates)
 
+    def is_straight_over(self, grid: Grid, span_s: Span, pulse_s: float) -> bool:
+        """Whether its only trial curve for so short a stretch is a line."""
+        return self.is_blind and not self.paths.any() and self._paths_and_rates(grid, span_s, pulse_s)[1] == [0]
+
     def _paths_and_rates(self, grid: Grid, span_s: Span, pulse_s: float) -> tuple[Floats, list[float]]:
         middle_s, half_s = (span_s[0] + span_s[1]) / 2, (span_s[1] - span_s[0]) / 2
         paths, (low, high) = self.paths, self.rates

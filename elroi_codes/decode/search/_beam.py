@@ -214,7 +214,9 @@ class _Chunks:
         kernels.times_since(times_ps, self._edges, middles_s, chunk_s, self._since)
         self._expected = (photons * clock.duty).astype(np.float32)
         usual = max(float(np.sort(self._expected)[count // 2]), _LEAST_BACKGROUND)
-        fading = 1.0 if shapes.brightness is None else grid.basis(middles_s) @ shapes.brightness / shapes.brightness.max()
+        fading = (
+            1.0 if shapes.brightness is None else grid.basis(middles_s) @ shapes.brightness / shapes.brightness.max()
+        )
         self._weights = np.log1p(fading * signal_hz * chunk_s / np.maximum(self._expected, usual)).astype(np.float32)
 
         # These turn a curve into its mean delay in each chunk (by Simpson's rule), in bins, and its rise, in rows.

@@ -23,7 +23,7 @@ from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
 from ._beam import Beam, Shapes
 from ._ffa import Folding, StrongLines, cell_count, strongest_line, strongest_lines
-from ._plan import Depth, Task, plan
+from ._plan import NARROWEST_BEAM, Depth, Task, plan
 from ._prepare import FEWEST_PHOTONS
 from ._significance import significance
 
@@ -44,8 +44,8 @@ _GUESS_NATS, _MOST_GUESSES = 14, 30  # A guess is within so many nats of the lev
 _APART_PULSES = 1.5  # Guesses differ by this much somewhere.
 _REACH_KNOTS, _REACH_STRETCHES = 32, 4  # A beam grows to the longer of these.
 _TRUSTED_SHARE = 0.3  # Of a candidate's span: the middle, from which it is grown again.
-# A faint pass is grown again with this many curves, at this rate, and with so many stages at its first and last spans.
-_REGROWN_WIDTH, _SLOW_GROWTH, _SETTLING_STAGES = 600, 1.15, 2
+# A faint pass is grown again at this rate, and with so many stages at its first and last spans.
+_SLOW_GROWTH, _SETTLING_STAGES = 1.15, 2
 _PLAIN_NATS_PER_KNOT = 12  # So bright a train is followed well with no beam.
 _OTHER_CLOCK_REACH_PULSES = 4  # How far a line may be tilted, over its stretch, when it is tried on another clock.
 
@@ -131,15 +131,20 @@ def _search(times_ps: Ints, grid: Grid, task: Task) -> list[Candidate]:
         return []
     folding = Folding(len(stretch_ps), length_s, clock, task.slope_limit, task.bins_per_pulse)
     lines = strongest_lines(stretch_ps, grid, span_s[0], trials, folding, task.width)
-    if task.width * _KEEP < _NARROWEST and lines.nats < _needed(grid, task, span_s) - _PROMISING_NATS:
+    if task.width < NARROWEST_BEAM and lines.nats < _needed(grid, task, span_s) - _PROMISING_NATS:
         return []  # So narrow a beam would be given up at once.
-    reach_s = _about(span_s, max(_REACH_KNOTS * grid.step_s, _REACH_STRETCHES * length_s, task.motion.reach_s), grid.span_s)
+    reach_s = _about(
+        span_s, max(_REACH_KNOTS * grid.step_s, _REACH_STRETCHES * length_s, task.motion.reach_s), grid.span_s
+    )
     beam = Beam.seeded(times_ps, Shapes.of(task.motion, grid, clock, span_s, reach_s), span_s, trials, lines)
     return _grow(beam, task.width, reach_s, partial(_needed, grid, task))
 
 
-def regrown(times_ps: Ints, grid: Grid, candidate: Candidate, motion: Motion) -> Candidate:
-    """The candidate grown afresh from the middle of its span, under a motion that foretells its ends better."""
+def regrown(times_ps: Ints, grid: Grid, candidate: Candidate, motion: Motion, width: int) -> Candidate:
+    """The candidate grown afresh from the middle of its span, under a motion that foretells its ends better.
+
+    The beam of a faint train is `width` curves wide.
+    """
     length_s = candidate.span_s[1] - candidate.span_s[0]
     span_s = _about(candidate.span_s, _TRUSTED_SHARE * length_s, grid.span_s)
     reach_s = _about(span_s, max(_REACH_KNOTS * grid.step_s, 2 * length_s, motion.reach_s), grid.span_s)
@@ -152,12 +157,12 @@ def regrown(times_ps: Ints, grid: Grid, candidate: Candidate, motion: Motion) ->
     if candidate.is_plain(grid):
         return next(iter(_grow(beam, _PROMISING_WIDTH, reach_s, lambda _: 0.0)), candidate)
     for _ in range(_SETTLING_STAGES):
-        beam = beam.advanced(span_s, _REGROWN_WIDTH)
+        beam = beam.advanced(span_s, width)
     while beam.span_s != reach_s:
         longer_s = _about(beam.span_s, _SLOW_GROWTH * (beam.span_s[1] - beam.span_s[0]), reach_s)
-        beam = beam.advanced(longer_s, _REGROWN_WIDTH)
+        beam = beam.advanced(longer_s, width)
     for _ in range(_SETTLING_STAGES):
-        beam = beam.advanced(reach_s, _PROMISING_WIDTH)
+        beam = beam.advanced(reach_s, min(width, _PROMISING_WIDTH))
     phases = Phases.along(between(times_ps, *reach_s), grid, beam.best_curve, candidate.clock)
     return replace(candidate, curve=phases.curve, span_s=reach_s, nats=_significance(phases))
 

@@ -135,8 +135,9 @@ def strongest_lines(
         trial, own = task
         table, spare = np.empty((2, rows * stride), dtype)
         cycles = grid.cycles(times_ps, trials[trial], period_s)
+        working = kernels.working_space(bins, box, dtype)
         kernels.search_bands(
-            times_ps, cycles, *frame, drifts[own], table, spare, floor, scores[trial, own], places[trial, own]
+            times_ps, cycles, *frame, drifts[own], table, spare, working, floor, scores[trial, own], places[trial, own]
         )
 
     if folding.cost_ns > _WORTH_THREADS_NS and len(times_ps) < _MOST_PHOTONS_IN_THREADS:

@@ -6,6 +6,8 @@ least slope already taken out, so the folding stays in the cache and no slope is
 Tables are flat, and indexed with unsigned offsets: a view for each row would cost more than the sum.
 """
 
+import math
+
 import numpy as np
 
 from ..._support.arrays import Array, Ints
@@ -75,6 +77,12 @@ def _levels_beside(sums: Array, box: int, ring: Array, out: Array) -> None:
         out[index] = max(max(fours[index], fours[np.uint64(index + 7 * box)]), 4) * np.float32(0.25)
 
 
+def working_space(bins: int, box: int, dtype: type) -> tuple[Array, Array, Array, Array]:
+    """The arrays that `search_bands` works in. Making them there would add a second to its compiling."""
+    sums: Array = np.zeros(math.ceil(bins / LANES) * LANES + 1, dtype)
+    return np.empty(_BATCH, np.int32), sums, np.empty(2 * bins + 20 * box, np.float32), np.empty(bins, np.float32)
+
+
 @kernel
 def search_bands(
     times_ps: Ints,
@@ -87,6 +95,7 @@ def search_bands(
     drifts: Array,
     table: Array,
     spare: Array,
+    working: tuple[Array, Array, Array, Array],
     floor: float,
     scores: Array,
     places_found: Array,
@@ -98,11 +107,11 @@ def search_bands(
     `floor` nor the best so far is left as it is.
     """
     stride, width = len(table) // rows, (bins + LANES - 1) // LANES * LANES
-    places, sums = np.empty(_BATCH, np.int32), np.zeros(width + 1, table.dtype)
+    places, sums, ring, levels = working
     best = -np.inf
-    ring, levels = np.empty(2 * bins + 20 * box, np.float32), np.empty(bins, np.float32)
     mean = max(1.0, len(times_ps) * box / bins)
-    for band, drift in enumerate(drifts):
+    for band in range(len(drifts)):
+        drift = drifts[band]
         # Fill the histogram of time against phase, with the band's least drift taken out.
         for index in range(len(table)):
             table[index] = 0
@@ -130,7 +139,7 @@ def search_bands(
             most = sums[width]
             for index in range(width):
                 most = max(most, sums[index])
-            ceiling = (most - mean) / np.sqrt(mean)
+            ceiling = (most - mean) / math.sqrt(mean)
             if ceiling <= min(best, floor):
                 continue
             place, score = 0, ceiling
@@ -138,11 +147,11 @@ def search_bands(
                 place += 1
             if bins >= _WINDOWS_TO_SEE_A_HUMP * box:
                 _levels_beside(sums, box, ring, levels)
-                if levels[place] > mean + _HUMP_SIGMAS * np.sqrt(mean) + _HUMP_SHARE * (most - mean):
+                if levels[place] > mean + _HUMP_SIGMAS * math.sqrt(mean) + _HUMP_SHARE * (most - mean):
                     # The row has a broad hump, which may hide a narrow peak anywhere.
                     for index in range(bins):
                         level = levels[index] * np.float32(HUMP_MARGIN)
-                        levels[index] = (np.float32(sums[index]) - level) / np.sqrt(level)
+                        levels[index] = (np.float32(sums[index]) - level) / math.sqrt(level)
                     place, top = 0, levels[0]
                     for index in range(bins):
                         if levels[index] > top:

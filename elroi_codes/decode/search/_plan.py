@@ -45,7 +45,7 @@ EFFORTS = {
 
 # A budget of 1 is this many nanoseconds for each second of data, on the paper's ground-test clock under its sky. It
 # grows as a power of the photons, and of the pulses in a period, since folding then costs more.
-_BUDGET_NS_PER_S = 4.4e6
+_BUDGET_NS_PER_S = 4.0e6
 _USUAL_HZ, _USUAL_DUTY = defaults.BACKGROUND_HZ, Clock().duty
 _COST_EXPONENT = 0.4
 # A capture longer than a pass gets less for each second, since it has more kinds of stretch, and longer beams.
@@ -54,6 +54,7 @@ _FOLDING_SHARE = 0.6  # Of a motion's budget, at most.
 _LINE_NS, _LINE_NS_PER_PHOTON = 11_000, 0.5  # What a line costs the beam over all its stages.
 _LENGTH_STEP = 1.12  # From one length of stretch that is considered to the next.
 _WIDEST_DUTY = 1 / 16  # A wider pulse leaves too little of the period in which to measure the background.
+NARROWEST_BEAM = 34  # Fewer lines than this are not worth growing.
 _MOST_LINES = 200_000  # This limits the memory.
 _LINES_WITHOUT_GROWTH = 300  # Where one stretch is all the data, the beam only refines the best lines.
 
@@ -113,6 +114,7 @@ def _rounds(
     cost_factor = (max(1, photons / capture_s / _USUAL_HZ) * max(1, _USUAL_DUTY / clock.duty)) ** _COST_EXPONENT
     budget_ns = depth.budget * _BUDGET_NS_PER_S * cost_factor * capture_s
     covered: list[tuple[Motion, int]] = []
+    straight_counts: set[int] = set()
     for motion in motions:
         # The slope is 1 - nominal / true, so a short period tilts it a little more than the tolerance itself.
         slope_limit = tolerance * (1 + tolerance) + motion.doppler
@@ -128,6 +130,12 @@ def _rounds(
         line_ns = _LINE_NS + _LINE_NS_PER_PHOTON * photons / count
         most = _LINES_WITHOUT_GROWTH if count == 1 else _MOST_LINES
         width = int(np.clip((own_ns - min(folding_ns, _FOLDING_SHARE * own_ns)) / count / line_ns, 1, most))
+        # With no bend to try and no beam to grow, one motion's search is just another's.
+        first_s = (grid.start_s, grid.start_s + capture_s / count)
+        if width < NARROWEST_BEAM and motion.is_straight_over(grid, first_s, clock.pulse_s):
+            if count in straight_counts:
+                continue
+            straight_counts.add(count)
         spans_s = sorted(
             pairwise(np.linspace(grid.start_s, grid.stop_s, count + 1).tolist()),
             key=lambda span_s: round(abs(sum(span_s) - grid.start_s - grid.stop_s), 6),

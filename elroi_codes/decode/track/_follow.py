@@ -67,8 +67,9 @@ _SAME_TIME_S = 1e-6
 
 # These were tuned on benchmarks/faint.py.
 _BENT_PULSES = 2.5  # A candidate that sags by more is no still beacon.
-_FOLLOWED_WELL_NATS = 30
-_SURE_CURVE_NATS = 100
+_FOLLOWED_WELL_NATS = 30  # With less evidence, a flight is fitted to the search's curve.
+_SURE_CURVE_NATS = 100  # With less evidence, the curves that are nearly as likely are drawn too.
+_REGROWN_WIDTH, _GUESS_WIDTH = 600, 100  # Of the beam that grows a flight, for a train and for a first look at a guess.
 _REGROWN_FLIGHTS = 2  # The first flight may be fitted to wrong ends.
 _FITTED_PRIOR_NATS = 4  # A flight's prior was fitted to the photons: about the log of the flights that could have been.
 
@@ -325,6 +326,19 @@ def _better(one: Followed, other: Followed) -> Followed:
     return other if other.evidence >= one.evidence else one
 
 
+def _flight_along(grid: Grid, curve: Floats, spans_s: Sequence[Span]) -> Motion | None:
+    if grid.step_s == KNOT_SPACINGS_S[-1]:  # So high an orbit is no flight past the site.
+        return None
+    samples_s = anchors(spans_s, grid, fewest=2)
+    return flyby(grid, samples_s, grid.basis(samples_s) @ curve)
+
+
+def as_a_whole_pass(times_ps: Ints, grid: Grid, guess: Candidate) -> Candidate:
+    """A guess that bends, grown quickly along the pass that it suggests. A beacon gains much by that, unlike noise."""
+    flight = None if guess.span_s == grid.span_s else _flight_along(grid, guess.curve, [guess.span_s])
+    return guess if flight is None else regrown(times_ps, grid, guess, flight, _GUESS_WIDTH)
+
+
 def _as_a_flight(follower: Follower, candidate: Candidate, best: Followed) -> Followed:
     """Follow the train again as the straight flight that is nearest to `best`, and give whichever is better."""
     grid = follower.grid
@@ -334,14 +348,13 @@ def _as_a_flight(follower: Follower, candidate: Candidate, best: Followed) -> Fo
     if regrows and best.evidence < _FOLLOWED_WELL_NATS and candidate.nats:
         curve, spans_s = candidate.curve, [candidate.span_s]
     for _ in range(_REGROWN_FLIGHTS if regrows else 1):
-        samples_s = anchors(spans_s, grid, fewest=2)
-        is_too_slow = grid.step_s == KNOT_SPACINGS_S[-1]
-        flight = None if is_too_slow else flyby(grid, samples_s, grid.basis(samples_s) @ curve)
+        flight = _flight_along(grid, curve, spans_s)
         if flight is None:
             break
         if regrows:  # A wrong turn at a faint end would hold the fit, so the ends are searched again.
             known = replace(candidate, curve=curve, span_s=(spans_s[0][0], spans_s[-1][1]))
-            follower = Follower.starting_at(regrown(follower.times_ps, grid, known, flight), follower.times_ps, grid)
+            start = regrown(follower.times_ps, grid, known, flight, _REGROWN_WIDTH)
+            follower = Follower.starting_at(start, follower.times_ps, grid)
         latest = follower.follow(flight, like=None if regrows else latest)
         curve, spans_s = latest.curve, latest.spans_s
         best = _better(replace(latest, evidence=latest.evidence - _FITTED_PRIOR_NATS, flight=flight), best)

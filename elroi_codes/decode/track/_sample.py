@@ -56,7 +56,11 @@ def sampled_curves(prior: Gaussian, phases: Phases, brightness: Floats) -> Float
         trial = y + _SPREAD * rng.random((_CHAINS, 1)) ** 2 * rng.standard_normal(y.shape)
         new_likelihood, new_prior = nats(trial)
         is_taken = coolness * (new_likelihood - likelihood) + new_prior - log_prior > np.log(rng.random(_CHAINS))
-        y[is_taken], likelihood[is_taken], log_prior[is_taken] = trial[is_taken], new_likelihood[is_taken], new_prior[is_taken]
+        y[is_taken], likelihood[is_taken], log_prior[is_taken] = (
+            trial[is_taken],
+            new_likelihood[is_taken],
+            new_prior[is_taken],
+        )
         if 2 * step > _STEPS and step % _KEPT_EVERY == 0:
             kept.append(y.copy())
     curves: Floats = phases.curve + np.concatenate(kept) @ (modes @ root).T

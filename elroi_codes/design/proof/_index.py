@@ -102,7 +102,7 @@ def _cyclic_extensions(words: Words, n: int) -> Words:
     extended = np.empty((len(words), limbs), np.uint64)
     for start in range(0, len(words), _UNPACKED_ROWS):
         bits = _packing.to_bits(words[start : start + _UNPACKED_ROWS], n)
-        repeated = np.tile(bits, 64 * limbs // n + 1)[:, : 64 * limbs]
+        repeated = np.hstack([bits] * (64 * limbs // n + 1))[:, : 64 * limbs]
         extended[start : start + len(bits)] = np.packbits(repeated, axis=1).view(">u8")
     return extended
 

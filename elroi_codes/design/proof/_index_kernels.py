@@ -9,6 +9,7 @@ from ..._support.arrays import Array, Ints, Words
 from ..._support.jit import inline, kernel, popcount
 
 _TILE = 2048  # Chains compared at a time: 16 KiB, which stays in the first-level cache.
+_RUN = 64
 
 
 @inline
@@ -61,15 +62,33 @@ def _distance(extended: Words, n: int, row: int, place: int, other: int, other_p
 
 
 @inline
-def _nearest_to_four(chains: Words, at: int, final: int, tile: Words, size: int) -> tuple[int, int, int, int]:
-    """The least distance to the tile from each of four chains, which share one pass over it."""
+def _four_near(chains: Words, at: int, final: int, tile: Words, size: int, beyond: int) -> tuple[int, int, int, int]:
+    """For each of four chains, a number that is negative if the tile has one that is nearer to it than `beyond`.
+
+    The four share one pass over the tile. Only signs are gathered, since few processors have a quick minimum of int64.
+    """
     a, b, c, d = chains[at], chains[min(at + 1, final)], chains[min(at + 2, final)], chains[min(at + 3, final)]
-    to_a = to_b = to_c = to_d = 64
+    to_a = to_b = to_c = to_d = 0
     for entry in range(size):
         other = tile[entry]
-        to_a, to_b = min(to_a, popcount(a ^ other)), min(to_b, popcount(b ^ other))
-        to_c, to_d = min(to_c, popcount(c ^ other)), min(to_d, popcount(d ^ other))
+        to_a, to_b = to_a | (popcount(a ^ other) - beyond), to_b | (popcount(b ^ other) - beyond)
+        to_c, to_d = to_c | (popcount(c ^ other) - beyond), to_d | (popcount(d ^ other) - beyond)
     return to_a, to_b, to_c, to_d
+
+
+@kernel
+def _next_near(chain: np.uint64, tile: Words, start: int, size: int, beyond: int) -> int:
+    """The first entry from `start` that is nearer to the chain than `beyond`, or else `size`."""
+    while start + _RUN <= size:  # Whole runs with no such entry are passed over by a vectorised loop.
+        signs = 0
+        for step in range(_RUN):
+            signs |= popcount(chain ^ tile[np.uint64(start + step)]) - beyond
+        if signs < 0:
+            break
+        start += _RUN
+    while start < size and popcount(chain ^ tile[start]) >= beyond:
+        start += 1
+    return start
 
 
 @kernel
@@ -113,21 +132,21 @@ def probe(
                 size += taken
                 cursor += taken
             # Compare the windows with the tile, four at a time; only one with a near chain gets a closer look.
-            nearest = (0, 0, 0, 0)
+            signs = (0, 0, 0, 0)
             for window in range(first, last):
                 if (window - first) & 3 == 0:
-                    nearest = _nearest_to_four(window_chains, window, last - 1, tile, size)
-                if nearest[(window - first) & 3] > chain_radius:
+                    signs = _four_near(window_chains, window, last - 1, tile, size, chain_radius + 1)
+                if signs[(window - first) & 3] >= 0:
                     continue
                 chain = window_chains[window]
                 row, place = first_row + window_origins[window] // n, window_origins[window] % n
-                for entry in range(size):
-                    if popcount(chain ^ tile[entry]) > chain_radius:
-                        continue
+                entry = _next_near(chain, tile, 0, size, chain_radius + 1)
+                while entry < size:
                     other, block = tile_origins[entry] // len(places), tile_origins[entry] % len(places)
                     if other < row and _distance(extended, n, row, place, other, places[block]) <= radius:
                         out[found, 0], out[found, 1] = other, row
                         found += 1
                         if found == len(out):
                             return found
+                    entry = _next_near(chain, tile, entry + 1, size, chain_radius + 1)
     return found

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from ..._support.progress import in_words
 from ...ids._values import CodeShape
 from ..proof._image_pairs import image_distance
 from ..proof._pairs import search_ns
 
 LONG_WORK_S = 60  # Work that takes longer than this is announced.
 SPARE_CAPACITY = 10  # A shared code has room for this many times its IDs, so that it can grow and is quick to make.
+LEAST_ROOM = 100_000  # It has room for this many at least.
 
 
 def making_s(shape: CodeShape, count: int, *, is_cyclic: bool = False) -> float:
@@ -17,8 +19,5 @@ def making_s(shape: CodeShape, count: int, *, is_cyclic: bool = False) -> float:
     return 1e-9 * (images * search_ns(near, 0, count) + (0 if is_cyclic else search_ns(shape, 0, count)))
 
 
-def in_words(work_s: float) -> str:
-    """How long a command will run, as in "about 3 hours of one core"."""
-    size, unit = next(pair for pair in ((86_400, "day"), (3600, "hour"), (60, "minute")) if work_s >= pair[0])
-    number = round(work_s / size)
-    return f"about {number:,} {unit}{'' if number == 1 else 's'} of one core"
+def of_one_core(work_s: float) -> str:
+    return f"about {in_words(work_s)} of one core"

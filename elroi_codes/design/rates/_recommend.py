@@ -11,12 +11,11 @@ from ...ids._values import CodeShape
 from .._generate import generate
 from ..proof._bounds import MAX_IDS, gilbert_varshamov
 from ..proof._image_pairs import IMAGE_DISTANCE, size_without_image_pairs
-from ._making import LONG_WORK_S, SPARE_CAPACITY, in_words, making_s
+from ._making import LEAST_ROOM, LONG_WORK_S, SPARE_CAPACITY, making_s, of_one_core
 from ._options import Option
 
 SEED = 0  # Of every search. How many IDs one finds depends on its seed, so a command names it too.
 
-_LEAST_ROOM = 100_000  # A shared registry has room for this many IDs at least.
 _LEAST_SHARED_DMIN = 8  # Room is not worth a smaller distance than this.
 _DRAWN_SHARE = 0.5  # Up to this share of the Gilbert-Varshamov size most random words fit, so no search can stall.
 _SPARE_S = 2  # Allowed for repeating a search, beyond twice its first time.
@@ -25,7 +24,7 @@ _SEARCH_GAIN = 4  # A rough, empirical guess at how many times more IDs a much l
 
 def shared_distance(n: int, w: int, count: int) -> int | None:
     """The distance for a shared registry, lowered if need be to leave it room to grow; `None` if none does."""
-    paper, room = CodeShape(), max(SPARE_CAPACITY * count, _LEAST_ROOM)
+    paper, room = CodeShape(), max(SPARE_CAPACITY * count, LEAST_ROOM)
     wanted = CodeShape(n, w, max(paper.dmin, n * paper.dmin // paper.n)).dmin
     for dmin in range(wanted, _LEAST_SHARED_DMIN - 1, -2):
         if size_without_image_pairs(CodeShape(n, w, dmin)) >= room:
@@ -110,7 +109,7 @@ def _offer(row: Option, count: int) -> str:
     shape = f"--n {row.n} --w {row.w} --dmin {row.dmin}"
     command = f"`generate {shape} --family {_family(row)}{seed} --count {count} --distinct-images`"
     if (work_s := _work_s(row, count)) > LONG_WORK_S:
-        command += f", which takes {in_words(work_s)}"
+        command += f", which takes {of_one_core(work_s)}"
     named = f"named after {row.seconds_to_name:,g} s" if row.seconds_to_name else "not named within 10 hours"
     return (
         f"{row.family} at distance {row.dmin}, {command}: it is {named}, and the paper's hard decisions take "

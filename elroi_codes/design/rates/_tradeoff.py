@@ -16,7 +16,7 @@ from ..._support.units import check_range, format_duration
 from ...ids._values import Clock, CodeShape
 from ..proof._bounds import MAX_IDS
 from ..proof._image_pairs import size_without_image_pairs
-from ._making import LONG_WORK_S, SPARE_CAPACITY, in_words, making_s
+from ._making import LEAST_ROOM, LONG_WORK_S, SPARE_CAPACITY, making_s, of_one_core
 from ._time_to_name import LONGEST_S, Observation
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ _LENGTHS = (64, 128, 256, 512)
 _SIXTEENTHS = (8, 6, 5, 4, 3, 2, 1)  # The weights that are tried, as shares of the length.
 _FEWEST_PULSES_PER_PERIOD = 16  # A shorter period leaves too little in which to measure the background.
 # Distances, over the weight. With few photons, the words near an ID delay its name unless most of its ones differ.
-_LEAST_DISTANCE, _AMPLE_DISTANCE = 0.5, 0.75
+_LEAST_DISTANCE, _AMPLE_DISTANCE = 0.5, 1.25
 _WORTH_A_WEIGHT, _WORTH_A_LENGTH = 0.95, 0.85  # Another has to cut the time to this share.
 
 # The faint pass on which every design is tried: the faintest that the paper's design names three times in four.
@@ -180,7 +180,8 @@ def _shape(n: int, w: int, count: int) -> CodeShape | None:
         return _PAPER
     least, ample = (CodeShape(n, w, round(share * w)).dmin for share in (_LEAST_DISTANCE, _AMPLE_DISTANCE))
     shapes = (CodeShape(n, w, dmin) for dmin in range(max(ample, _PAPER.dmin), least - 1, -2))
-    return next((shape for shape in shapes if size_without_image_pairs(shape) > SPARE_CAPACITY * count), None)
+    room = max(SPARE_CAPACITY * count, LEAST_ROOM)
+    return next((shape for shape in shapes if size_without_image_pairs(shape) > room), None)
 
 
 def _quickest(rows: Iterable[Variant]) -> Variant | None:
@@ -225,7 +226,7 @@ def _advice(table: Tradeoff, count: int) -> Iterator[str]:
     )
     if (work_s := making_s(best._observation.shape, count)) > LONG_WORK_S:
         yield (
-            f"Making {count:,} IDs takes {in_words(work_s)}, and importing them takes long too. A registry needs no "
+            f"Making {count:,} IDs takes {of_one_core(work_s)}, and importing them takes long too. A registry needs no "
             "stock, since `registry assign` makes each ID when it is wanted."
         )
 

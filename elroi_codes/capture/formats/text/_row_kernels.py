@@ -18,7 +18,6 @@ SKIP, INDEX, NUMBER, QUANTITY, CLOCK, WORD = range(6)
 # The rows of `cells` for one column. The last three describe the cell's word, if it has one.
 HIGH, UNITS, WORD_HASH, WORD_START, WORD_STOP = range(5)
 UNREADABLE = -(2**63)
-_LETTER_N = ord("n")
 """In `HIGH`, a cell that could not be read."""
 NO_FAULT, TOO_LONG = -1, -2
 
@@ -268,7 +267,7 @@ def parse_rows(
                 elif form == INDEX:
                     valid = start == stop or not _is_a_word(data, start, stop)
                 # A blank is nothing, or a word such as NaN, NA or null.
-                is_blank = start == stop or (stop - start <= 4 and data[start] | 32 == _LETTER_N)
+                is_blank = start == stop or (stop - start <= 4 and data[start] | _LOWER_CASE == _N)
                 if not valid and (not strict or (columns[column, 3] and is_blank)) and form >= NUMBER:
                     cells[slot, HIGH, rows], valid = UNREADABLE, True
             if not valid and fault == NO_FAULT:

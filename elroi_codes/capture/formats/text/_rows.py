@@ -12,12 +12,14 @@ import numpy as np
 
 from ...._support.arrays import Floats, Ints
 from ...._support.errors import InputError, quoted
+from ...._support.jit import is_loaded
 from ...._support.text import MISSING, SPREADSHEET_ERROR
 from ...columns import Batch, Table
 from . import _row_kernels as kernels
 from ._cells import BadWord, Cells
 from ._layout import WHOLE_LINE, TextLayout, bad_line, split_line
 from ._lines import decoded, too_long
+from ._plain_rows import is_worthwhile, plain_numbers
 
 _MOST_REMARKS = 100
 _TRUNCATED_LINE = re.compile(rb'[\s"]*[-+0-9][-+0-9.,:;/eET\s"]*')  # What a crash may leave of a row.
@@ -69,14 +71,28 @@ class Parser:
         self, at: int, line: int, *, strict: bool = True, ended: int = -1
     ) -> tuple[tuple[Ints, Floats, Ints], tuple[int, int, int, int, int]]:
         """The rows up to the first bad line; then the byte and line reached, and the fault's column and cell."""
+        if not at and ended < 0 and (rows := self._plain_rows(line)):
+            return rows, (len(self._data), line + len(rows[2]), kernels.NO_FAULT, 0, 0)
         output = (self._cells, self._trillionths, self._lines)
-        rows, at, line, fault, start, stop = kernels.parse_rows(
+        count, at, line, fault, start, stop = kernels.parse_rows(
             self._data, at, line, self._separator, self._columns, strict, ended, *output
         )
-        cells, trillionths, lines = self._cells[..., :rows], self._trillionths[:, :rows], self._lines[:rows]
+        cells, trillionths, lines = self._cells[..., :count], self._trillionths[:, :count], self._lines[:count]
         if at < len(self._data):  # The arrays are about to be used again.
             cells, trillionths, lines = cells.copy(), trillionths.copy(), lines.copy()
         return (cells, trillionths, lines), (at, line, fault, start, stop)
+
+    def _plain_rows(self, line: int) -> tuple[Ints, Floats, Ints] | None:
+        """The whole block, if it can be read without loading the compiled parser."""
+        forms, slots, fields, _ = self._columns.T
+        are_numbers = forms.max() <= kernels.NUMBER and fields.max() == 1
+        if is_loaded(kernels.parse_rows) or not are_numbers or not is_worthwhile(len(self._data)):
+            return None
+        if (numbers := plain_numbers(self._data, self._separator, len(forms))) is None:
+            return None
+        wanted = np.flatnonzero(forms == kernels.NUMBER)
+        wholes, trillionths = (np.ascontiguousarray(part.T[wanted[slots[wanted].argsort()]]) for part in numbers)
+        return np.stack([np.zeros_like(wholes), wholes], axis=1), trillionths, line + np.arange(wholes.shape[1])
 
 
 class RowReader:
