@@ -3,7 +3,7 @@ VENV ?= .venv
 BENCH ?= .venv-bench
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow test-all lint check bench docs references
+.PHONY: demo test test-slow test-all lint check bench docs references site
 
 demo: $(VENV)/.base
 	$(BIN)/elroi-codes demo --force
@@ -40,6 +40,11 @@ docs: $(VENV)/.dev
 references: $(VENV)/.dev
 	$(BIN)/python docs/build.py references
 
+# Every page is read afresh, so that a warning is never hidden by an earlier build.
+site: $(VENV)/.site
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir $(VENV)/doctrees docs site
+
 $(BENCH)/.peers: pyproject.toml
 	$(PYTHON) -m venv $(BENCH)
 	$(BENCH)/bin/pip install --quiet . faiss-cpu riptide-ffa stingray
@@ -55,6 +60,10 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.base
+
+$(VENV)/.site: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[site]'
 	touch $@ $(VENV)/.base
 
 # pip can neither take the lowest versions nor resolve for another platform; uv can.

@@ -1,8 +1,8 @@
 """How true a plan's chances are, and how long a plan takes.
 
-Usage: planning.py ELEMENTS [PASSES [SEED]]. ELEMENTS is any large catalogue of TLE or OMM. It plans PASSES real passes (320
-by default) from 350 km to geostationary. Each gets the laser that gives it a chance drawn at random, so that the outcome
-is in doubt. Those same passes are then simulated from rise to set, and decoded with no orbit.
+Usage: planning.py ELEMENTS [PASSES [SEED]]. ELEMENTS is any large catalogue of TLE or OMM. It plans PASSES real passes
+(320 by default) from 350 km to geostationary. Each gets the laser that gives it a chance drawn at random, so that the
+outcome is in doubt. Those same passes are then simulated from rise to set, and decoded with no orbit.
 """
 
 import sys

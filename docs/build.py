@@ -1,7 +1,7 @@
-"""Write the generated parts of the docs: the two references and the figures. Run it with `make docs`."""
+"""Write the generated parts of the docs: the list of commands and the figures. Run it with `make docs`."""
 
 import contextlib
-import runpy
+import re
 import shutil
 import sys
 import tempfile
@@ -31,11 +31,18 @@ def command_reference():
     return "\n".join([introduction, *_sections(typer.main.get_command(app), "elroi-codes")])
 
 
+def draw_tutorial():
+    """Run the tutorial's code, which saves its own figures."""
+    code = re.findall(r"^```python\n(.*?)^```", (DOCS / "tutorial.md").read_text(), re.MULTILINE | re.DOTALL)
+    with contextlib.chdir(DOCS / "tutorial"):
+        exec("\n".join(code), {})
+
+
 if __name__ == "__main__":
     (DOCS / "commands.md").write_text(command_reference())
-    (DOCS / "reference.md").write_text(runpy.run_path(str(DOCS / "reference.py"))["api_reference"]())
     if sys.argv[1:] == ["references"]:  # The figures take minutes.
         sys.exit()
+    draw_tutorial()
     run(["tradeoff", "--verify", "--plot", str(DOCS / "weight.png"), "--force"])
     run(["compare", "--seconds", "30", "--plot", str(DOCS / "capacity.png"), "--force"])
     run(["error-rate", "--seed", "1", "--plot", str(DOCS / "error-rates.png"), "--force"])

@@ -16,6 +16,28 @@ def silent(done: float, total: float) -> None:
     """Report nothing."""
 
 
+def onward(progress: Progress) -> Progress:
+    """For work that may start again any number of times: each new start fills what is left, so nothing goes back.
+
+    >>> shown = []
+    >>> report = onward(lambda done, total: shown.append(done / total))
+    >>> for done in (1, 2, 0, 2, 4):
+    ...     report(done, 4)
+    >>> shown
+    [0.25, 0.5, 0.5, 0.75, 1.0]
+    """
+    start = share = 0.0
+
+    def report(done: float, total: float) -> None:
+        nonlocal start, share
+        if done / total < share:
+            start += (1 - start) * share
+        share = done / total
+        progress(start + (1 - start) * share, 1)
+
+    return report
+
+
 def in_words(seconds: float) -> str:
     """A long time, to the precision that an estimate deserves.
 

@@ -61,6 +61,10 @@ def summarise(capture: Capture) -> Summary:
 
     Returns:
         What `inspect` prints.
+
+    >>> summary = summarise(Capture.from_seconds([0.5, 1.0, 2.0, 2.5]))
+    >>> summary.photons, summary.duration_s, summary.rate_hz
+    (4, 2.0, 2.0)
     """
     if not len(capture):
         raise InputError("The capture holds no photons.")

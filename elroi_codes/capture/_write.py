@@ -61,6 +61,11 @@ def write_capture(path: PathLike, capture: Capture, *, force: bool = False) -> N
         path: The file. It is CSV, gzipped if it ends in `.gz`; or, if it ends in `.npy` or `.npz`, float seconds.
         capture: The photons.
         force: Whether to replace a file that exists.
+
+    >>> from elroi_codes.capture import read_capture
+    >>> write_capture("photons.csv", Capture.from_seconds([0.25, 0.5, 2.0]))
+    >>> read_capture("photons.csv").times_s.tolist()
+    [0.25, 0.5, 2.0]
     """
     suffix = Path(path).suffix.lower()
     with whole_file(path, force=force) as scratch:

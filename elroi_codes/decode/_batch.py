@@ -165,6 +165,16 @@ def decode_files(
 
     Returns:
         The results, in the order of `paths`, each as soon as it is ready.
+
+    >>> from elroi_codes.capture import write_capture
+    >>> from elroi_codes import Codebook
+    >>> from elroi_codes.decode import Decoder
+    >>> from elroi_codes.simulate import PRESETS, simulate
+    >>> scene = PRESETS["ground"]
+    >>> capture, decoder = simulate(scene, seed=1), Decoder(Codebook([scene.sources[0].id]))
+    >>> write_capture("ground.csv", capture)
+    >>> [(one.path, one.result.status) for one in decode_files(decoder, ["ground.csv"])]
+    [('ground.csv', 'identified')]
     """
     names = [os.fspath(path) for path in paths]
     check_stdin_once(names)

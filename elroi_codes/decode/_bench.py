@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from .._channel import MOST_CONTRAST, Channel
 from .._support import defaults
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Array, Floats, Ints
 from .._support.errors import InputError
 from .._support.files import PathLike
 from .._support.units import PS, format_duration, rough_duration
@@ -29,12 +29,16 @@ from ._result import Beacon, Result
 from .curves._curve import between
 from .curves._motion import MAX_DRIFT
 from .search._period import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
-from .track._train import Train
+from .track._train import Train, fold
 
 _WIDTH_TOLERANCE = 0.25  # As a share of the pulse. A station's phase cut loses little within this.
 _MOST_JITTER = 0.25  # As a share of the pulse, root mean square.
 _PERIOD_REACH = 4.2  # A wrong divider is a small factor, so periods this many times shorter and longer are searched.
 _SURE_NATS = math.log(1000)  # A bit is read only at these odds, so that a passed unit is sound in every bit.
+_MOST_LEAK = 0.05  # The light in the slot of a 0, as a share of that of a 1.
+_PART_COUNTS = 20  # The recording is also read in parts, each with this many counts on a 1, to show a fault that comes.
+_MOST_PARTS = 16
+_DARK_SHARE = 0.1  # A unit is dark in a part that has less than this share of the pulses of the brightest part.
 _SIGMAS = 2  # A drift passes if it is within the limit by this much of its error; that error may be half the limit.
 _BINS = 160  # The pulse's shape is fitted to a histogram of this many bins.
 
@@ -162,12 +166,12 @@ def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Ite
     train = beacon._train
     pulses = _Pulses.of(capture, train)
     findings = (
-        _id(beacon, train.counts, id),
+        _id(beacon, train, id),
         _period(beacon.track.period_s, clock),
         _drift(pulses, train),
         _width(pulses, clock, capture.resolution_s),
         _jitter(pulses, clock),
-        _restarts(result),
+        _restarts(result, pulses, capture),
         _frame(beacon, id.n),
         _wiring(beacon),
     )
@@ -188,14 +192,20 @@ def _why_no_beacon(result: Result) -> str:
     return "No clock was found. Check that the unit is on and in view, and that `inspect` reads the times rightly."
 
 
-def _id(beacon: Beacon, counts: Ints, id: BeaconId) -> _Finding:
+def _odds_for(ones: Array, counts: Ints) -> Floats:
+    """For each bit, the log odds that it is as `ones` has it, by its own count and the two levels of all the counts."""
+    ranked, weight = np.sort(counts), int(ones.sum())
+    one = max(float(ranked[-weight:].mean()), 1.0)
+    zero = np.clip(ranked[:-weight].mean(), one / MOST_CONTRAST, 0.99 * one)
+    odds: Floats = Channel(np.asarray(zero), np.asarray(one), weight / len(ones)).bit_nats(counts)
+    return np.where(ones, odds, -odds)
+
+
+def _id(beacon: Beacon, train: Train, id: BeaconId) -> _Finding:
     """Read each bit by its own count. The decoder assumes the code's weight, which could hide one wrong bit."""
     rotations = _packing.rotated_rows(_packing.bits_of(id.bits, id.n)) == 1
-    ones = rotations[int((rotations @ counts).argmax())]
-    ranked = np.sort(counts)
-    one = max(float(ranked[-id.weight :].mean()), 1.0)
-    zero = np.clip(ranked[: -id.weight].mean(), one / MOST_CONTRAST, 0.99 * one)
-    for_the_id = np.where(ones, 1, -1) * Channel(np.asarray(zero), np.asarray(one), id.weight / id.n).bit_nats(counts)
+    ones = rotations[int((rotations @ train.counts).argmax())]
+    for_the_id = _odds_for(ones, train.counts)
     wrong, unsure = int((for_the_id < -_SURE_NATS).sum()), int((np.abs(for_the_id) <= _SURE_NATS).sum())
     if beacon.resembles or beacon.frame_slots not in (None, id.n):
         return "another word", "This follows from the fault in its wiring or its frame."
@@ -204,7 +214,30 @@ def _id(beacon: Beacon, counts: Ints, id: BeaconId) -> _Finding:
     if wrong:
         measured = f"{wrong} bit error{'s' if wrong > 1 else ''}, in {beacon.recovered}"
         return measured, "Another ID was loaded, or it was mistyped. Load the header from `registry export`."
-    return ("no bit errors", None) if beacon.id == id else (f"the decoder's verdict is {beacon.status}", beacon.message)
+    if beacon.id != id:
+        return f"the decoder's verdict is {beacon.status}", beacon.message
+    return _leak(train, ones) or _changing_bits(train, ones) or ("no bit errors", None)
+
+
+def _leak(train: Train, ones: Array) -> _Finding | None:
+    sky = train.background / len(ones)
+    on_zeros, on_ones = train.counts[~ones], train.counts[ones].mean() - sky
+    error = math.sqrt(2 * on_zeros.sum() + 1) / len(on_zeros)  # The sky's own level is known about as well.
+    if (leak := on_zeros.mean() - sky) <= _MOST_LEAK * on_ones + _SIGMAS * error:
+        return None
+    advice = f"A 0 may have at most {_MOST_LEAK:.0%}. The driver fires in slots where it should stay off."
+    return f"a 0 has {leak / on_ones:.0%} of the light of a 1", advice
+
+
+def _changing_bits(train: Train, ones: Array) -> _Finding | None:
+    """A bit that fails for only some of the time may still be right on the whole, so read each part by itself."""
+    count = min(_MOST_PARTS, int(train.counts[ones].mean() / _PART_COUNTS))
+    for part_ps in np.array_split(train.kept_ps, count) if count > 1 else ():
+        odds = _odds_for(ones, fold(train.track.slots(part_ps), len(ones)))
+        if (odds < -_SURE_NATS - math.log(count * len(ones))).any():
+            measured = f"a bit is wrong from about {part_ps[0] / PS:,.0f} s"
+            return measured, "The ID changes while the unit runs. Look for a write to the memory that holds it."
+    return None
 
 
 def _period(period_s: float, clock: Clock) -> _Finding:
@@ -282,12 +315,20 @@ def _jitter(pulses: _Pulses, clock: Clock) -> _Finding:
     return f"{rough_duration(pulses.jitter_s)} rms", advice if pulses.jitter_s > _MOST_JITTER * clock.pulse_s else None
 
 
-def _restarts(result: Result) -> _Finding:
+def _restarts(result: Result, pulses: _Pulses, capture: Capture) -> _Finding:
     """A unit that restarts shows as several stretches of one beacon or, if it is not named, as several beacons."""
-    restarts = sum(max(1, len(beacon.stretches)) for beacon in result.beacons) - 1
-    if not restarts:
-        return "none", None
-    return f"{restarts:,}", "It lost its phase or its place in the ID. Look at the power supply and the watchdog."
+    advice = "Look at the power supply and the watchdog."
+    if restarts := sum(max(1, len(beacon.stretches)) for beacon in result.beacons) - 1:
+        return f"{restarts:,}", f"It lost its phase or its place in the ID. {advice}"
+    # The recorder may be started first, so the parts begin only where the unit is seen.
+    span_s = result.beacons[0]._train.span_s[0], capture.times_ps[-1] / PS
+    parts = min(_MOST_PARTS, 1 + len(pulses.times_s) // (5 * _PART_COUNTS))
+    counts, edges_s = np.histogram(pulses.times_s, parts, span_s)
+    is_lit = counts >= _DARK_SHARE * counts.max()
+    if (is_dark := ~is_lit & np.logical_or.accumulate(is_lit)).any():
+        measured = f"dark from about {edges_s[is_dark.argmax()]:,.0f} s"
+        return measured, f"{advice} If you switched it off yourself, leave that time out with `--window`."
+    return "none", None
 
 
 def _frame(beacon: Beacon, n: int) -> _Finding:

@@ -16,7 +16,7 @@ import numpy as np
 from .._support import defaults
 from .._support.arrays import Ints
 from .._support.errors import InputError, quoted
-from .._support.progress import Progress, silent
+from .._support.progress import Progress, onward, silent
 from .._support.units import check_false_match, check_range
 from ..capture._capture import Capture, coarseness_warnings
 from ..ids import _packing
@@ -156,7 +156,7 @@ class Decoder:
             capture: The photons.
             sky: The observer's site and the orbits of the objects that may be in view. They aid the search, and are
                 ranked by how well they explain each beacon's delay curve.
-            progress: Called now and then with (done, total) during the search, which starts again after each train.
+            progress: Called now and then with (done, total) during the search. The share done never falls.
 
         Returns:
             The verdict, with the best beacon or, with `all_beacons`, every one.
@@ -209,7 +209,7 @@ class Decoder:
         for index, ((part_ps, grid), model) in enumerate(zip(parts, models, strict=True)):
             if not survey.is_done:
                 finder = TrainFinder(settings, part_ps, grid, model.motions if model else [])
-                survey.search(finder, partial(_within_part, progress, index, len(parts)))
+                survey.search(finder, onward(partial(_within_part, progress, index, len(parts))))
 
         verdicts, other_periods_s, found_warnings = survey.conclude()
         beacons = list(verdicts)

@@ -152,6 +152,17 @@ def watch(
 
     Returns:
         The first sure verdict, or the last one when the input ends.
+
+    >>> from elroi_codes.capture import write_capture
+    >>> from elroi_codes import Codebook
+    >>> from elroi_codes.decode import Decoder
+    >>> from elroi_codes.simulate import PRESETS, simulate
+    >>> scene = PRESETS["ground"]
+    >>> capture, decoder = simulate(scene, seed=1), Decoder(Codebook([scene.sources[0].id]))
+    >>> write_capture("growing.csv", capture)
+    >>> result = watch(decoder, "growing.csv", idle_s=0).result
+    >>> result.status, result.duration_s < 30
+    ('identified', True)
     """
     job = Job(decoder, selection or Selection(), sky, diagnostics, start=start)
     check_range("The idle time, in seconds,", idle_s, 0)

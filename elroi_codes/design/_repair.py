@@ -27,6 +27,12 @@ def repair(codebook: Codebook, validation: Validation) -> Codebook:
 
     Returns:
         The IDs that are kept, in the same order.
+
+    >>> from elroi_codes.design import generate, validate
+    >>> first, second = generate(count=2, seed=1).codebook
+    >>> faulty = Codebook([first, second, first.rotate(9)])
+    >>> len(repair(faulty, validate(faulty)))
+    2
     """
     words, shape = words_of(codebook), codebook.shape
     if validation.truncated:

@@ -117,6 +117,11 @@ def read_ids(
 
     Returns:
         The IDs, in the file's order. Only their length is checked; `elroi_codes.design.validate` checks the rest.
+
+    >>> from pathlib import Path
+    >>> _ = Path("sets.txt").write_text("{0, 1, 4}\\n{0, 2, 7}\\n")
+    >>> [f"{one.bits:013b}" for one in read_ids("sets.txt", n=13, w=3, dmin=4)]
+    ['1100100000000', '1010000100000']
     """
     return read_id_file(path, n=n, w=w, dmin=dmin, id_format=id_format).codebook
 
@@ -154,5 +159,10 @@ def write_ids(path: PathLike, codebook: Codebook, *, force: bool = False, id_for
         codebook: The IDs. Their shape goes in the header.
         force: Whether to replace a file that exists.
         id_format: `hex`, `bits` or `sets`.
+
+    >>> from elroi_codes.design import generate
+    >>> write_ids("ids.txt", generate(count=5, seed=1).codebook)
+    >>> len(read_ids("ids.txt"))
+    5
     """
     write_text(path, format_ids(codebook, id_format=id_format), force=force)

@@ -180,6 +180,9 @@ def warnings_of(link: Link) -> list[str]:
             f"{link.drift_nm:g} nm, so a warm or a cold beacon may be lost; the rates are for one that is centred. "
             "Widen `filter_nm`, or give the laser's own `line_nm` and `drift_nm`."
         )
+    n, w, dmin = link.shape.n, link.shape.w, link.shape.dmin
+    if dmin * (n - 1) > 2 * w * (n - w):  # An ID's mean distance from its own rotations is 2 w (n - w) / (n - 1).
+        warnings.append(f"No ID with {w} ones in {n} bits keeps a distance of {dmin}; give a smaller `dmin`.")
     if not _light.TABLE_NM[0] <= link.wavelength_nm <= _light.TABLE_NM[-1]:
         warnings.append(
             f"Sunlight and the air are tabulated from {_light.TABLE_NM[0]} to {_light.TABLE_NM[-1]} nm. At "

@@ -1,9 +1,9 @@
 """The chance that a pass is named, and how much of it must be watched.
 
 The decoder weights each photon by how likely it is to be the beacon's, so a pass is worth as much as a steady beacon
-whose weighted counts have the same mean and variance. That beacon goes to the model that `tradeoff` uses. The ID is read
-from the whole pass, but the clock must be found within the time that the search can follow a curve, which grows with the
-orbit's height as it does in the decoder.
+whose weighted counts have the same mean and variance. That beacon goes to the model that `tradeoff` uses. The ID is
+read from the whole pass, but the clock must be found within the time that the search can follow a curve, which grows
+with the orbit's height as it does in the decoder.
 """
 
 import math

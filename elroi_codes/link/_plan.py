@@ -105,6 +105,16 @@ def plan(
 
     Returns:
         The passes, and the satellites that could not be planned well.
+
+    >>> from elroi_codes.orbit import Site, read_orbits
+    >>> from pathlib import Path
+    >>> _ = Path("iss.tle").write_text('''
+    ... 1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
+    ... 2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537''')
+    >>> orbits, warnings = read_orbits("iss.tle")
+    >>> night = plan(orbits, Site(35.88, -106.3, 2200), start="2008-09-21")
+    >>> [(f"{one.peak:%H:%M}", one.sunlit) for one in night.passes]
+    [('01:58', True), ('08:23', False)]
     """
     link = link or Link()
     start = _start_of(start)

@@ -77,6 +77,17 @@ def schedule(
 
     Returns:
         The watches, in order.
+
+    >>> from elroi_codes.link import plan
+    >>> from elroi_codes.orbit import Site, read_orbits
+    >>> from pathlib import Path
+    >>> _ = Path("iss.tle").write_text('''
+    ... 1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
+    ... 2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537''')
+    >>> orbits, warnings = read_orbits("iss.tle")
+    >>> night = plan(orbits, Site(35.88, -106.3, 2200), start="2008-09-21")
+    >>> [watch.norad for watch in schedule(night)]
+    [25544]
     """
     check_range("The slew rate, in degrees a second,", slew_deg_s, 0.01, 1000)
     check_range("The time to settle, in seconds,", settle_s, 0, 3600)

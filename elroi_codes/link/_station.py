@@ -89,6 +89,11 @@ def read_station(path: PathLike) -> Station:
 
     Returns:
         The station.
+
+    >>> from pathlib import Path
+    >>> _ = Path("station.toml").write_text("telescope-m = 0.5")
+    >>> read_station("station.toml").link.telescope_m
+    0.5
     """
     text = read_text(path)
     if len(text.content) > _MOST_CHARACTERS:

@@ -21,6 +21,7 @@ from ._time import atomic_seconds
 
 CPF_START = re.compile(r"^[ \t]*H1\s+CPF\s", re.MULTILINE | re.IGNORECASE)
 
+_ISSUE_FIELD = 4  # In H1, the date of production starts here, and the sequence numbers follow it.
 _NAME_FIELD = {"1": 9, "2": 10}  # In H1, by version. Version 2 has one more sequence number before it.
 _DESIGNATOR_FIELD, _NORAD_FIELD, _FRAME_FIELD = 1, 3, 19  # In H2.
 _PIECES = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # A designator has no I and no O.
@@ -63,9 +64,8 @@ def _table(records: _Records, file: str) -> Ephemeris:
         raise InputError(f"The CPF's frame is {quoted(second[_FRAME_FIELD])}, and only 0, 1 and 2 are defined.")
     name = first[name_field] if len(first) > name_field else None
     arcs = _arcs(_FRAMES[second[_FRAME_FIELD]], records)
-    return Ephemeris._of(
-        parse_norad(second[_NORAD_FIELD]), name, _designator(second[_DESIGNATOR_FIELD]), arcs, warnings
-    )
+    norad, designator = parse_norad(second[_NORAD_FIELD]), _designator(second[_DESIGNATOR_FIELD])
+    return Ephemeris._of(norad, name, designator, arcs, warnings, issued=" ".join(first[_ISSUE_FIELD:name_field]))
 
 
 def _designator(digits: str) -> str | None:

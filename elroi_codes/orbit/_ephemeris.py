@@ -1,5 +1,6 @@
 """An orbit as a table of positions, whichever file it came from."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -162,15 +163,18 @@ class Ephemeris:
     _arcs: Arcs = field(repr=False)
     cospar: str | None = field(default=None, kw_only=True)
     _warnings: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    _issue: tuple[int, ...] = field(default=(), kw_only=True, repr=False)
 
     @classmethod
     def _of(
-        cls, norad: int | None, name: str | None, cospar: str | None, arcs: list[Arc], warnings: list[str]
+        cls, norad: int | None, name: str | None, cospar: str | None, arcs: list[Arc], warnings: list[str], issued: str
     ) -> "Ephemeris":
+        """`issued` is the date and any sequence number of the prediction, with the most significant number first."""
         if not arcs:
             raise InputError("The table has fewer than two usable rows; get the whole file.")
         joined = Arcs(tuple(sorted(arcs, key=lambda arc: arc.span_s[0])))
-        return cls(norad, name, tuple(joined.spans()), joined, cospar=cospar, _warnings=tuple(warnings))
+        issue = tuple(map(int, re.findall("[0-9]{1,9}", issued)))
+        return cls(norad, name, tuple(joined.spans()), joined, cospar=cospar, _warnings=tuple(warnings), _issue=issue)
 
     @classmethod
     def _joined(cls, tables: Sequence["Ephemeris"]) -> "Ephemeris":

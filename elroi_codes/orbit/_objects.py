@@ -48,7 +48,8 @@ class Body:
 
     @property
     def _tables(self) -> list[Ephemeris]:
-        return sorted((orbit for orbit in self.orbits if isinstance(orbit, Ephemeris)), key=lambda table: table.epoch)
+        tables = (orbit for orbit in self.orbits if isinstance(orbit, Ephemeris))
+        return sorted(tables, key=lambda table: (table.epoch, table._issue))
 
     @cached_property
     def table(self) -> Ephemeris | None:
@@ -61,8 +62,8 @@ class Body:
     def best(self, start: datetime, stop: datetime) -> Orbit:
         """The orbit to use for a pass.
 
-        A table is better than elements. The one that starts latest is the freshest prediction, and one that holds the
-        whole pass has no join in it.
+        A table is better than elements. The one that starts latest is the freshest prediction, or else the one that
+        was issued last. One that holds the whole pass has no join in it.
         """
         if len(self.orbits) == 1:
             return self.orbits[0]

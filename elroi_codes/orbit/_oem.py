@@ -25,6 +25,7 @@ from ._time import atomic_seconds
 OEM_START = re.compile(r"^[ \t]*CCSDS_OEM_VERS\s*=|<(\w+:)?oem[\s>]", re.MULTILINE | re.IGNORECASE)
 
 _REQUIRED = ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_ISSUED = "CREATION_DATE"  # It stands in the header of a message, and each segment takes a copy.
 _XML_ROW = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _ROW_LENGTHS = (7, 10)  # Without and with an acceleration, which is not needed.
 _TIME = re.compile(
@@ -61,7 +62,7 @@ def oem_tables(text: Text) -> Iterator[tuple[int, Callable[[], Ephemeris]]]:
 
 def _kvn_segments(text: Text) -> list[_Segment]:
     segments: list[_Segment] = []
-    message, section = 0, "header"
+    message, section, issued = 0, "header", ""
     opens = {"META_START": "metadata", "META_STOP": "rows", "COVARIANCE_START": "covariance", "COVARIANCE_STOP": "rows"}
     for number, line in enumerate(unix_lines(text.content).split("\n"), 1):
         key, _, value = line.partition("=")
@@ -70,10 +71,12 @@ def _kvn_segments(text: Text) -> list[_Segment]:
             continue
         if key == "CCSDS_OEM_VERS":
             message, section = message + 1, "header"
+        elif key == _ISSUED:
+            issued = value
         elif key in opens:
             section = opens[key]
             if key == "META_START":
-                segments.append(_Segment(message, number))
+                segments.append(_Segment(message, number, {_ISSUED: issued}))
         elif section == "metadata":
             segments[-1].metadata[key] = value.strip()
         elif section == "rows" and segments:
@@ -84,17 +87,19 @@ def _kvn_segments(text: Text) -> list[_Segment]:
 def _xml_segments(text: Text) -> list[_Segment]:
     segments: list[_Segment] = []
     values: dict[str, str] = {}
-    message, is_in_oem = 0, False
+    message, is_in_oem, issued = 0, False, ""
 
     def visit(line: int, tag: str, value: str | None) -> None:
-        nonlocal message, is_in_oem
+        nonlocal message, is_in_oem, issued
         if tag == "oem":
             message, is_in_oem = message + 1, value is None
         elif value is None:
             if tag == "segment" and is_in_oem:
-                segments.append(_Segment(message, line))
+                segments.append(_Segment(message, line, {_ISSUED: issued}))
             if tag in ("metadata", "stateVector"):
                 values.clear()
+        elif tag == _ISSUED:
+            issued = value
         elif is_in_oem and segments:
             if tag == "metadata":
                 segments[-1].metadata.update(values)
@@ -112,7 +117,8 @@ def _table(segments: list[_Segment], file: str) -> Ephemeris:
     arcs = [arc for segment in segments for arc in _arcs(segment, file, warnings)]
     name, identifier = (segments[0].metadata.get(key, "") for key in ("OBJECT_NAME", "OBJECT_ID"))
     norad = parse_norad(identifier) if _CATALOGUE_NUMBER.fullmatch(identifier) else None
-    return Ephemeris._of(norad, None if is_blank(name) else name, parse_cospar(identifier), arcs, warnings)
+    issued = segments[0].metadata.get(_ISSUED, "")
+    return Ephemeris._of(norad, None if is_blank(name) else name, parse_cospar(identifier), arcs, warnings, issued)
 
 
 def _frame(metadata: dict[str, str]) -> str:

@@ -69,6 +69,14 @@ def read_orbits(path: PathLike | Iterable[PathLike], *, norad: int | None = None
 
     Returns:
         The orbits, each an `ElementSet` or an `Ephemeris`, in the files' order; and the warnings, a sentence each.
+
+    >>> from pathlib import Path
+    >>> _ = Path("iss.tle").write_text('''
+    ... 1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
+    ... 2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537''')
+    >>> (orbit,), warnings = read_orbits("iss.tle")
+    >>> orbit.norad, f"{orbit.epoch:%Y-%m-%d}"
+    (25544, '2008-09-20')
     """
     orbits, warnings, _ = read_with_others(path, norad)
     return orbits, warnings

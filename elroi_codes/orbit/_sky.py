@@ -49,6 +49,14 @@ class Sky:
         start: The moment of timestamp 0, in UTC if it has no time zone. It is needed unless the capture's times are
             absolute.
         max_along_track_s: How far a satellite may be ahead of or behind its elements, in seconds of its motion.
+
+    >>> from pathlib import Path
+    >>> _ = Path("iss.tle").write_text('''
+    ... 1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
+    ... 2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537''')
+    >>> sky = Sky.from_file("iss.tle", Site(35.88, -106.3, 2200), start="2008-09-21T01:57:00")
+    >>> [orbit.norad for orbit in sky.elements]
+    [25544]
     """
 
     elements: tuple[Orbit, ...]

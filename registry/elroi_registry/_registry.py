@@ -33,6 +33,11 @@ class Registry:
 
     Args:
         path: The file, which must exist; `Registry.create` makes one.
+
+    >>> with Registry.create("elroi.db") as registry:
+    ...     (entry,) = registry.assign(["KESTREL"]).entries
+    ...     registry.find_one(str(entry.id.rotate(7))).name
+    'KESTREL'
     """
 
     def __init__(self, path: PathLike) -> None:

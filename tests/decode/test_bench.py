@@ -83,6 +83,33 @@ def test_what_cannot_be_measured_does_not_pass(unit):
     assert failures(recording(**unit))
 
 
+def sent_by(change, seconds=40):
+    """A recording of a unit whose pulses `change` alters, given each slot's number and whether it should be lit."""
+    rng, slots = np.random.default_rng(0), np.arange(2000 * seconds)
+    is_lit = change(
+        slots, np.array([bit == "1" for bit in f"{GROUND.bits:0128b}"])[slots % 128], rng.random(len(slots))
+    )
+    seen = slots[is_lit & (rng.random(len(slots)) < 0.2)]
+    times_s = np.append(500e-6 * seen + 2e-6 * rng.random(len(seen)), seconds * rng.random(50 * seconds))
+    return Capture.from_seconds(np.sort(times_s))
+
+
+@pytest.mark.parametrize(
+    ("change", "failed"),
+    [
+        (lambda slot, lit, draw: lit & (slot > 20_000), set()),  # The recorder was started first.
+        (lambda slot, lit, draw: lit & (draw < 0.6 + 0.4 * np.sin(slot / 9000)), set()),  # The light comes and goes.
+        (lambda slot, lit, draw: lit | (draw < 0.02), set()),
+        (lambda slot, lit, draw: lit | (draw < 0.1), {"id"}),
+        (lambda slot, lit, draw: lit & ~((slot % 128 == 2) & (slot > 40_000)), {"id"}),
+        (lambda slot, lit, draw: lit | ((slot % 128 == 3) & (slot > 60_000)), {"id"}),
+        (lambda slot, lit, draw: lit & (slot < 60_000), {"restarts"}),
+    ],
+)
+def test_the_unit_must_send_its_id_all_the_time_and_nothing_else(change, failed):
+    assert failures(sent_by(change)) == failed
+
+
 def test_another_shape_and_clock():
     beacon, clock = BeaconId(0x4C1_0A30_9002_1843, 63), Clock(187.5e-6, 1e-6)
     assert failures(recording(beacon, clock=clock), beacon, clock) == set()

@@ -34,6 +34,11 @@ def test_faint_passes_with_no_orbit(codebook, signal_hz, background_hz, runs, le
     assert count_named(Decoder(codebook, clocks=[Clock()]), captures) >= least
 
 
+def test_faint_passes_under_a_sky_that_gives_almost_no_photons(codebook):
+    captures = [passing(codebook[seed], 0.4, 0.3, seed) for seed in range(5)]
+    assert count_named(Decoder(codebook, clocks=[Clock()]), captures) >= 4
+
+
 def test_the_same_search_serves_a_code_of_low_weight():
     light, clock = generate(CodeShape(128, 32, 24), 1000, seed=1).codebook, Clock(250e-6, 2e-6)
     captures = [passing(light[seed], 0.8, 90, seed, clock) for seed in range(5)]
@@ -46,6 +51,32 @@ def test_a_high_orbit_is_read_from_more_than_an_hour(codebook):
     scene = Scene((Source(codebook[0], 0.05, clock_ppm=3),), 3, 4000, light_time=lambda t: 0.08 + 2e-10 * t**2)
     decoder = Decoder(codebook, clocks=[Clock()], tolerance_ppm=5)
     assert count_named(decoder, [simulate(scene, seed=1)]) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("height_km", "seconds", "signal_hz", "background_hz"), [(2000, 1000, 0.17, 25), (4000, 1800, 0.11, 10)]
+)
+def test_faint_passes_between_low_and_high_orbits(codebook, height_km, seconds, signal_hz, background_hz):
+    earth_km, orbit_km = 6378, 6378 + height_km
+
+    def light_time(t):
+        angle = np.sqrt(398_600 / orbit_km**3) * (t - 0.45 * seconds)
+        return np.sqrt(earth_km**2 + orbit_km**2 - 2 * earth_km * orbit_km * 0.98 * np.cos(angle)) / 299_792
+
+    sources = [Source(codebook[seed], signal_hz, clock_ppm=20 * seed - 50) for seed in range(6)]
+    scenes = [Scene((source,), background_hz, seconds, light_time=light_time) for source in sources]
+    captures = [simulate(scene, seed=seed) for seed, scene in enumerate(scenes)]
+    assert count_named(Decoder(codebook, clocks=[Clock()]), captures) >= 5
+
+
+@pytest.mark.slow
+def test_a_long_light_id_is_named_in_under_half_the_papers_time():
+    """Its clock seldom stands out so soon, so this needs the list of guesses."""
+    ids, clock = generate(CodeShape(512, 64, 80), 1000, seed=1).codebook, Clock(125e-6, 2e-6)
+    sources = [Source(ids[seed], 3.3, clock=clock, clock_ppm=3 * seed - 90) for seed in range(60)]
+    captures = [simulate(Scene((source,), 90, 10.8), seed=seed) for seed, source in enumerate(sources)]
+    assert count_named(Decoder(ids, clocks=[clock]), captures) >= 50
 
 
 @pytest.mark.slow
@@ -71,6 +102,13 @@ def test_progress_rises_and_can_stop_the_search(codebook):
     with pytest.raises(KeyboardInterrupt):
         Decoder(codebook, effort="deep").decode(simulate(Scene((), 90, 60), seed=1), progress=progress)
     assert len(shares) > 10 and shares == sorted(shares)
+
+
+def test_progress_never_goes_back_though_the_search_starts_again_after_each_train(codebook):
+    shares, sources = [], tuple(Source(codebook[k], rate, clock_ppm=30 * k) for k, rate in enumerate((20, 2, 1.5)))
+    capture, decoder = simulate(Scene(sources, 90, 90), seed=1), Decoder(codebook, clocks=[Clock()], all_beacons=True)
+    assert len(decoder.decode(capture, progress=lambda done, total: shares.append(done / total)).beacons) == 3
+    assert shares == sorted(shares) and 0.5 < shares[-1] <= 1
 
 
 @pytest.mark.slow

@@ -313,6 +313,13 @@ def test_of_several_tables_the_latest_that_covers_the_pass_is_used():
     assert chosen(cpf() + cpf(range(-600, 3000, 60)).replace("iss", "zarya")) == 1
 
 
+def test_of_tables_with_one_span_the_one_that_was_issued_last_is_used():
+    old, new = cpf().replace("2008 9 20 12 264", "2008 9 9 12 253"), cpf()
+    assert (chosen(new + old), chosen(old + new)) == (0, 1)
+    old, new = (oem(segment()).replace("ORIG", f"CREATION_DATE = 2008-09-{day}T00:00:00\nORIG") for day in (19, 20))
+    assert (chosen(new + old), chosen(old + new)) == (0, 1)
+
+
 @pytest.mark.parametrize(("step", "gap"), [(60, 0), (240, 0), (240, 240)])
 def test_tables_are_joined_into_one_arc(step, gap):
     halves = range(-20 * step, 1, step), range(gap, 20 * step, step)

@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and its reference is current."""
+"""The manual's examples run, its links lead somewhere, and every public name is documented."""
 
 import doctest
 import re
@@ -8,11 +8,19 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
+from docstrings import public_objects, undocumented
 from examples import agrees, blocks, check_console
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+SITE_ONLY = {"index.md", "contributing.md"}  # These put the two pages above into the site.
+MAIN_NAMES = """
+    read_ids write_ids generate validate repair compare tradeoff error_rates read_capture write_capture summarise
+    simulate read_orbits Sky budget plan schedule read_station Decoder decode_files watch Report measure_delays bench
+    find_clock phase_cut fold choose_threshold decide_bits Registry
+"""
 SLOW_PAGES = {"comparing.md"}  # Its searches run until their time limits.
 
 
@@ -95,10 +103,23 @@ def test_python_examples(cli, page):
     assert outcome.attempted and not outcome.failed
 
 
-def test_every_argument_and_result_is_documented_and_the_reference_is_current():
-    reference = runpy.run_path(str(ROOT / "docs/reference.py"))
-    assert list(reference["undocumented"]()) == []
-    assert (ROOT / "docs/reference.md").read_text() == reference["api_reference"](), "run `make docs`"
+def test_the_tutorial_runs_prints_what_it_shows_and_draws_its_figures(cli, capsys):
+    text = (ROOT / "docs/tutorial.md").read_text()
+    code = "\n".join(blocks(text, "python"))
+    assert not re.search(r"\._[a-z]", code), "it uses only public names"
+    exec(code, {})
+    pyplot.close("all")
+    assert agrees("".join(blocks(text, "text")), capsys.readouterr().out)
+    assert {path.name for path in Path().glob("*.png")} == set(re.findall(r"\(tutorial/(.*\.png)\)", text))
+
+
+def test_every_argument_and_result_is_documented():
+    assert list(undocumented()) == []
+
+
+@pytest.mark.parametrize("name", MAIN_NAMES.split())
+def test_the_main_functions_have_examples(name):
+    assert ">>>" in next(value.__doc__ for _, own, value in public_objects() if own == name)
 
 
 def test_every_public_name_is_listed():
@@ -115,7 +136,7 @@ def test_the_command_reference_is_current():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text()
+    assert page.name in {"README.md", *SITE_ONLY} or f"{page.name})" in PAGES[0].read_text()
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
         assert (page.parent / target).exists()
         headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE) if anchor else [""]

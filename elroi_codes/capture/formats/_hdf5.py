@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -22,20 +23,24 @@ from ._source import FileContent
 _MOST_DATASETS = 2000
 _OWN_AFFAIRS = re.compile("^#|(^|/)_i_")  # These are MATLAB's references, and the indexes of PyTables.
 _ASTROPY_META = ".__table_column_meta__"
+_SCALE_KEY = "scale_factor"  # By the conventions of netCDF, the stored numbers are multiplied by it.
 _UNIT_KEYS = ("unit", "units", "time_unit", "time_units")
 
 
 def _with_unit(column: Column, dataset: Any, *, has_fields: bool) -> Column:
     """The column in the unit that its dataset's attributes state, or in doubt if they may state one unclearly."""
+    scale = np.ravel(dataset.attrs.get(_SCALE_KEY, 1))[0]
+    if not (isinstance(scale, np.number) and 0 < scale < np.inf):
+        return replace(column, unit_doubt=f"its attribute {quoted(_SCALE_KEY)} is no positive number")
     for key in dataset.attrs:
         if key.lower() in _UNIT_KEYS:
             value = np.ravel(dataset.attrs[key])[0]
             text = value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
             unit = heading_unit(f"({text})")
             if unit and unit.unix_zero_s is None and "since" not in text and not has_fields:
-                return replace(column, unit_s=unit.tick_s)
+                return replace(column, unit_s=unit.tick_s * Fraction(str(scale)))  # A float means its short decimal.
             return replace(column, unit_doubt=f"its attribute {quoted(key)} is {quoted(text)}")
-    return column
+    return column if scale == 1 else replace(column, unit_doubt=f"it has a {quoted(_SCALE_KEY)} and no unit")
 
 
 def _readable(dataset: Any, h5py: Any) -> Any:

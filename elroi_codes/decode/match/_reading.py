@@ -64,6 +64,9 @@ def decide_bits(counts: ArrayLike, threshold: int) -> BeaconId:
 
     Returns:
         The word with a 1 wherever the count reaches the threshold. The first count gives the most significant bit.
+
+    >>> f"{decide_bits([9, 0, 1, 12], threshold=2).bits:04b}"
+    '1001'
     """
     bits = np.asarray(counts) >= threshold
     return BeaconId(_packing.to_integer(_packing.from_bits(bits[None])[0]), len(bits))

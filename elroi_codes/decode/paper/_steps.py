@@ -43,6 +43,11 @@ def find_clock(
 
     Returns:
         The train's true period and phase, or `None` if noise could explain the best peak.
+
+    >>> from elroi_codes.simulate import PRESETS, simulate
+    >>> capture = simulate(PRESETS["ground"], seed=1)
+    >>> round(find_clock(capture).clock_ppm, 2)
+    -0.78
     """
     check_range("The tolerance, in ppm,", tolerance_ppm, 0, MAX_TOLERANCE_PPM)
     clock, tolerance = clock or Clock(), 1e-6 * tolerance_ppm
@@ -66,6 +71,11 @@ def phase_cut(capture: Capture, track: Track, *, pulses: float = PAPER_CUT_PULSE
 
     Returns:
         The slot number of each photon kept, in order of time.
+
+    >>> from elroi_codes.simulate import PRESETS, simulate
+    >>> capture = simulate(PRESETS["ground"], seed=1)
+    >>> len(capture), len(phase_cut(capture, find_clock(capture)))
+    (9987, 962)
     """
     if not isinstance(track, FittedTrack):
         raise InputError("The `track` must be one that `find_clock` or the decoder has found.")

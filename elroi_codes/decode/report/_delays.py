@@ -87,6 +87,16 @@ def measure_delays(
 
     Returns:
         A curve for each stretch of each beacon, in the order of the beacons and then of time.
+
+    >>> from elroi_codes import Codebook
+    >>> from elroi_codes.decode import Decoder
+    >>> from elroi_codes.simulate import PRESETS, simulate
+    >>> scene = PRESETS["ground"]
+    >>> capture, decoder = simulate(scene, seed=1), Decoder(Codebook([scene.sources[0].id]))
+    >>> (curve,) = measure_delays(decoder.decode(capture), capture)
+    >>> slope = (curve.delays_s[-1] - curve.delays_s[0]) / (curve.times_s[-1] - curve.times_s[0])
+    >>> round(1e6 * float(slope), 2)  # The clock's period is short by this many ppm.
+    -0.78
     """
     looks = [capture] if isinstance(capture, Capture) else list(capture)
     if sum(map(len, looks)) != result.photons:

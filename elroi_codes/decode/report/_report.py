@@ -40,6 +40,16 @@ class Report:
         capture: The photons that were decoded; only the figure and the page need them.
         decoder: The decoder that gave the result; only the figure and the page need it.
         wording: Rewrites each message and warning, as the command line does to spell arguments as flags.
+
+    >>> from elroi_codes import Codebook
+    >>> from elroi_codes.decode import Decoder
+    >>> from elroi_codes.simulate import PRESETS, simulate
+    >>> scene = PRESETS["ground"]
+    >>> capture, decoder = simulate(scene, seed=1), Decoder(Codebook([scene.sources[0].id]))
+    >>> report = Report(decoder.decode(capture), capture=capture, decoder=decoder)
+    >>> report.to_dict()["status"]
+    'identified'
+    >>> report.write_html("ground.html")
     """
 
     def __init__(

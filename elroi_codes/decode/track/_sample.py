@@ -28,9 +28,9 @@ def sampled_curves(prior: Gaussian, phases: Phases, brightness: Floats) -> Float
     offsets = (phases.cycles[inside] / clock.duty).astype(np.float32)
 
     # The contrast of the pulse at each photon, s(t) / b(t), is what that photon is worth if it is on the pulse.
-    form = basis @ brightness / phases.sky.at(phases.times_ps[inside])
+    form = basis @ brightness / brightness[1:-1].mean() / phases.sky.at(phases.times_ps[inside])
     background = max(phases.background, 1.0)
-    contrasts = max(phases.count(1) - background, 1) / background * form / form[np.abs(offsets) > 1].mean()
+    contrasts = max(phases.count(1) - background, 1) / background * form
     weights = np.log1p(contrasts).astype(np.float32)
 
     # The curves are the prior's mean plus `modes @ z`, for z from a unit normal.

@@ -94,6 +94,10 @@ def compare(
 
     Returns:
         The options, and which to choose.
+
+    >>> options = compare(search_s=0.1).rows
+    >>> max(option.dmin for option in options if option.n == 127 and option.capacity > 100 and option.w == 64)
+    56
     """
     shape = CodeShape.with_defaults(n, w)
     check_range("The count", 1 if count is None else count, 1, 1e30)

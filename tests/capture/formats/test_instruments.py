@@ -116,6 +116,7 @@ def hdf5(datasets, attributes=None, **options):
     [
         (hdf5({"time_ns": NS, "channel": CHANNELS, "gain": 3, "image": np.zeros((40, 40))}), {}),
         (hdf5({"run/t": NS, "run/ch": CHANNELS}, {("run/t", "units"): "ns"}), {}),
+        (hdf5({"t": NS, "ch": CHANNELS}, {("t", "units"): "us", ("t", "scale_factor"): np.float32(1e-3)}), {}),
         (hdf5({"events": np.rec.fromarrays([CHANNELS, NS], names="channel,time_ns")}, userblock_size=2048), {}),
         (hdf5({"a/times": NS, "b/times": NS[::2], "a/ch": CHANNELS}), {"time_column": "/a/times", "time_unit": "ns"}),
         (hdf5({"tags": np.array([CHANNELS, NS])}), {"time_column": "2", "channel_column": "1", "time_unit": "ns"}),
@@ -129,7 +130,7 @@ def hdf5(datasets, attributes=None, **options):
         (saved(np.save, np.array([NS, CHANNELS]).T), {"time_unit": "ns"}),
         (saved(np.save, np.column_stack([NS, CHANNELS]).T), {"time_unit": "ns"}),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_arrays_in_any_container(file, content, selection):
     file.write_bytes(content)

@@ -1,4 +1,4 @@
-"""The API reference, made from the docstrings of the public names."""
+"""What the docstrings of the public names say, and what they leave out."""
 
 import dataclasses
 import inspect
@@ -48,45 +48,6 @@ def arguments(value):
         return []
     found = inspect.signature(value).parameters.values()
     return [one for one in found if one.name != "self" and not one.name.startswith("_")]
-
-
-def _signature(name, value):
-    if not callable(value) or (inspect.isclass(value) and issubclass(value, Exception)):
-        return name
-    shown = []
-    for one in arguments(value):
-        is_plain = one.default is one.empty or isinstance(one.default, int | float | str | tuple | None)
-        default = one.default if is_plain else Ellipsis
-        shown.append(one.replace(annotation=one.empty, default=default))
-    return f"{name}{inspect.Signature(shown)}".replace("Ellipsis", "...")
-
-
-def _as_markdown(section):
-    title, body = section.groups()
-    if title in ("Args", "Attributes"):
-        return "".join(f"- `{name}`: {text}\n" for name, text in entries(body).items()) + "\n"
-    return f"**{title}:** {' '.join(body.split())}\n\n"
-
-
-def _described(value):
-    text = _SECTION.sub(_as_markdown, inspect.getdoc(value) or "")
-    return re.sub(
-        r"^>>> .*(?:\n.+)*", lambda example: f"```python\n{example[0]}\n```", text, flags=re.MULTILINE
-    ).strip()
-
-
-def api_reference():
-    parts = [
-        "# API reference\n\nGenerated from the docstrings by `make docs`. [Python API](api.md) has worked examples."
-    ]
-    last = None
-    for package, name, value in public_objects():
-        if package is not last:
-            parts.append(f"## {package.__name__}\n\n{inspect.getdoc(package)}")
-            last = package
-        level = "####" if "." in name else "###"
-        parts.append(f"{level} {name}\n\n`{_signature(name, value)}`\n\n{_described(value)}")
-    return "\n\n".join(parts) + "\n"
 
 
 def undocumented():
