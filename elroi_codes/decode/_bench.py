@@ -327,7 +327,7 @@ def _restarts(result: Result, pulses: _Pulses, capture: Capture) -> _Finding:
     is_lit = counts >= _DARK_SHARE * counts.max()
     if (is_dark := ~is_lit & np.logical_or.accumulate(is_lit)).any():
         measured = f"dark from about {edges_s[is_dark.argmax()]:,.0f} s"
-        return measured, f"{advice} If you switched it off yourself, leave that time out with `--window`."
+        return measured, f"{advice} If you switched it off yourself, leave that time out with `window_s`."
     return "none", None
 
 

@@ -20,9 +20,9 @@ from ..ids._values import Clock, CodeShape
 from ._budget import observed
 
 # These were fitted to the decoder, on passes like those of benchmarks/planning.py.
-_FOUND_WITHIN_S, _FOUND_WITHIN_POWER = 200, 0.6  # At the lowest rung, and how that grows with the time to turn, τ.
-_CURVE_NATS = 14  # What the search for a curve needs beyond that for a line, over so long.
-_SIGNAL_KEPT = 0.93  # A fitted curve misses the rest.
+_FOUND_WITHIN_S, _FOUND_WITHIN_POWER = 150, 0.6  # At the lowest rung, and how that grows with the time to turn, τ.
+_CURVE_NATS = 22.5  # What the search for a curve needs beyond that for a line, over so long.
+_SIGNAL_MISSED = 0.065  # What a fitted curve misses of a pass that lasts τ. It grows as the root of the length.
 
 _LEAST_BACKGROUND = 1e-3  # As a share of the signal. Any darker a sky gives a photon no more weight.
 # The time to a name is worked out for rates that are this far apart in their logarithm, and read between those.
@@ -40,9 +40,12 @@ class Prospect:
     range_km: float = 1000
 
     @property
+    def _turn_s(self) -> float:
+        return _heights.Height(min(max(self.range_km, _heights.LOWEST.km), _heights.LADDER[-1].km)).turn_s
+
+    @property
     def _found_within_s(self) -> float:
-        height = _heights.Height(min(max(self.range_km, _heights.LOWEST.km), _heights.LADDER[-1].km))
-        return float(_FOUND_WITHIN_S * (height.turn_s / _heights.LADDER[0].turn_s) ** _FOUND_WITHIN_POWER)
+        return float(_FOUND_WITHIN_S * (self._turn_s / _heights.LADDER[0].turn_s) ** _FOUND_WITHIN_POWER)
 
     def _steady(self, signal_hz: float, background_hz: float) -> Observation:
         observation = observed(self.shape, self.clock, signal_hz, background_hz, self.count, self.false_match)
@@ -62,8 +65,9 @@ class Prospect:
     def chance(self, signal_hz: Floats, background_hz: Floats, seconds: float) -> float:
         """The chance of a name from a pass of so many `seconds`, whose rates are sampled evenly."""
         _, found, _ = self._chances(signal_hz, background_hz, seconds, self._found_within_s)
-        named, *_ = self._chances(_SIGNAL_KEPT * signal_hz, background_hz, seconds, LONGEST_S)
-        return min(found, named)
+        kept = math.exp(-_SIGNAL_MISSED * math.sqrt(seconds / self._turn_s))
+        named, *_ = self._chances(kept * signal_hz, background_hz, seconds, LONGEST_S)
+        return found * named
 
     def names_per_second(self, signal_hz: Floats, background_hz: Floats) -> Floats:
         """One over the time to a name, at each of these rates. A watch is long enough when this sums to 1 over it."""

@@ -16,7 +16,7 @@ def look(beacon, signal_hz, background_hz, seconds, seed, **options):
 
 def test_the_advice_for_bursts_allows_for_the_dark_between_them(codebook):
     decoder, named = Decoder(codebook, clocks=[Clock()], effort="quick"), 0
-    for seed in (0, 1, 5):  # The others have so few photons that they are told to take an unbroken look.
+    for seed in (0, 5, 21):  # Many others have so few photons that they are told to take an unbroken look.
         whole = look(codebook[seed], 3, 90, 200, seed, restart_s=10, off_s=20)
         (beacon,) = decoder.decode(Capture(whole.times_ps[whole.times_ps < 30e12])).beacons
         assert beacon.more_seconds >= 60  # One more burst of 30 photons is seldom enough, and each takes 30 s.

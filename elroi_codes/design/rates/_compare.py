@@ -96,7 +96,7 @@ def compare(
         The options, and which to choose.
 
     >>> options = compare(search_s=0.1).rows
-    >>> max(option.dmin for option in options if option.n == 127 and option.capacity > 100 and option.w == 64)
+    >>> max(option.dmin for option in options if option.n == 127 and option.capacity > 50 and option.w == 64)
     56
     """
     shape = CodeShape.with_defaults(n, w)

@@ -26,7 +26,7 @@ _SLOPES = 2 * (1e-6 * defaults.TOLERANCE_PPM + defaults.DOPPLER)  # The periods 
 _FIRST_TRY_NATS = math.log(1 + defaults.PATIENCE)  # The first try gets 1 / (1 + patience) of the level.
 
 # These were fitted to the decoder, by benchmarks/tradeoff.py.
-_SEARCH_NATS = 7.0  # What a clock needs beyond the log of the number of periods and phases.
+_SEARCH_NATS = 2.5  # What a clock needs to get on the list of guesses, beyond the log of the periods and phases.
 _MATCH_GAIN_NATS = 1.0  # What counting words gains over Markov's bound, less what a fitted clock loses.
 
 _SIGMAS, _TERMS = 6, 120  # Of a sum over Poisson counts.

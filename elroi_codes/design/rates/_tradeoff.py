@@ -33,7 +33,7 @@ _WORTH_A_WEIGHT, _WORTH_A_LENGTH = 0.95, 0.85  # Another has to cut the time to 
 
 # The faint pass on which every design is tried: the faintest that the paper's design names three times in four.
 _FAINT_SIGNAL_HZ, _FAINT_BACKGROUND_HZ, _FAINT_PASS_S = 0.65, 90, 180
-_FAINT_CURVE_NATS = 18  # What finding its delay curve costs, as fitted to the decoder by benchmarks/faint.py.
+_FAINT_CURVE_NATS = 22.5  # What finding its delay curve costs, as fitted to the decoder by benchmarks/faint.py.
 # A design keeps faint passes if it is named in this share of them, or in nearly as many as any design is.
 _FAINT_SHARE_KEPT, _NEARLY = 0.7, 0.9
 
