@@ -286,6 +286,9 @@ class Comparison:
                 yield f"{path} was {old}, and is {new}"
         elif type(old) is not type(new):
             yield f"{path} was {old!r}, and is {new!r}"
+        elif key == "limited_by":  # It is a prediction of the decoder, as are the times beside it.
+            if new not in ("clock", "id"):
+                yield f"{path} was {old!r}, and is {new!r}"
         elif isinstance(old, dict):
             for name, value in old.items():
                 yield from self._compare(value, new.get(name, ...), f"{path}.{name}")

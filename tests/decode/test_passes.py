@@ -34,7 +34,7 @@ def decoder(codebook):
 
 
 def passing(decoder, sky, signal_hz, along_track_s, seed):
-    source = Source(decoder.codebook[seed], signal_hz, clock_ppm=seed * 7 - 30, drift_ppm_s=0.004)
+    source = Source(decoder.codebook[seed], signal_hz, clock_ppm=(seed * 7 + 70) % 200 - 100, drift_ppm_s=0.004)
     return simulate(Scene((source,), light_time=sky.light_time(180, along_track_s=along_track_s)), seed=seed)
 
 
@@ -67,9 +67,9 @@ def test_the_along_track_offset(decoder, sky, along_track_s):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("signal_hz", "least", "least_gain"), [(0.8, 6, 0), (0.6, 3, 1)])
-def test_an_orbit_reads_passes_too_faint_without_one(decoder, sky, signal_hz, least, least_gain):
-    captures = [passing(decoder, sky, signal_hz, 3, seed) for seed in range(8)]
+@pytest.mark.parametrize(("signal_hz", "count", "least", "least_gain"), [(0.8, 8, 6, 0), (0.6, 32, 12, 1)])
+def test_an_orbit_reads_passes_too_faint_without_one(decoder, sky, signal_hz, count, least, least_gain):
+    captures = [passing(decoder, sky, signal_hz, 3, seed) for seed in range(count)]
     blind, aided = (
         [decoder.decode(c, sky=given).status for c in captures].count("identified") for given in (None, sky)
     )

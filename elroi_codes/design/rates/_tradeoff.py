@@ -28,7 +28,7 @@ _LENGTHS = (64, 128, 256, 512)
 _SIXTEENTHS = (8, 6, 5, 4, 3, 2, 1)  # The weights that are tried, as shares of the length.
 _FEWEST_PULSES_PER_PERIOD = 16  # A shorter period leaves too little in which to measure the background.
 # Distances, over the weight. With few photons, the words near an ID delay its name unless most of its ones differ.
-_LEAST_DISTANCE, _AMPLE_DISTANCE = 0.5, 1.25
+_LEAST_DISTANCE, _AMPLE_DISTANCE = 0.4, 1.25
 _WORTH_A_WEIGHT, _WORTH_A_LENGTH = 0.95, 0.85  # Another has to cut the time to this share.
 
 # The faint pass on which every design is tried: the faintest that the paper's design names three times in four.
