@@ -13,6 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from elroi_codes import InputError
 from elroi_codes.decode import Decoder
 from elroi_codes.link import Link, lit_scene, plan
 from elroi_codes.orbit import Sky, read_elements
@@ -24,6 +25,7 @@ LOW_KM = (350, 1000)
 # Each band of heights in km, and its share of the passes. The catalogue has few circular orbits in the third.
 HEIGHTS = ((*LOW_KM, 0.35), (1000, 2500, 0.25), (2500, 15_000, 0.2), (15_000, 37_000, 0.2))
 CHANCES, MINUTES = (0, 0.3, 0.7, 0.9, 1), (0, 5, 15, 45, 180)
+MOST_PHOTONS = 3e6  # A pass with more, as when it lasts into the dawn, would take too long and is left out.
 STEADY_ABOVE_KM = 6000  # Lower clocks drift by up to 0.01 ppm/s.
 
 
@@ -42,7 +44,12 @@ def decode_one(task):
     seconds = (again.set - again.rise).total_seconds()
     drift_ppm_s = rng.uniform(-0.01, 0.01) * (height_km(elements) < STEADY_ABOVE_KM)
     source = random_source(registry_ids()[seed], 1, rng, drift_ppm_s=drift_ppm_s)
-    scene = lit_scene(Scene((source,), seconds=seconds), link, sky=Sky((elements,), SITE, start=again.rise))
+    try:
+        scene = lit_scene(Scene((source,), seconds=seconds), link, sky=Sky((elements,), SITE, start=again.rise))
+    except InputError:  # It has too many photons to simulate.
+        return None
+    if scene.background_hz * seconds > MOST_PHOTONS:
+        return None
     beacons = Decoder(registry_ids(), clocks=[link.clock]).decode(simulate(scene, seed=seed)).beacons
     name = beacons[0].id if beacons else None
     return again.chance, seconds / 60, name == source.id, name not in (None, source.id)
@@ -77,7 +84,8 @@ def main(path, count=320, seed=2):
         row(f"{len(orbits):,}", f"{len(passes):,}", duration(time.perf_counter() - began))
 
     heading("passes", "how many", "mean chance", "named", "wrong names")
-    outcomes = np.array(on_all_cores(decode_one, shuffled(list(tasks_of(sets, start, count, rng)), rng)), float)
+    decoded = on_all_cores(decode_one, shuffled(list(tasks_of(sets, start, count, rng)), rng))
+    outcomes = np.array([outcome for outcome in decoded if outcome], float)
     for low, high in pairwise(MINUTES):
         summary(f"{low} to {high} minutes", outcomes[(outcomes[:, 1] > low) & (outcomes[:, 1] <= high)])
     for low, high in pairwise(CHANCES):

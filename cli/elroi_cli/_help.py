@@ -14,6 +14,7 @@ from typer.core import TyperCommand, TyperGroup
 from elroi_codes import InputError
 
 from ._options import OUTPUT, WORKERS, FlagsOf
+from ._output import warn
 
 _MOST_FLAGS_IN_ONE_LIST = 14  # A command that has more lists them by topic.
 
@@ -22,11 +23,13 @@ class _Command(TyperCommand):
     """Typer's plain help, with a long list of flags parted by topic, and the example unwrapped."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Refuse a second file for a flag that takes one, where Typer would drop the first without a word."""
+        """If a flag that takes one value is repeated, Typer would drop the first value without a word."""
         *_, given = self.make_parser(ctx).parse_args(args=list(args))
-        for flag in given:
-            if flag.metavar in ("FILE", "PATH") and not flag.multiple and given.count(flag) > 1:
-                raise InputError(f"{flag.opts[0]} takes one file, but is given more than once; keep one.")
+        for flag in dict.fromkeys(given):
+            if flag.metavar and not flag.multiple and given.count(flag) > 1:
+                if flag.metavar in ("FILE", "PATH"):
+                    raise InputError(f"{flag.opts[0]} takes one file, but is given more than once; keep one.")
+                warn([f"{flag.opts[0]} is given more than once, and only the last is used. It takes {flag.metavar}."])
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:

@@ -33,6 +33,8 @@ from .track._train import Train, fold
 
 _WIDTH_TOLERANCE = 0.25  # As a share of the pulse. A station's phase cut loses little within this.
 _MOST_JITTER = 0.25  # As a share of the pulse, root mean square.
+_MOST_STRAY = 0.1  # The share of the unit's light that may fall outside its pulses.
+_AFTERPULSE_PS = 20_000_000  # A count that follows another so closely may be the detector's own echo.
 _PERIOD_REACH = 4.2  # A wrong divider is a small factor, so periods this many times shorter and longer are searched.
 _SURE_NATS = math.log(1000)  # A bit is read only at these odds, so that a passed unit is sound in every bit.
 _MOST_LEAK = 0.05  # The light in the slot of a 0, as a share of that of a 1.
@@ -169,7 +171,7 @@ def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Ite
         _id(beacon, train, id),
         _period(beacon.track.period_s, clock),
         _drift(pulses, train),
-        _width(pulses, clock, capture.resolution_s),
+        _stray_light(capture, train, pulses) or _width(pulses, clock, capture.resolution_s),
         _jitter(pulses, clock),
         _restarts(result, pulses, capture),
         _frame(beacon, id.n),
@@ -204,7 +206,8 @@ def _odds_for(ones: Array, counts: Ints) -> Floats:
 def _id(beacon: Beacon, train: Train, id: BeaconId) -> _Finding:
     """Read each bit by its own count. The decoder assumes the code's weight, which could hide one wrong bit."""
     rotations = _packing.rotated_rows(_packing.bits_of(id.bits, id.n)) == 1
-    ones = rotations[int((rotations @ train.counts).argmax())]
+    shift = int((rotations @ train.counts).argmax())
+    ones = rotations[shift]
     for_the_id = _odds_for(ones, train.counts)
     wrong, unsure = int((for_the_id < -_SURE_NATS).sum()), int((np.abs(for_the_id) <= _SURE_NATS).sum())
     if beacon.resembles or beacon.frame_slots not in (None, id.n):
@@ -212,7 +215,9 @@ def _id(beacon: Beacon, train: Train, id: BeaconId) -> _Finding:
     if unsure > wrong:
         return f"{unsure} bits too faint to read", "Record for longer, or with more of the unit's light."
     if wrong:
-        measured = f"{wrong} bit error{'s' if wrong > 1 else ''}, in {beacon.recovered}"
+        errors = _packing.from_bits(np.roll(for_the_id < -_SURE_NATS, shift)[None])[0]
+        sent = BeaconId(id.bits ^ _packing.to_integer(errors), id.n)  # It is in the ID's own rotation.
+        measured = f"{wrong} bit error{'s' if wrong > 1 else ''}, in {sent}"
         return measured, "Another ID was loaded, or it was mistyped. Load the header from `registry export`."
     if beacon.id != id:
         return f"the decoder's verdict is {beacon.status}", beacon.message
@@ -298,13 +303,32 @@ def _drift(pulses: _Pulses, train: Train) -> _Finding:
     return measured, too_short if _SIGMAS * error > MAX_DRIFT else None
 
 
+def _stray_light(capture: Capture, train: Train, pulses: _Pulses) -> _Finding | None:
+    """Light between the pulses is the unit's own as far as the slots of its ones have more of it than its zeros."""
+    times_ps = between(capture.times_ps, *train.span_s)
+    times_ps = times_ps[np.diff(times_ps, prepend=times_ps[0] - PS) > _AFTERPULSE_PS]
+    is_one = train.counts > train.counts.mean()
+    if not is_one.any():
+        return None
+    weights = np.where(is_one, 1, -is_one.sum() / (~is_one).sum())[train.track.slots(times_ps) % len(is_one)]
+    offsets_s = np.abs(train.track.cycles(times_ps)) * train.track.clock.period_s
+    stray = weights[offsets_s > pulses.width_s + 3 * pulses.jitter_s]
+    if stray.sum() <= _MOST_STRAY * weights.sum() + 2 * _SIGMAS * math.sqrt(stray @ stray) or weights.sum() <= 0:
+        return None
+    measured = f"{rough_duration(pulses.width_s)}, with {stray.sum() / weights.sum():.0%} of the light outside it"
+    advice = (
+        f"At most {_MOST_STRAY:.0%} may be. Some pulses are late, or the driver fires twice or is slow to turn off."
+    )
+    return measured, advice
+
+
 def _width(pulses: _Pulses, clock: Clock, resolution_s: float) -> _Finding:
     measured = rough_duration(pulses.width_s)
     if resolution_s > clock.pulse_s / 2:
         return "not measured", f"The times come in steps of {rough_duration(resolution_s)}; use a finer counter."
     # Jitter rounds the box's edges, and so leaves its width uncertain by about as much.
-    if abs(pulses.width_s - clock.pulse_s) <= _WIDTH_TOLERANCE * clock.pulse_s + pulses.jitter_s:
-        return measured, None
+    if (excess_s := abs(pulses.width_s - clock.pulse_s) - _WIDTH_TOLERANCE * clock.pulse_s) <= pulses.jitter_s:
+        return measured if excess_s <= 0 else f"{measured} ± {rough_duration(pulses.jitter_s)}", None
     if pulses.width_s > clock.pulse_s:
         return measured, "The pulse is too many of the timer's ticks long, or the driver is slow to turn off."
     return measured, "The driver is slow to turn on; or the counter is dazzled, and sees only each pulse's start."

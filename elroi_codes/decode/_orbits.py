@@ -180,7 +180,7 @@ class OrbitModel:
                 doubt = f"{name} fits, but this pass cannot rule out {rival}, which `norad` left out."
                 return replace(beacon, orbits=orbits, orbit_message=doubt)
 
-        others = ", and no other object in view as well" if len(orbits) > 1 else ""
+        others = ", better than any other object in view" if len(orbits) > 1 else ""
         message, norad = f"The delay curve fits {names[0]}{others}.", orbits[0].norad
         if ranking.rests_on_timing:
             message += (

@@ -21,7 +21,8 @@ from ._plan import Plan
 
 _LONGEST_SLEW_DEG = 180
 _NOT_URGENT_S = 600  # A pass that has more time left than this is no less urgent for it.
-_AMPLE = 3  # Where the telescope would be idle, a watch goes on for up to this many times what it needs.
+# Where the telescope would be idle, a watch goes on for this many times what it needs, or for so long if that is more.
+_AMPLE, _AMPLE_S = 3, 60
 
 
 class _Rule(NamedTuple):
@@ -185,7 +186,8 @@ class _Telescope:
         """The same order, with idle time given to the watch before it."""
         longer = []
         for slot, following in zip(slots, [*slots[1:], None], strict=False):
-            stop_s = min(float(self._set_s[slot.row]), slot.start_s + _AMPLE * (slot.stop_s - slot.start_s))
+            ample_s = max(_AMPLE * (slot.stop_s - slot.start_s), _AMPLE_S)
+            stop_s = min(float(self._set_s[slot.row]), slot.start_s + ample_s)
             while following and stop_s > slot.stop_s:
                 (arrival_s,) = self._arrival_s(slot._replace(stop_s=stop_s), np.array([following.row]))
                 if arrival_s <= following.start_s:

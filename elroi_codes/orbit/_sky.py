@@ -191,7 +191,9 @@ def reference_moment(
     if moment is None or moment.year not in _SPACE_AGE:
         raise InputError("The capture's times are outside the space age; check `start` and `time_unit`.")
     if moment != readings[0]:
-        warnings.append("The capture's times are absolute, so `start` is not used.")
+        warnings.append(
+            f"The capture's times are absolute, so `start` is not used. They begin at {moment:%Y-%m-%d %H:%M} UTC."
+        )
     return moment
 
 

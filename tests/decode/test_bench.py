@@ -216,3 +216,19 @@ def test_the_specifications_vectors(cli):
             on, off = edges_of_the_reference_sender(0)
             assert (on[: len(starts)] / 16).tolist() == starts and set((off - on) / 16) == {pulse_us}
             assert on[beacon.weight] / 16 == float(repeat_us)
+
+
+@pytest.mark.parametrize(("share", "most_late_s"), [(0.2, 25e-6), (0.5, 100e-6)])
+def test_light_outside_the_pulses_fails(share, most_late_s):
+    rng, light_s = np.random.default_rng(1), recording(background_hz=0).times_s
+    light_s = light_s + (rng.random(len(light_s)) < share) * rng.uniform(10e-6, most_late_s, len(light_s))
+    assert "pulse" in failures(Capture.from_seconds(np.concatenate([light_s, rng.uniform(0, 39, 3600)])))
+
+
+def test_a_detectors_afterpulses_are_not_the_units_light():
+    assert not failures(recording(scene={"afterpulse": 0.25}))
+
+
+def test_a_wrong_word_is_shown_in_the_rotation_of_the_id():
+    sent = BeaconId(GROUND.bits ^ 1 << 100)
+    assert bench(recording(sent, shift=37), GROUND).checks[0].measured == f"1 bit error, in {sent}"

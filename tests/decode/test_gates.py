@@ -109,3 +109,31 @@ def test_half_of_a_word_is_not_reported_as_a_word(cyclic, codebook):
     assert result.status == "inconclusive" and "hid 64 of its 128 bits" in result.message
     odd = plain.moved(cyclic[4], 30, np.random.default_rng(0))
     assert decoded(cyclic, gated(odd, 1000, seconds=90)).status == "inconclusive"
+
+
+@pytest.mark.parametrize("sky_hz", [30, 2000])
+def test_a_gate_as_narrow_as_a_pulse_gives_no_wrong_name(cyclic, sky_hz):
+    (beacon,) = decoded(cyclic, without(gated(cyclic[4], 1000, 1, sky_hz=sky_hz), 120e-6, 132e-6)).beacons
+    assert beacon.status == "inconclusive" and "500 us" in beacon.message
+
+
+def without(capture, start_s, stop_s):
+    """The capture, blanked between these times in each millisecond."""
+    within_s = capture.times_s % 1e-3
+    return Capture(capture.times_ps[(within_s < start_s) | (within_s > stop_s)])
+
+
+def test_a_name_has_a_warning_unless_the_sky_shows_the_slots_between(cyclic):
+    for sky_hz, is_warned in ((2, True), (2000, False)):
+        result = decoded(cyclic, gated(cyclic[4], 1000, 1, clock=SLOW, sky_hz=sky_hz))
+        assert result.beacons[0].id == cyclic[4]
+        assert any("too little sky" in warning for warning in result.warnings) == is_warned
+
+
+@pytest.mark.parametrize(("tick_s", "start_s"), [(40e-6, 0), (8e-6, 80_000)])
+def test_a_tick_that_divides_only_the_slower_period_gives_no_wrong_name(cyclic, tick_s, start_s):
+    for seed in range(4):
+        times_s = simulate(Scene((Source(cyclic[seed], 100, clock_ppm=3),), 90, 2), seed=seed).times_s
+        capture = Capture.from_seconds((times_s + start_s) // tick_s * tick_s)
+        assert capture.resolution_s == pytest.approx(tick_s)
+        assert {beacon.id for beacon in decoded(cyclic, capture).beacons} <= {None, cyclic[seed]}

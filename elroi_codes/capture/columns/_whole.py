@@ -78,7 +78,8 @@ def measure_resolution(
         for power in range(2, 13):
             off_grid = np.abs((late + 10**power // 2) % 10**power - 10**power // 2)
             if 10**power > _GRID_SLACKS * slack_ps and off_grid.max() <= slack_ps:
-                steps.append((10**power / PS, _ROUNDED))
+                ticks = np.gcd.reduce(np.diff((late + 10**power // 2) // 10**power)) if len(late) >= _FEWEST_LATE else 1
+                steps.append((max(1, int(ticks)) * 10**power / PS, _ROUNDED))
     if len(late) >= _FEWEST_LATE:
         steps.append((int(np.gcd.reduce(np.diff(late))) / PS, _OWN_STEP))
         seconds = float(reference_s) + late / PS

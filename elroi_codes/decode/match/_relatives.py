@@ -42,6 +42,10 @@ _TRUSTED = (
     "A gate hid some slots, so another ID that is sent with a period of {period} would look the same as this one. "
     "The name rests on there being no such beacon; to be sure, watch with the gate at another frequency."
 )
+_UNPROVED = (
+    "Another ID, sent with a period of {period}, would look the same as this one if the detector was blind between "
+    "these pulses, and there is too little sky to rule that out. If you use a gate or a laser, watch again without it."
+)
 
 
 @dataclass(frozen=True)
@@ -116,7 +120,10 @@ def _objection(
     is_blind = is_gated or (is_registered and any(strands.may_be_blind(clocks) for strands, _ in table))
     lead, period = if_blind if is_blind else if_exposed, format_duration(first.other_period_s)
     if lead > needed:
-        return None
+        is_proved = not is_registered or any(strands.is_shown_exposed for strands, _ in table)
+        if is_proved or not clocks.searches(first.other_period_s):
+            return None
+        return _Objection(lead, _UNPROVED.format(period=period), withholds=False)
     if is_gated and lead > -margin_nats and not clocks.may_fly(first.other_period_s, pulse_s):
         return _Objection(lead, _TRUSTED.format(period=period), withholds=False)
     return _Objection(lead, (_OUTDONE if lead < -margin_nats else _UNDECIDED).format(period=period), withholds=True)

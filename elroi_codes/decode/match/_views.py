@@ -29,12 +29,14 @@ _MOST_WAITS, _COMMON_SHARE = 2000, 0.05  # By chance, a factor above 7 is shared
 TIE_NATS = 6  # Two views are both kept if their log likelihoods are closer than this.
 _LOCKED_NATS = 7  # The charge for a second source of pulses that is locked to the first.
 _OWN_LEVELS_NATS = 3  # The charge for one word that is brighter in some strands than in others.
+_FEWEST_PULSES_APART = 3  # Strands that are closer than this run together.
 _MOST_PHOTONS = 200_000  # A train with more is compared on a sample of them, to save time and memory.
 
 _FAINT_SHARE, _PLAIN_SIGMAS = 0.1, 1.5  # Smaller values of these only cost time.
 
 _MOST_CONTRAST = 20  # The ratio of a 1 to a 0 is held below this, so that a stray photon decides nothing.
 _LUCKY_SIGMAS = 2
+_BLIND_SHARE = 0.1  # A strand that is hidden still gets about this share of the sky, from dark counts and stray light.
 BRIGHTNESSES = np.array([0, 0.1, 0.25, 0.5, 1])  # Each is a strand's brightness, over the brightest strand's.
 
 
@@ -60,17 +62,37 @@ class Strands:
     def other_period_s(self) -> float:
         return self.train.track.clock.period_s * float(self.ratio) ** (-1 if self.is_faster else 1)
 
+    @property
+    def _exposed_nats(self) -> float:
+        """The log odds that the sky reached one of a faster clock's other strands, at the very phase of its pulses.
+
+        A gate may be as narrow as a pulse, so only those photons can prove that a dark strand was in view. They are
+        counted where a beacon on the faster clock would send a 0, since its own light may leak through a gate.
+        """
+        dimmest = np.argsort(self.counts[0], kind="stable")[: self.shape.n - self.shape.w]
+        is_zero = np.isin(self._bits[1:], self._bits[0, dimmest])
+        seen, expected = (self.counts[1:] * is_zero).sum(axis=1), self.sky * is_zero.sum(axis=1)
+        return float((-seen * math.log(_BLIND_SHARE) - (1 - _BLIND_SHARE) * expected).max())
+
+    @property
+    def is_shown_exposed(self) -> bool:
+        """Whether the sky proves that the strands which the train's own clock leaves dark were in view."""
+        return not self.is_faster or self._exposed_nats > TIE_NATS
+
     @cached_property
     def gate(self) -> Gate:
         """Whether the sky shows that some strands were hidden."""
+        if self.is_faster and self._exposed_nats < -TIE_NATS:
+            return "seen"
         return gate_between(self.train, 1 if self.is_faster else self.ratio, self.ratio)
 
     def may_be_blind(self, clocks: Clocks) -> bool:
-        """Whether darkness proves nothing. With no sky, that is so only if a beacon on the faster clock is expected."""
-        faster_s = min(self.other_period_s, self.train.track.clock.period_s)
-        return self.gate == "seen" or (
-            self.gate == "unknown" and clocks.expects(faster_s, self.train.track.clock.pulse_s)
-        )
+        """Whether darkness proves nothing. If the sky cannot tell, that is so when the pulse is the faster clock's."""
+        own, pulse_s = self.train.track.clock, self.train.measured_pulse_s or self.train.track.clock.pulse_s
+        faster_s = min(self.other_period_s, own.period_s)
+        if self.gate == "seen" or (self.gate == "unknown" and clocks.expects(faster_s, own.pulse_s)):
+            return True
+        return not self.is_shown_exposed and clocks.misfit(faster_s, pulse_s) < clocks.misfit(own.period_s, pulse_s)
 
     @property
     def lit(self) -> list[int]:
@@ -145,7 +167,7 @@ class Strands:
 
 
 def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequence[int]) -> Iterator[Strands]:
-    """The train's strands for each slower and each faster clock, by these ratios, that a beacon could have.
+    """The train's strands for each slower and each faster clock, by these ratios.
 
     The strands of a faster clock are filled from `photons_ps`, which must hold the train's own photons.
     """
@@ -161,7 +183,7 @@ def strands_of(train: Train, shape: CodeShape, photons_ps: Ints, ratios: Sequenc
     for ratio in ratios:
         if can_be_a_period(clock.period_s * ratio, clock.pulse_s):
             yield Strands(train, shape, table(slots, ratio), sky / ratio, is_faster=False)
-        if can_be_a_period(clock.period_s / ratio, clock.pulse_s):
+        if clock.period_s / ratio >= _FEWEST_PULSES_APART * clock.pulse_s:
             misses = ratio * cycles
             misses -= np.rint(misses)
             kept_ps = times_ps[np.abs(misses) < ratio * train.cut_pulses * clock.duty / 2]
@@ -183,6 +205,8 @@ def ratios_to_try(train: Train, clocks: Clocks) -> set[int]:
 
 def _is_in_doubt(strands: Strands, clocks: Clocks) -> bool:
     """Whether the other clock is worth scoring. Dark strands leave a faster one open, since they may be hidden."""
+    if not can_be_a_period(strands.other_period_s, strands.train.track.clock.pulse_s):
+        return False  # Coarse times may widen the pulses too much for that clock to be followed.
     return not strands.is_plain or (strands.is_faster and clocks.searches(strands.other_period_s))
 
 

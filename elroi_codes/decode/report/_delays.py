@@ -107,7 +107,7 @@ def measure_delays(
         for look, train in sorted(trains, key=lambda pair: (pair[0], pair[1].span_s)):
             times_s, delays_s, errors_s = _points(train, looks[look])
             if len(times_s):
-                clock = train.nominal.period_s, looks[look].reference_s, _reference_utc(looks[look], sky, start)
+                clock = train.nominal.period_s, looks[look].reference_s, reference_utc(looks[look], sky, start, [])
                 share = min(1.0, sum(each.seconds for own, each in trains if own == look) / looks[look].duration_s)
                 points = times_s, delays_s, errors_s
                 curves.append(DelayCurve(beacon.id, index, look, *clock, *points, share_of_capture=share))
@@ -127,13 +127,16 @@ def _points(train: Train, capture: Capture) -> tuple[Floats, Floats, Floats]:
     return measured.times_s, measured.times_s - slots * train.nominal.period_s, measured.errors_s
 
 
-def _reference_utc(capture: Capture, sky: "Sky | None", start: datetime | str | None) -> datetime | None:
+def reference_utc(
+    capture: Capture, sky: "Sky | None", start: datetime | str | None, warnings: list[str]
+) -> datetime | None:
+    """The moment of the capture's reference second, if anything says when that was."""
     given = parse_utc(start) if isinstance(start, str) else start and as_utc(start)
     if sky:
         given = sky.start or given
     near = sky.elements[0].epoch if sky else datetime.now(UTC)
     try:
-        return reference_moment(given, capture._epoch, capture.reference_s, near, [])
+        return reference_moment(given, capture._epoch, capture.reference_s, near, warnings)
     except (OverflowError, ValueError):  # Nothing says when the capture was taken, or its date is no date.
         return None
 

@@ -34,10 +34,14 @@ class Clocks:
             default=None,
         )
 
+    def misfit(self, period_s: float, pulse_s: float) -> float:
+        """The factor by which this pulse differs from that listed for this period; infinite if none is listed."""
+        clock = self.nearest(period_s, pulse_s)
+        return max(clock.pulse_s / pulse_s, pulse_s / clock.pulse_s) if clock else math.inf
+
     def expects(self, period_s: float, pulse_s: float) -> bool:
         """Whether a listed clock has both this period and this pulse."""
-        clock = self.nearest(period_s, pulse_s)
-        return clock is not None and 1 / SAME_WIDTH < clock.pulse_s / pulse_s < SAME_WIDTH
+        return self.misfit(period_s, pulse_s) < SAME_WIDTH
 
     def searches(self, period_s: float) -> bool:
         """Whether this period is listed, or is in the range."""

@@ -40,13 +40,17 @@ def doubts(store: Store, requests: Sequence[Request]) -> list[str]:
             "`registry void`, and register it with `Request(name, id=...)`."
         )
     warnings += launch_warnings(store, {request.launch for request in requests if request.launch})
-    shared = _names_in_use(store, names)
-    if shared:
-        warnings.append(
-            f"A name is already in use by another entry: {some_of(shared)}. If that is the same object, it has "
-            "two IDs; withdraw one with `registry void`."
-        )
-    return warnings + shared_designator_warnings(store, requests)
+    return warnings + shared_name_warnings(store, names) + shared_designator_warnings(store, requests)
+
+
+def shared_name_warnings(store: Store, names: Sequence[str]) -> list[str]:
+    """A warning if one of these names is given twice, or is an entry's."""
+    if not (shared := _names_in_use(store, names)):
+        return []
+    return [
+        f"A name is already in use by another entry: {some_of(shared)}. If that is the same object, it has "
+        "two IDs; withdraw one with `registry void`."
+    ]
 
 
 def shared_designator_warnings(

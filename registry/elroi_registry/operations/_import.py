@@ -9,7 +9,18 @@ from elroi_codes._support.progress import Progress
 from elroi_codes._support.text import Text
 from elroi_codes.for_registry import PackedIds, read_stock
 
-from .._entry import Entry, Outcome, Request, Row, Skipped, details_of, is_doubtful_stock, values_of, with_details_of
+from .._entry import (
+    Entry,
+    Outcome,
+    Request,
+    Row,
+    Skipped,
+    details_of,
+    is_doubtful_stock,
+    plain_label,
+    values_of,
+    with_details_of,
+)
 from ..lists._export import comments, is_from_a_registry, mark
 from ..lists._id_table import read_id_table
 from ..lists._read import Listing
@@ -17,7 +28,7 @@ from ..lists._source import Source, is_id_file
 from ..lists._table import Columns
 from ..storage._store import Store
 from ._admit import check_fit, check_object_free, insert_ids
-from ._doubts import doubts, flown_id_warnings, image_warnings
+from ._doubts import doubts, flown_id_warnings, image_warnings, shared_name_warnings
 from ._identify import identify
 from ._repeats import differences, repeated_rows
 
@@ -84,6 +95,9 @@ def _import_table(store: Store, listing: Listing, progress: Progress, *, another
     warnings = [] if another or "canonical" in listing.columns else doubts(store, assigned)
     if "canonical" not in listing.columns:
         warnings += [*image_warnings(store, assigned), *flown_id_warnings(store, assigned)]
+    elif not another:  # An export's rows were judged against each other when they were made, but not against these.
+        names = {plain_label(request.name): request.name for request in assigned if request.name}
+        warnings += shared_name_warnings(store, list(names.values()))
     for entry, row in from_stock.items():
         store.rewrite(entry, row.state, _details(store, file, row))
     states = [row.state for row in rows]

@@ -8,7 +8,19 @@ from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 from elroi_codes.for_registry import is_final
 
-from .._entry import DETAILS, OF_THE_OBJECT, Entry, Outcome, Request, Skipped, Stated, details_of, shown, some_of
+from .._entry import (
+    DETAILS,
+    OF_THE_OBJECT,
+    Entry,
+    Outcome,
+    Request,
+    Skipped,
+    Stated,
+    details_of,
+    plain_label,
+    shown,
+    some_of,
+)
 from ..lists._read import Listing
 from ..storage._store import Store
 from ._admit import check_object_free
@@ -55,6 +67,7 @@ def update_from(store: Store, listing: Listing, *, another: bool) -> Outcome:
             changed[entry] = _rewrite(store, entry, differing, f"{listing.name}, line {lines[entry]}")
             changes.append({name: (getattr(entry, name), claim.value) for name, claim in differing.items()})
     warnings = [*_warnings(listing, matched, changed), *_state_warnings(store, listing, matched)]
+    warnings += _swap_warnings(matched)
     warnings += [note for old, new in changed.items() for note in renumbered_warnings(old, new)]
     if not another:  # Only now, so that two entries can swap their numbers.
         beacons = {entry: match.beacons for _, match in matched for entry in match.beacons}
@@ -190,6 +203,25 @@ def _warnings(
     ]
     if renamed:
         yield f"A number or designator alone renamed {some_of(renamed)}; check that it is not mistyped."
+
+
+def _swap_warnings(matched: Sequence[tuple[Stated, _Matched]]) -> list[str]:
+    """Warn of a row that has one entry's numbers and another's name. Catalogues do swap the objects of a launch."""
+    by_number = [(row, match) for row, match in matched if match.key in ("norad", "cospar")]
+    names = {plain_label(entry.name or "") for _, match in by_number for entry in match.beacons}
+    swapped = [
+        f"line {row.line} calls {match.entries[0]} {quoted(name)}"
+        for row, match in by_number
+        if not is_stand_in(name := row.values.get("name", "unknown"))
+        and plain_label(name) in names
+        and all(plain_label(name) != plain_label(entry.name or "") for entry in match.beacons)
+    ]
+    if not swapped:
+        return []
+    return [
+        f"The list gives some objects each other's names: {some_of(swapped)}. If it is right, swap their numbers "
+        "with a table that has each entry's `id`."
+    ]
 
 
 def _state_warnings(store: Store, listing: Listing, matched: Sequence[tuple[Stated, _Matched]]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from .._table import Roles, Table
 from ._assign import assign_roles, find_column, labelled_channel, repeating_channel, spare_columns
 from ._levels import Level, find_levels
 from ._suspects import doubt, longer_column_warnings, refuse_bins, refuse_half_a_time
-from ._units import TimeTerm, time_terms
+from ._units import TimeTerm, overruled_unit_warnings, time_terms
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def make_plan(table: Table, selection: Selection) -> ReadingPlan:
     warnings = [note for index in doubted if (note := doubt(table, roles, index, selection))]
     if selection.time_column is None:
         warnings += longer_column_warnings(table, roles, unused)
-    return replace(plan, unused=unused, warnings=warnings)
+    return replace(plan, unused=unused, warnings=warnings + overruled_unit_warnings(table, plan.terms))
 
 
 def describe(table: Table, plan: ReadingPlan, selection: Selection) -> list[str]:

@@ -1,7 +1,7 @@
 """The unit of each of the time's columns: as asked, else as the format states, else as its heading does."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +10,7 @@ from ...._support.dates import UNIX_EPOCH, Epoch
 from ...._support.errors import InputError, quoted
 from ...._support.units import DAY_S, PS, format_duration
 from ..._selection import Selection, TimeUnit, time_units
-from .._table import CALENDAR, Table
+from .._table import CALENDAR, Column, Table
 from . import headings
 
 _SPACE_AGE_UNIX_S = (-4e8, 8e9)  # From 1957 into the 2200s.
@@ -46,13 +46,17 @@ def unit_words(unit: TimeUnit) -> str:
     return name if number == "1" else f"ticks of {number} {name}"
 
 
+def _stated_unit(column: Column) -> TimeUnit | None:
+    return TimeUnit(column.unit_s) if column.unit_s else headings.heading_unit(column.heading)
+
+
 def _term(table: Table, index: int, asked: TimeUnit | None, *, alone: bool) -> TimeTerm:
     column = table.columns[index]
     if column.kind in CALENDAR:
         return TimeTerm(
             index, column.unit_s or Fraction(1), column.offset_s, column.epoch, _CALENDAR_WORDS[column.kind]
         )
-    unit = asked or (TimeUnit(column.unit_s) if column.unit_s else headings.heading_unit(column.heading))
+    unit = asked or _stated_unit(column)
     if unit is None:
         if column.kind == "whole" and column.scale == 1:
             raise unknown_unit(table.name, "they are bare integers")
@@ -78,7 +82,7 @@ def time_terms(table: Table, time: Sequence[int], selection: Selection) -> list[
     """The terms for the columns `time`, each in the unit that is asked for, else stated, else in its heading."""
     units = time_units(selection)
     numeric = [index for index in time if table.columns[index].kind not in CALENDAR]
-    silent = [i for i in numeric if not (table.columns[i].unit_s or headings.heading_unit(table.columns[i].heading))]
+    silent = [index for index in numeric if not _stated_unit(table.columns[index])]
     if not units or not numeric:
         asked = {}
     elif fitting := next((indexes for indexes in (time, numeric, silent) if len(indexes) == len(units)), None):
@@ -90,4 +94,26 @@ def time_terms(table: Table, time: Sequence[int], selection: Selection) -> list[
             f"{table.name}: the time is read from {len(time)} column(s), and `time_unit` gives {len(units)} unit(s); "
             "give one for each, as in `time_column='A+B'` `time_unit='s+ps'`."
         )
-    return [_term(table, index, asked.get(index), alone=len(numeric) == 1) for index in time]
+    return [_in_own_scale(table, _term(table, index, asked.get(index), alone=len(numeric) == 1)) for index in time]
+
+
+def _in_own_scale(table: Table, term: TimeTerm) -> TimeTerm:
+    """Dates are in UTC, unless their heading names another time scale."""
+    scale = headings.time_scale(table.columns[term.index].heading)
+    if scale is None or term.epoch != UNIX_EPOCH:
+        return term
+    return replace(term, epoch=Epoch(UNIX_EPOCH.mjd, scale), unit=f"{term.unit}, on {scale}")
+
+
+def overruled_unit_warnings(table: Table, terms: Sequence[TimeTerm]) -> list[str]:
+    """A warning for each column that is read in another unit than the one that the file states."""
+    warnings = []
+    for term in terms:
+        column = table.columns[term.index]
+        stated = None if column.kind in CALENDAR else _stated_unit(column)
+        if stated and abs(stated.tick_s * column.scale) != abs(term.tick_s):
+            warnings.append(
+                f"{table.name} states that {table.title(term.index)} is in {unit_words(stated)}, but `time_unit` "
+                f"overrules that, and it is read {term.unit}."
+            )
+    return warnings

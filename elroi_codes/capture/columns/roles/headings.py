@@ -57,6 +57,11 @@ def _words(heading: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", _plain(heading))
 
 
+def time_scale(heading: str) -> str | None:
+    """The atomic time scale that a heading names. `GPS` is not one, since a GPS receiver usually gives UTC."""
+    return next((word.upper() for word in _words(heading) if word in ("tai", "tt", "tdb")), None)
+
+
 def _key(heading: str) -> str:
     return column_key(re.sub(r"[(\[].*", "", own_name(heading)))
 
