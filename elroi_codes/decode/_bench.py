@@ -307,19 +307,21 @@ def _stray_light(capture: Capture, train: Train, pulses: _Pulses) -> _Finding | 
     """Light between the pulses is the unit's own as far as the slots of its ones have more of it than its zeros."""
     times_ps = between(capture.times_ps, *train.span_s)
     times_ps = times_ps[np.diff(times_ps, prepend=times_ps[0] - PS) > _AFTERPULSE_PS]
-    is_one = train.counts > train.counts.mean()
-    if not is_one.any():
-        return None
-    weights = np.where(is_one, 1, -is_one.sum() / (~is_one).sum())[train.track.slots(times_ps) % len(is_one)]
-    offsets_s = np.abs(train.track.cycles(times_ps)) * train.track.clock.period_s
-    stray = weights[offsets_s > pulses.width_s + 3 * pulses.jitter_s]
-    if stray.sum() <= _MOST_STRAY * weights.sum() + 2 * _SIGMAS * math.sqrt(stray @ stray) or weights.sum() <= 0:
-        return None
-    measured = f"{rough_duration(pulses.width_s)}, with {stray.sum() / weights.sum():.0%} of the light outside it"
-    advice = (
-        f"At most {_MOST_STRAY:.0%} may be. Some pulses are late, or the driver fires twice or is slow to turn off."
+    slots, offsets_s = train.track.slots(times_ps), train.track.cycles(times_ps) * train.track.clock.period_s
+    is_outside = np.abs(offsets_s) > pulses.width_s + 3 * pulses.jitter_s
+    # Each bit is taken against its two neighbours, so that a lamp's slow flicker cancels.
+    inside, outside = (
+        counts - (np.roll(counts, 1) + np.roll(counts, -1)) / 2
+        for counts in (fold(slots[chosen], len(train.counts)) for chosen in (~is_outside, is_outside))
     )
-    return measured, advice
+    squares = max(float(inside @ inside), 1.0)
+    ratio = float(inside @ outside) / squares
+    error = float(np.std(outside - ratio * inside)) * math.sqrt(2 / squares)  # Neighbours share their noise.
+    if ratio <= _MOST_STRAY / (1 - _MOST_STRAY) + 2 * _SIGMAS * error:
+        return None
+    measured = f"{rough_duration(pulses.width_s)}, with {ratio / (1 + ratio):.0%} of the light outside it"
+    causes = "Some pulses are late, or the driver fires twice or is slow to turn off."
+    return measured, f"At most {_MOST_STRAY:.0%} may be outside. {causes}"
 
 
 def _width(pulses: _Pulses, clock: Clock, resolution_s: float) -> _Finding:
@@ -343,7 +345,10 @@ def _restarts(result: Result, pulses: _Pulses, capture: Capture) -> _Finding:
     """A unit that restarts shows as several stretches of one beacon or, if it is not named, as several beacons."""
     advice = "Look at the power supply and the watchdog."
     if restarts := sum(max(1, len(beacon.stretches)) for beacon in result.beacons) - 1:
-        return f"{restarts:,}", f"It lost its phase or its place in the ID. {advice}"
+        return (
+            f"{restarts:,}",
+            f"It lost its phase or its place in the ID. {advice} A lamp that flickers can look like this too.",
+        )
     # The recorder may be started first, so the parts begin only where the unit is seen.
     span_s = result.beacons[0]._train.span_s[0], capture.times_ps[-1] / PS
     parts = min(_MOST_PARTS, 1 + len(pulses.times_s) // (5 * _PART_COUNTS))

@@ -232,3 +232,9 @@ def test_a_detectors_afterpulses_are_not_the_units_light():
 def test_a_wrong_word_is_shown_in_the_rotation_of_the_id():
     sent = BeaconId(GROUND.bits ^ 1 << 100)
     assert bench(recording(sent, shift=37), GROUND).checks[0].measured == f"1 bit error, in {sent}"
+
+
+def test_a_lamp_that_flickers_in_step_with_the_id_is_not_the_units_light():
+    lamp_s = np.random.default_rng(1).uniform(0, 40, 200_000)
+    lamp_s = lamp_s[lamp_s % 16e-3 < 8e-3]  # The ID repeats after four of its cycles.
+    assert "pulse" not in failures(Capture.from_seconds(np.concatenate([recording().times_s, lamp_s])))

@@ -35,11 +35,15 @@ def test_a_start_that_is_not_used(cli, times_s):
     assert "--start is not used. They begin at 2016-03-05 10:11 UTC" in run.err
 
 
-@pytest.mark.parametrize(("heading", "ahead_s"), [("Time (TAI)", 37), ("time_tt", 69.184)])
+@pytest.mark.parametrize(
+    ("heading", "ahead_s"), [("Time (TAI)", 37), ("time_tt", 69.184), ("TAI", 37), ("date,time_tai", 37)]
+)
 def test_dates_whose_heading_names_a_time_scale(cli, times_s, heading, ahead_s):
     def first_utc(heading, ahead_s):
         moments = np.datetime64("2026-03-10T10:00") + (1e9 * (times_s + ahead_s)).astype("timedelta64[ns]")
-        Path("dates.csv").write_text("\n".join([heading, *map(str, moments)]))
+        Path("dates.csv").write_text(
+            "\n".join([heading, *(str(one).replace("T", "," if "," in heading else "T") for one in moments)])
+        )
         assert cli("decode dates.csv --ids ids.txt --track-out track.csv --force").code == 0
         header, row, *_ = (line.split(",") for line in Path("track.csv").read_text().splitlines() if line[0] != "#")
         return np.datetime64(row[header.index("utc")].rstrip("Z"))

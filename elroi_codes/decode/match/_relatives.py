@@ -39,7 +39,7 @@ _UNDECIDED = (
     "and the photons do not rule that out; watch longer, with no laser in view and no gate in step with the beacon."
 )
 _TRUSTED = (
-    "A gate hid some slots, so another ID that is sent with a period of {period} would look the same as this one. "
+    "A gate seems to hide some slots, so another ID that is sent with a period of {period} would look the same. "
     "The name rests on there being no such beacon; to be sure, watch with the gate at another frequency."
 )
 _UNPROVED = (

@@ -37,6 +37,7 @@ _FAINT_SHARE, _PLAIN_SIGMAS = 0.1, 1.5  # Smaller values of these only cost time
 _MOST_CONTRAST = 20  # The ratio of a 1 to a 0 is held below this, so that a stray photon decides nothing.
 _LUCKY_SIGMAS = 2
 _BLIND_SHARE = 0.1  # A strand that is hidden still gets about this share of the sky, from dark counts and stray light.
+_STRAY_NATS = 2  # One stray photon gives about these odds that a strand was exposed.
 BRIGHTNESSES = np.array([0, 0.1, 0.25, 0.5, 1])  # Each is a strand's brightness, over the brightest strand's.
 
 
@@ -92,7 +93,8 @@ class Strands:
         faster_s = min(self.other_period_s, own.period_s)
         if self.gate == "seen" or (self.gate == "unknown" and clocks.expects(faster_s, own.pulse_s)):
             return True
-        return not self.is_shown_exposed and clocks.misfit(faster_s, pulse_s) < clocks.misfit(own.period_s, pulse_s)
+        suits_the_faster = clocks.misfit(faster_s, pulse_s) < clocks.misfit(own.period_s, pulse_s)
+        return suits_the_faster and self._exposed_nats < _STRAY_NATS
 
     @property
     def lit(self) -> list[int]:

@@ -38,7 +38,7 @@ _GLANCE, _QUICK, _NORMAL, _DEEP = Depth(0.01, longest_knots=1), Depth(0.12), Dep
 # Pulses that are 3 to 30 times too wide are cheap to search for, but seldom there.
 _WIDE = Depth(0.02, widening=8, doubt_nats=6)
 EFFORTS = {
-    "quick": (_GLANCE, _QUICK, _WIDE),
+    "quick": (_GLANCE, replace(_QUICK, budget=0.16), _WIDE),  # No deeper round follows, so this one gets a little more.
     "normal": (_GLANCE, _QUICK, _WIDE, _NORMAL),
     "deep": (_GLANCE, _QUICK, _WIDE, _NORMAL, _DEEP),
 }

@@ -17,7 +17,7 @@ def column(run, field="name"):
 
 def test_the_manuals_sample_manifest_is_read_whole(assign):
     manual = (Path(__file__).parents[3] / "docs/lists.md").read_text()
-    sample = re.search(r"```csv\n(.*?)```", manual, re.DOTALL)[1]
+    sample = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]
     run = assign(sample)
     assert len(column(run)) == sample.count("\n") - 1 and run.json["warnings"] == run.json["skipped"] == []
 

@@ -94,14 +94,13 @@ def time_terms(table: Table, time: Sequence[int], selection: Selection) -> list[
             f"{table.name}: the time is read from {len(time)} column(s), and `time_unit` gives {len(units)} unit(s); "
             "give one for each, as in `time_column='A+B'` `time_unit='s+ps'`."
         )
-    return [_in_own_scale(table, _term(table, index, asked.get(index), alone=len(numeric) == 1)) for index in time]
+    terms = [_term(table, index, asked.get(index), alone=len(numeric) == 1) for index in time]
+    scale = headings.time_scale(" ".join(table.columns[index].heading for index in time))
+    return [_on_scale(term, scale) if scale and term.epoch == UNIX_EPOCH else term for term in terms]
 
 
-def _in_own_scale(table: Table, term: TimeTerm) -> TimeTerm:
-    """Dates are in UTC, unless their heading names another time scale."""
-    scale = headings.time_scale(table.columns[term.index].heading)
-    if scale is None or term.epoch != UNIX_EPOCH:
-        return term
+def _on_scale(term: TimeTerm, scale: str) -> TimeTerm:
+    """Dates are in UTC, unless a heading names another time scale."""
     return replace(term, epoch=Epoch(UNIX_EPOCH.mjd, scale), unit=f"{term.unit}, on {scale}")
 
 

@@ -12,7 +12,7 @@ from ...._support.errors import InputError, quoted
 from ...._support.table import SEPARATORS, split_cells
 from ...._support.units import unit_seconds
 from ..._selection import Selection
-from ...columns.roles.headings import heading_unit, names_channel, names_counts, names_date, names_time
+from ...columns.roles.headings import heading_unit, names_channel, names_counts, names_date, names_time, time_scale
 from ._dates import DATE
 
 Form: TypeAlias = Literal["whole", "real", "quantity", "date", "clock", "moment", "label"]
@@ -176,7 +176,8 @@ def _names_the_time(headings: Sequence[str], row: Sequence[str], selection: Sele
     if is_comment and len(headings) == len(row):  # `# timestamps` above a column of labels heads nothing.
         return any(_is_value(row[index]) for index in columns)
     is_one_word = len(row) == 1 and " " not in headings[0]
-    return bool(columns or (is_one_word and (names_counts(headings[0]) or heading_unit(headings[0]))))
+    names_a_scale = len(row) == 1 and time_scale(headings[0])
+    return bool(columns or names_a_scale or (is_one_word and (names_counts(headings[0]) or heading_unit(headings[0]))))
 
 
 def _body_start(rows: dict[int, list[str]]) -> tuple[int, list[list[str]]]:
