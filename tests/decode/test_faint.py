@@ -125,3 +125,11 @@ def test_photons_under_a_brighter_sky_count_for_less(codebook):
         glare_ps = simulate(Scene((), 2700, 50), seed=100 + seed).times_ps + 50 * 10**12
         captures.append(Capture.from_ticks(np.concatenate([steady.times_ps, glare_ps]), "ps"))
     assert count_named(Decoder(codebook, clocks=[Clock()]), captures) >= 5
+
+
+def test_a_still_beacon_in_a_bright_sky_is_not_taken_for_a_pass_that_touches_its_line(codebook):
+    decoder = Decoder(codebook, clocks=[Clock()])
+    for seed in (1, 9):  # The search first meets these beacons with a bent curve.
+        source = Source(codebook[seed], clock_ppm=seed - 50)
+        (beacon,) = decoder.decode(simulate(Scene((source,), 900, 90), seed=seed)).beacons
+        assert beacon.id == source.id and np.ptp(beacon.track.bend_s(np.linspace(0, 90, 30))) < 4e-6

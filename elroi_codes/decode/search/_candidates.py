@@ -18,7 +18,7 @@ from ..._support.errors import InputError
 from ..._support.progress import Progress, silent
 from ...ids._values import Clock
 from ..curves._curve import Grid, Span, between
-from ..curves._motion import Motion
+from ..curves._motion import Motion, still
 from ..curves._phases import Phases
 from ..curves._statistics import poisson_llr
 from ._beam import Beam, Shapes
@@ -41,6 +41,7 @@ _NARROWEST = 20  # A beam is given up at this width,
 _PROMISING_NATS, _PROMISING_WIDTH = 6, 200  # unless it is within so many nats of the level; it then keeps this width.
 _UNTRIED_BENDS = 0.4
 _GUESS_NATS, _MOST_GUESSES = 14, 30  # A guess is within so many nats of the level, and one beam gives at most so many.
+_MOST_STRAIGHT_NS = 1e8  # A faint candidate is held against a straight line, if folding all the photons is so cheap.
 _APART_PULSES = 1.5  # Guesses differ by this much somewhere.
 _REACH_KNOTS, _REACH_STRETCHES = 32, 4  # A beam grows to the longer of these.
 _TRUSTED_SHARE = 0.3  # Of a candidate's span: the middle, from which it is grown again.
@@ -103,13 +104,22 @@ def find_candidates(
         progress(share_done, 1)
         found = _search(times_ps, grid, task)
         if found and found[0].margin > 0:
-            return [_on_best_clock(times_ps, grid, found[0], clocks)]
+            return [_on_best_clock(times_ps, grid, _or_straight(times_ps, grid, found[0], task), clocks)]
         guesses += found
     different: list[Candidate] = []
     for guess in sorted(guesses, key=lambda candidate: -candidate.promise)[: 3 * _MOST_GUESSES]:
         if len(different) < _MOST_GUESSES and not any(_is_alike(grid, guess, other) for other in different):
             different.append(guess)
     return [_on_best_clock(times_ps, grid, best, clocks) for best in different[:1]] + different[1:]
+
+
+def _or_straight(times_ps: Ints, grid: Grid, found: Candidate, task: Task) -> Candidate:
+    """The candidate, or a straight line that is surer. A bent curve may only touch the line of a faint still beacon."""
+    folding = Folding(len(times_ps), grid.stop_s - grid.start_s, task.clock, task.slope_limit, 1)
+    if found.is_plain(grid) or folding.cost_ns > _MOST_STRAIGHT_NS:
+        return found
+    straight = replace(task, motion=still(grid), span_s=grid.span_s, bins_per_pulse=1, width=1)
+    return max([found, *_search(times_ps, grid, straight)], key=lambda candidate: candidate.margin)
 
 
 def _is_alike(grid: Grid, one: Candidate, other: Candidate) -> bool:
