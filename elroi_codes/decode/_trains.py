@@ -31,6 +31,7 @@ _MOST_MOVES = 4  # From one clock to a likelier one.
 # more knots it has, so each effort allows so many knots in all, and at least so many guesses.
 _GUESS_KNOTS = {"quick": 25, "normal": 120, "deep": 1200}
 _FEWEST_GUESSES = {"quick": 1, "normal": 2, "deep": 10}
+_MOST_GUESSED_PHOTONS = 10_000_000  # Among more, following a guess would double the memory that a search takes.
 _GUESS_PULSES = 1.2  # The window that holds a guess's photons.
 _MOST_GROWTH, _HOPEFUL_SHARE = 1.7, 0.85
 
@@ -100,7 +101,8 @@ class TrainFinder:
         self._effort = self._settings.efforts[1]
         candidates: Iterable[Candidate] = found
         if not is_sure:
-            most = max(_FEWEST_GUESSES[effort], _GUESS_KNOTS[effort] // self._grid.size)
+            allowed = max(_FEWEST_GUESSES[effort], _GUESS_KNOTS[effort] // self._grid.size)
+            most = allowed if len(singles_ps) <= _MOST_GUESSED_PHOTONS else 0
             hopeful = (guess for guess in found if self._could_be_named(guess, singles_ps, _MOST_GROWTH))
             grown = (as_a_whole_pass(singles_ps, self._grid, guess) for guess in islice(hopeful, most))
             candidates = (guess for guess in grown if self._could_be_named(guess, singles_ps, 1))

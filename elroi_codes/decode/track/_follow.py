@@ -69,6 +69,7 @@ _SAME_TIME_S = 1e-6
 _BENT_PULSES = 2.5  # A candidate that sags by more is no still beacon.
 _FOLLOWED_WELL_NATS = 30  # With less evidence, a flight is fitted to the search's curve.
 _SURE_CURVE_NATS = 100  # With less evidence, the curves that are nearly as likely are drawn too.
+_MOST_DRAWN_PHOTONS = 3000  # With more than this in the pulse, no one photon sways the curve, and drawing is slow.
 _REGROWN_WIDTH, _GUESS_WIDTH = 600, 100  # Of the beam that grows a flight, for a train and for a first look at a guess.
 _REGROWN_FLIGHTS = 2  # The first flight may be fitted to wrong ends.
 _FITTED_PRIOR_NATS = 4  # A flight's prior was fitted to the photons: about the log of the flights that could have been.
@@ -308,7 +309,8 @@ def best_track(times_ps: Ints, grid: Grid, candidate: Candidate, motions: Sequen
                 break
             best = _better(follower.follow(motion, like=best), best)
         best = _as_a_flight(follower, candidate, best)
-    if best.flight is None or best.flight.brightness is None or best.evidence > _SURE_CURVE_NATS:
+    is_worth_drawing = best.evidence <= _SURE_CURVE_NATS and len(times_ps) * candidate.clock.duty < _MOST_DRAWN_PHOTONS
+    if best.flight is None or best.flight.brightness is None or not is_worth_drawing:
         return FittedTrack.along(candidate.clock, grid, best.curve, best.span_s)
     prior = _prior(best.flight, best.curve, sum(best.span_s) / 2, grid, candidate.clock)
     curves = sampled_curves(prior, follower.phases(best.curve), best.flight.brightness)
