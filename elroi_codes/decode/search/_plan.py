@@ -34,11 +34,11 @@ class Depth:
 
 
 # All the numbers here were tuned on benchmarks/faint.py and benchmarks/costs.py.
-_GLANCE, _QUICK, _NORMAL, _DEEP = Depth(0.01, longest_knots=1), Depth(0.12), Depth(1), Depth(15)
+_GLANCE, _QUICK, _NORMAL, _DEEP = Depth(0.01, longest_knots=1), Depth(0.16), Depth(1), Depth(15)
 # Pulses that are 3 to 30 times too wide are cheap to search for, but seldom there.
 _WIDE = Depth(0.02, widening=8, doubt_nats=6)
 EFFORTS = {
-    "quick": (_GLANCE, replace(_QUICK, budget=0.16), _WIDE),  # No deeper round follows, so this one gets a little more.
+    "quick": (_GLANCE, _QUICK, _WIDE),
     "normal": (_GLANCE, _QUICK, _WIDE, _NORMAL),
     "deep": (_GLANCE, _QUICK, _WIDE, _NORMAL, _DEEP),
 }
