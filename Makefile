@@ -83,5 +83,5 @@ $(BIN)/uv: | $(BIN)/python
 
 $(LOWEST)/.lowest: pyproject.toml | $(BIN)/uv
 	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
-	$(UV) pip install --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --editable '.[dev]'
+	$(UV) pip install --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: --no-binary elroi-codes --editable '.[dev]'
 	touch $@ $(LOWEST)/.base $(LOWEST)/.dev
