@@ -34,7 +34,7 @@ class Depth:
 
 
 # All the numbers here were tuned on benchmarks/faint.py and benchmarks/costs.py.
-_GLANCE, _QUICK, _NORMAL, _DEEP = Depth(0.01, longest_knots=1), Depth(0.16), Depth(1), Depth(15)
+_GLANCE, _QUICK, _NORMAL, _DEEP = Depth(0.01, longest_knots=1), Depth(0.15), Depth(1), Depth(15)
 # Pulses that are 3 to 30 times too wide are cheap to search for, but seldom there.
 _WIDE = Depth(0.02, widening=8, doubt_nats=6)
 EFFORTS = {
