@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 from astropy.io import fits
 
-from elroi_codes import Clock, read_ids, write_ids
+from elroi_codes import Clock, CodeShape, read_ids, write_ids
 from elroi_codes.capture import Capture, Scene, Source, read_capture, simulate
 from elroi_codes.decode import Decoder
+from elroi_codes.design import generate
 from elroi_codes.orbit import Site, Sky
 from elroi_codes.orbit._geometry import Vantage
 from elroi_codes.simulate._simulate import simulate_with_truth
@@ -34,7 +35,8 @@ def decoder(codebook):
 
 
 def passing(decoder, sky, signal_hz, along_track_s, seed):
-    source = Source(decoder.codebook[seed], signal_hz, clock_ppm=(seed * 7 + 70) % 200 - 100, drift_ppm_s=0.004)
+    clock_ppm = (seed * 7 + 70) % 200 - 100
+    source = Source(decoder.codebook[seed], signal_hz, clock=decoder.clocks[0], clock_ppm=clock_ppm, drift_ppm_s=0.004)
     return simulate(Scene((source,), light_time=sky.light_time(180, along_track_s=along_track_s)), seed=seed)
 
 
@@ -67,8 +69,13 @@ def test_the_along_track_offset(decoder, sky, along_track_s):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("signal_hz", "count", "least", "least_gain"), [(0.8, 8, 6, 0), (0.6, 32, 12, 1)])
-def test_an_orbit_reads_passes_too_faint_without_one(decoder, sky, signal_hz, count, least, least_gain):
+@pytest.mark.parametrize(
+    ("signal_hz", "shape", "count", "least", "least_gain"),
+    [(0.8, CodeShape(), 8, 6, 0), (0.6, CodeShape(), 32, 12, 0), (0.6, CodeShape(128, 24, 18), 12, 8, 3)],
+)
+def test_an_orbit_reads_passes_too_faint_without_one(sky, signal_hz, shape, count, least, least_gain):
+    """An orbit helps to find the clock. That limits a light code, where the paper's is limited by reading the ID."""
+    decoder = Decoder(generate(shape, 10_000, seed=1).codebook, clocks=[Clock(shape.w / shape.n / 1000, 2e-6)])
     captures = [passing(decoder, sky, signal_hz, 3, seed) for seed in range(count)]
     blind, aided = (
         [decoder.decode(c, sky=given).status for c in captures].count("identified") for given in (None, sky)
