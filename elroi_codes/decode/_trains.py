@@ -28,11 +28,13 @@ from .track._train import Train, set_aside
 _MOST_MOVES = 4  # From one clock to a likelier one.
 
 # The list of guesses, as tuned on benchmarks/faint.py and benchmarks/tradeoff.py. A guess takes longer to follow the
-# more knots it has, so each effort allows so many knots in all, and at least so many guesses.
+# more knots its curve has. So each effort has a total of knots to spend, and a number of guesses that it always tries.
 _GUESS_KNOTS = {"quick": 25, "normal": 120, "deep": 1200}
 _FEWEST_GUESSES = {"quick": 1, "normal": 2, "deep": 10}
 _MOST_GUESSED_PHOTONS = 10_000_000  # Among more, following a guess would double the memory that a search takes.
 _GUESS_PULSES = 1.2  # The window that holds a guess's photons.
+# A guess is followed if it would reach `_HOPEFUL_SHARE` of the evidence for a name, were its pulses to last up to
+# `_MOST_GROWTH` times as long as they have been seen. A lower share follows more guesses, and slows an empty sky.
 _MOST_GROWTH, _HOPEFUL_SHARE = 1.7, 0.85
 
 View: TypeAlias = list[Train]
@@ -110,7 +112,7 @@ class TrainFinder:
             yield self._followed(candidate, singles_ps, motions)
 
     def _could_be_named(self, guess: Candidate, times_ps: Ints, most_growth: float) -> bool:
-        """Whether the guess's photons, if they went on for so many times as long, would say enough of an ID.
+        """Whether the guess's photons, if they lasted up to `most_growth` times as long, could give a name.
 
         Each photon on the pulse says as many nats as the relative entropy between the ones' share of the photons and
         their share of the slots.

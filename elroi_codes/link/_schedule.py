@@ -21,7 +21,7 @@ from ._plan import Plan
 
 _LONGEST_SLEW_DEG = 180
 _NOT_URGENT_S = 600  # A pass that has more time left than this is no less urgent for it.
-# Where the telescope would be idle, a watch goes on for this many times what it needs, or for so long if that is more.
+# If the telescope would be idle, a watch is lengthened to `_AMPLE` times what it needs, and to at least `_AMPLE_S`.
 _AMPLE, _AMPLE_S = 3, 60
 
 

@@ -41,7 +41,8 @@ _NARROWEST = 20  # A beam is given up at this width,
 _PROMISING_NATS, _PROMISING_WIDTH = 6, 200  # unless it is within so many nats of the level; it then keeps this width.
 _UNTRIED_BENDS = 0.4
 _GUESS_NATS, _MOST_GUESSES = 14, 30  # A guess is within so many nats of the level, and one beam gives at most so many.
-_MOST_STRAIGHT_NS = 1e8  # A faint candidate is held against a straight line, if folding all the photons is so cheap.
+# A faint candidate is compared with the best straight line, unless finding that line would take longer than this.
+_MOST_STRAIGHT_NS = 1e8
 _APART_PULSES = 1.5  # Guesses differ by this much somewhere.
 _REACH_KNOTS, _REACH_STRETCHES = 32, 4  # A beam grows to the longer of these.
 _TRUSTED_SHARE = 0.3  # Of a candidate's span: the middle, from which it is grown again.
