@@ -1,5 +1,7 @@
 """A gate makes a beacon seem dark where it flashed. `benchmarks/gates.py` tries many more."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from elroi_codes import Clock, CodeShape
 from elroi_codes.capture import Capture, Scene, Source, simulate
 from elroi_codes.decode import Decoder, choose_clocks
 from elroi_codes.decode.match._evidence import Evidence
+from elroi_codes.decode.match._exposure import gate_between
 from elroi_codes.design import generate
 
 FAST, SLOW = Clock(500e-6, 2e-6), Clock(1e-3, 1e-6)
@@ -137,3 +140,10 @@ def test_a_tick_that_divides_only_the_slower_period_gives_no_wrong_name(cyclic, 
         capture = Capture.from_seconds((times_s + start_s) // tick_s * tick_s)
         assert capture.resolution_s == pytest.approx(tick_s)
         assert {beacon.id for beacon in decoded(cyclic, capture).beacons} <= {None, cyclic[seed]}
+
+
+def test_an_even_sky_is_not_taken_for_a_gate_among_many_phases(cyclic):
+    train = decoded(cyclic, gated(cyclic[7], 0, 1, seconds=8)).beacons[0]._train
+    rng = np.random.default_rng(1)
+    skies = (replace(train, sky_ps=np.sort(rng.integers(0, 8 * 10**12, 700))) for _ in range(400))
+    assert sum(gate_between(sky, 1, 8) == "seen" for sky in skies) <= 2

@@ -97,5 +97,6 @@ def gate_between(train: Train, slots_per_cycle: int, ratio: int) -> Gate:
     exposures = 1 + 2 * sums.cumsum(axis=2) / total
     # If the cycle is one slot long, the first phase is the train's own, which was plainly not hidden.
     least, most = exposures[int(slots_per_cycle == 1) :].min(axis=0), exposures.max(axis=0)
-    is_clear = most - least > _UNEVEN_SIGMAS * np.sqrt(4 * harmonics / total)
+    sigmas = math.sqrt(_UNEVEN_SIGMAS**2 + 2 * math.log(math.comb(ratio, 2)))  # Each pair of phases is a trial.
+    is_clear = most - least > sigmas * np.sqrt(4 * harmonics / total)
     return "seen" if (is_clear & (least < _HIDDEN_SHARE * np.minimum(most, 1))).any() else "absent"
