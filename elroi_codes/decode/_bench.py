@@ -5,7 +5,8 @@ The decoder finds the pulses and follows them, as at a station. This file only m
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import minimize
@@ -24,10 +25,11 @@ from ..ids import _packing
 from ..ids._codebook import Codebook
 from ..ids._values import BeaconId, Clock, CodeShape
 from ._batch import FileResult, Job, finished
-from ._decoder import Decoder
+from ._decoder import METHODS, Decoder
 from ._result import Beacon, Result
 from .curves._curve import between
 from .curves._motion import MAX_DRIFT
+from .match._breaks import stretches_of
 from .search._period import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
 from .track._train import Train, fold
 
@@ -165,7 +167,7 @@ def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Ite
         yield from (BenchCheck(name, False, "not measured", allowed[name], None) for name in names[1:])
         return
     beacon = result.beacons[0]
-    train = beacon._train
+    train = _with_all_photons(beacon._train, capture, id)
     pulses = _Pulses.of(capture, train)
     findings = (
         _id(beacon, train, id),
@@ -173,7 +175,7 @@ def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Ite
         _drift(pulses, train),
         _stray_light(capture, train, pulses) or _width(pulses, clock, capture.resolution_s),
         _jitter(pulses, clock),
-        _restarts(result, pulses, capture),
+        _restarts(result, train, pulses, capture),
         _frame(beacon, id.n),
         _wiring(beacon),
     )
@@ -183,6 +185,14 @@ def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Ite
 
 _Finding = tuple[str, str | None]
 """What was measured and, if that fails, the advice."""
+
+
+def _with_all_photons(train: Train, capture: Capture, id: BeaconId) -> Train:
+    """The train cut afresh, since the decoder may have set some of its photons aside with those of a lamp."""
+    phases = train.track.phases(between(capture.times_ps, *train.span_s))
+    whole = METHODS["soft"].cut(phases, train.track, CodeShape(id.n, id.weight))
+    span_s = max(whole.span_s[0], train.span_s[0]), min(whole.span_s[1], train.span_s[1])
+    return replace(whole, span_s=span_s, measured_pulse_s=train.measured_pulse_s)
 
 
 def _why_no_beacon(result: Result) -> str:
@@ -308,20 +318,25 @@ def _stray_light(capture: Capture, train: Train, pulses: _Pulses) -> _Finding | 
     times_ps = between(capture.times_ps, *train.span_s)
     times_ps = times_ps[np.diff(times_ps, prepend=times_ps[0] - PS) > _AFTERPULSE_PS]
     slots, offsets_s = train.track.slots(times_ps), train.track.cycles(times_ps) * train.track.clock.period_s
-    is_outside = np.abs(offsets_s) > pulses.width_s + 3 * pulses.jitter_s
-    # Each bit is taken against its two neighbours, so that a lamp's slow flicker cancels.
-    inside, outside = (
-        counts - (np.roll(counts, 1) + np.roll(counts, -1)) / 2
-        for counts in (fold(slots[chosen], len(train.counts)) for chosen in (~is_outside, is_outside))
-    )
-    squares = max(float(inside @ inside), 1.0)
-    ratio = float(inside @ outside) / squares
-    error = float(np.std(outside - ratio * inside)) * math.sqrt(2 / squares)  # Neighbours share their noise.
-    if ratio <= _MOST_STRAY / (1 - _MOST_STRAY) + 2 * _SIGMAS * error:
+    is_outside, n = np.abs(offsets_s) > pulses.width_s + 3 * pulses.jitter_s, len(train.counts)
+    inside = fold(slots[~is_outside], n)
+    # Stray light may come from the nearest pulse or, if it is half a period late or more, from the one before it.
+    slopes = (_slope(inside, fold(owners[is_outside], n)) for owners in (slots, slots - (offsets_s < 0)))
+    limit = _MOST_STRAY / (1 - _MOST_STRAY)
+    if not (ratio := max((slope for slope, error in slopes if slope > limit + 2 * _SIGMAS * error), default=0)):
         return None
     measured = f"{rough_duration(pulses.width_s)}, with {ratio / (1 + ratio):.0%} of the light outside it"
     causes = "Some pulses are late, or the driver fires twice or is slow to turn off."
     return measured, f"At most {_MOST_STRAY:.0%} may be outside. {causes}"
+
+
+def _slope(inside: Ints, outside: Ints) -> tuple[float, float]:
+    """How the counts outside the pulses grow with those inside, from bit to bit; and the standard error of that."""
+    # Each bit is taken against its two neighbours, so that a lamp's slow flicker cancels.
+    x, y = (counts - (np.roll(counts, 1) + np.roll(counts, -1)) / 2 for counts in (inside, outside))
+    squares = max(float(x @ x), 1.0)
+    slope = float(x @ y) / squares
+    return slope, float(np.std(y - slope * x)) * math.sqrt(2 / squares)  # Neighbours share their noise.
 
 
 def _width(pulses: _Pulses, clock: Clock, resolution_s: float) -> _Finding:
@@ -341,16 +356,30 @@ def _jitter(pulses: _Pulses, clock: Clock) -> _Finding:
     return f"{rough_duration(pulses.jitter_s)} rms", advice if pulses.jitter_s > _MOST_JITTER * clock.pulse_s else None
 
 
-def _restarts(result: Result, pulses: _Pulses, capture: Capture) -> _Finding:
-    """A unit that restarts shows as several stretches of one beacon or, if it is not named, as several beacons."""
+def _breaks(beacon: Beacon, train: Train) -> int:
+    """A new stretch also starts where the background changes. That is no break if the word runs straight on."""
+    word = beacon.id or beacon.recovered
+    rotations = _packing.rotated_rows(_packing.bits_of(word.bits, word.n))
+    stretches = stretches_of(train, CodeShape(word.n, word.weight))
+    places = [(stretch.span_s, (rotations @ stretch.counts).argmax()) for stretch in stretches]
+    breaks = sum(before_s[1] < after_s[0] or shift != later for (before_s, shift), (after_s, later) in pairwise(places))
+    return len(beacon._stretches) - 1 + int(breaks)
+
+
+def _restarts(result: Result, train: Train, pulses: _Pulses, capture: Capture) -> _Finding:
+    """A unit that restarts shows as breaks in one beacon or, if it is not named, as beacons that follow one another.
+
+    Pulses that come while the unit is being followed are from something else, such as a lamp.
+    """
     advice = "Look at the power supply and the watchdog."
-    if restarts := sum(max(1, len(beacon.stretches)) for beacon in result.beacons) - 1:
-        return (
-            f"{restarts:,}",
-            f"It lost its phase or its place in the ID. {advice} A lamp that flickers can look like this too.",
-        )
+    first, *others = result.beacons
+    middles_s = (sum(other._train.span_s) / 2 for other in others)
+    later = [at_s for at_s in middles_s if not any(start_s < at_s < stop_s for start_s, stop_s in first.stretches)]
+    if restarts := _breaks(first, train) + len(later):
+        lamp = "A lamp that flickers at the unit's own rate can look like this too."
+        return f"{restarts:,}", f"It lost its phase or its place in the ID. {advice} {lamp}"
     # The recorder may be started first, so the parts begin only where the unit is seen.
-    span_s = result.beacons[0]._train.span_s[0], capture.times_ps[-1] / PS
+    span_s = train.span_s[0], capture.times_ps[-1] / PS
     parts = min(_MOST_PARTS, 1 + len(pulses.times_s) // (5 * _PART_COUNTS))
     counts, edges_s = np.histogram(pulses.times_s, parts, span_s)
     is_lit = counts >= _DARK_SHARE * counts.max()

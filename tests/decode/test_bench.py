@@ -238,3 +238,17 @@ def test_a_lamp_that_flickers_in_step_with_the_id_is_not_the_units_light():
     lamp_s = np.random.default_rng(1).uniform(0, 40, 200_000)
     lamp_s = lamp_s[lamp_s % 16e-3 < 8e-3]  # The ID repeats after four of its cycles.
     assert "pulse" not in failures(Capture.from_seconds(np.concatenate([recording().times_s, lamp_s])))
+
+
+def test_pulses_that_are_half_a_period_late_fail():
+    rng, light_s = np.random.default_rng(1), recording(background_hz=0).times_s
+    light_s = light_s + (rng.random(len(light_s)) < 0.3) * 250e-6
+    assert "pulse" in failures(Capture.from_seconds(np.concatenate([light_s, rng.uniform(0, 39, 3600)])))
+
+
+@pytest.mark.parametrize(("phase", "ppm"), [(0.7, 23), (0.1, 23), (0.9, 10)])
+def test_a_dimmed_lamp_does_not_fail_a_good_unit(phase, ppm):
+    lamp_s = np.random.default_rng(1).uniform(0, 20, 50_000)
+    lamp_s = lamp_s[lamp_s % 1e-3 < 0.2e-3]  # The unit's pulses drift into its flashes, and out again.
+    unit = recording(seconds=20, clock_ppm=ppm, phase=phase)
+    assert not failures(Capture.from_seconds(np.concatenate([unit.times_s, lamp_s])))
