@@ -16,7 +16,7 @@ from ..capture._read import check_stdin_once, read_with_checksum
 from ..capture._selection import Selection
 from ._decoder import Decoder
 from ._result import Result
-from .report._delays import DelayCurve, measure_delays, reference_utc
+from .report._delays import DelayCurve, delay_curves
 from .report._present import Owners
 from .report._report import Report
 
@@ -132,11 +132,9 @@ def finished(
     from .report._figure import view_of
 
     view = view_of(capture, result, job.decoder.codebook, job.decoder.clocks[0])
-    delays = measure_delays(result, looks or capture, sky=job.sky, start=job.start)
-    if job.start and not job.sky:  # With a sky, the decoder has already warned of a start that is not used.
-        warnings = list(result.warnings)
-        reference_utc(capture, None, job.start, warnings)
-        result = replace(result, notes=tuple(warnings))
+    warnings = list(result.warnings)
+    delays = delay_curves(result, looks or [capture], job.sky, job.start, warnings)
+    result = replace(result, notes=tuple(dict.fromkeys(warnings)))
     return FileResult(path, result, None, checksum, view, delays=delays)
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from ..._support.arrays import Floats
-from ..._support.errors import InputError
+from ..._support.errors import InputError, warn
 from ..._support.files import PathLike, write_text
 from ...capture._capture import Capture
 from ...ids._values import BeaconId
@@ -98,7 +98,16 @@ def measure_delays(
     >>> round(1e6 * float(slope), 2)  # The clock's period is short by this many ppm.
     -0.78
     """
-    looks = [capture] if isinstance(capture, Capture) else list(capture)
+    warnings: list[str] = []
+    curves = delay_curves(result, [capture] if isinstance(capture, Capture) else capture, sky, start, warnings)
+    warn(*(warning for warning in dict.fromkeys(warnings) if warning not in result.warnings))
+    return curves
+
+
+def delay_curves(
+    result: Result, looks: Sequence[Capture], sky: "Sky | None", start: datetime | str | None, warnings: list[str]
+) -> tuple[DelayCurve, ...]:
+    """The curves that `measure_delays` gives, with any warnings added to `warnings`."""
     if sum(map(len, looks)) != result.photons:
         raise InputError("The result is not of these photons; pass the `capture` that was decoded, or all its looks.")
     curves = []
@@ -107,7 +116,11 @@ def measure_delays(
         for look, train in sorted(trains, key=lambda pair: (pair[0], pair[1].span_s)):
             times_s, delays_s, errors_s = _points(train, looks[look])
             if len(times_s):
-                clock = train.nominal.period_s, looks[look].reference_s, reference_utc(looks[look], sky, start, [])
+                clock = (
+                    train.nominal.period_s,
+                    looks[look].reference_s,
+                    _reference_utc(looks[look], sky, start, warnings),
+                )
                 share = min(1.0, sum(each.seconds for own, each in trains if own == look) / looks[look].duration_s)
                 points = times_s, delays_s, errors_s
                 curves.append(DelayCurve(beacon.id, index, look, *clock, *points, share_of_capture=share))
@@ -127,7 +140,7 @@ def _points(train: Train, capture: Capture) -> tuple[Floats, Floats, Floats]:
     return measured.times_s, measured.times_s - slots * train.nominal.period_s, measured.errors_s
 
 
-def reference_utc(
+def _reference_utc(
     capture: Capture, sky: "Sky | None", start: datetime | str | None, warnings: list[str]
 ) -> datetime | None:
     """The moment of the capture's reference second, if anything says when that was."""
