@@ -82,7 +82,10 @@ def choose_columns(table: ListTable, given: Given, fields: Collection[str], n: i
         if name not in given.columns and (column := _best_column(layout, name, n)) is not None:
             layout.columns[name] = column
     for name in layout.columns.keys() & CLOCK_FIELDS:
-        layout.units[name] = given.units.get(name) or heading_unit(table.headings[layout.columns[name]])
+        heading = table.headings[layout.columns[name]]
+        layout.units[name] = given.units.get(name) or heading_unit(heading)
+        if not layout.units[name] and "hz" in heading.lower():
+            raise InputError(f"{table.name}: {quoted(heading)} is a frequency; give a time, such as 500us.")
     for column in layout.unused:
         if _is_a_near_miss(layout, column, n):
             layout.note_unused(column, "; to use it, name it in `columns`")
@@ -91,14 +94,23 @@ def choose_columns(table: ListTable, given: Given, fields: Collection[str], n: i
 
 
 def _is_a_near_miss(layout: ListLayout, column: int, n: int) -> bool:
-    """Whether a column with an unknown heading seems to hold IDs, catalogue numbers or a clock all the same."""
+    """Whether a column with an unknown heading seems to hold IDs, catalogue numbers, a clock or a quantity."""
     heading, cells = layout.table.headings[column], layout.table.sample(column)
     if not cells or ranks(heading):
         return False
     has_an_id = any(cell.startswith("0x") and len(cell) - 2 >= n // 4 for cell in cells)
     has_numbers = "norad" not in layout.columns and _mostly(layout.table, column, re.compile("[0-9]{5}"))
     is_a_short_period = "period" in heading_key(heading) and (unit_seconds(heading_unit(heading) or "s") or 1) < 1
-    return has_an_id or has_numbers or is_a_short_period or _NEAR_MISS.search(heading_key(heading)) is not None
+    may_be_a_quantity = (
+        "quantity" not in layout.columns and re.match("(number|no)of", heading_key(heading)) and set(cells) != {"1"}
+    )
+    return (
+        has_an_id
+        or has_numbers
+        or bool(may_be_a_quantity)
+        or is_a_short_period
+        or _NEAR_MISS.search(heading_key(heading)) is not None
+    )
 
 
 def _given_column(table: ListTable, name: str, wanted: str | int) -> int:

@@ -55,9 +55,10 @@ _MULTIPLIERS = [
     re.compile(rf"^{_TIMES}X "),
     re.compile(rf"(?:^|[(\[]){_TIMES} (?i:{_THINGS}|pcs|off)\b"),
 ]
-# As in `SuperDove (36)`, `36 SuperDoves`, `Flock 1 to 36` and `Kepler 16 & 17`. Any of these could also be one name.
+# As in `SuperDove (36)`, `36 SuperDoves`, `Flock 1 to 36` and `Twin A & B`. Any of these could also be one name.
+_SERIAL = r"([0-9]+[A-Za-z]?|\b[A-Z]|\b[IVX]+)\b"  # What tells one of a series from the next.
 _PERHAPS_SEVERAL = re.compile(
-    r"\([0-9]+\)$|^[0-9]+ \D+s$|[0-9][A-Z]?( to | & | and |, |–)\S*[0-9]| [0-9]{2,}-[0-9]{2,}$"
+    rf"\([0-9]+\)$|^[0-9]+ \D+s$| [0-9]{{2,}}-[0-9]{{2,}}$|{_SERIAL}( to | and |, | ?[&+/–] ?)\S*{_SERIAL}"
 )
 _NUMBER_WORDS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10}
 _COUNTERS_THAT_ADD_UP = ([1, 2, 3], [0, 1, 2, 3])

@@ -16,7 +16,15 @@ from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated, details_of
 from ._clocks import seconds
 from ._columns import ListLayout, choose_columns
 from ._export import unguarded
-from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue, rank
+from ._headings import (
+    CLOCK_FIELDS,
+    EXPORTED_FIELDS,
+    IDENTIFYING_FIELDS,
+    SHARED_FIELDS,
+    heading_key,
+    is_of_a_catalogue,
+    rank,
+)
 from ._names import keep_to_the_items, take_as_names
 from ._objects import RowShapes, check_one_each, drop_placeholders, perhaps_several
 from ._source import Source, read_table
@@ -108,7 +116,7 @@ def _title_warnings(source: Source, table: ListTable) -> Iterator[str]:
     if isinstance(source, Text):
         lines = split_lines(source.content[:SNIFF_CHARACTERS])[: max(table.line - 1, 0)]
     else:
-        lines = [",".join(cells) for number, cells in source.sheets[table.sheet or ""] if number < table.line]
+        lines = [",".join(cells) for number, cells in source.sheets[table.sheet or ""].rows if number < table.line]
     for line in lines:
         label = re.split(r"[,;:=\t|]", line.lstrip(',;\t"'))[0]
         if any(rank(label, name) for name in CLOCK_FIELDS):
@@ -121,7 +129,8 @@ def row_values(layout: ListLayout, row: Line, read_text: Callable[[str, str], st
         raise InputError(row.problem)
     values: dict[str, Any] = {}
     for name, column in layout.columns.items():
-        if not (cell := row.cells[column]) or name in _NOT_STORED:
+        cell = row.cells[column] or (layout.table.merged.get((row.number, column)) if name in SHARED_FIELDS else None)
+        if not cell or name in _NOT_STORED:
             continue
         if cell == UNCOMPUTED:
             raise InputError("A formula has no saved result; open the workbook in a spreadsheet, and save it again.")
@@ -310,7 +319,8 @@ def read_changes(source: Source, n: int, columns: Columns | None = None) -> List
     if len(layout.columns) == 1:
         raise InputError(
             f"{source.name} has nothing to change entries with, beside its {next(iter(layout.columns))}; "
-            "if another column holds a field, name it in `columns`."
+            "if another column holds a field, name it in `columns`. A row can rename an entry only if it also has "
+            "that entry's ID, catalogue number or designator."
         )
     listing = _read_stated(source, layout, n, refuse_doubtful=False)
     return replace(listing, changeable=changeable)

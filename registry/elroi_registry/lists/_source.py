@@ -22,7 +22,7 @@ from elroi_codes.for_registry import Record, not_a_list, read_structured
 from .._entry import MAX_TEXT
 from ._find_table import choose_table, header_score, split_tables
 from ._table import Given, Line, ListTable, check_size
-from ._workbook import MAX_WORKBOOK_BYTES, ZIP_MAGIC, Workbook, read_workbook
+from ._workbook import MAX_WORKBOOK_BYTES, ZIP_MAGIC, Workbook, add_formatting, read_workbook
 from ._wrapper import add_wrapper
 
 Source: TypeAlias = Text | Workbook
@@ -48,8 +48,10 @@ def read_source(path: PathLike, encoding: str | None) -> Source:
 def read_table(source: Source, given: Given) -> ListTable:
     """The table of objects in a file."""
     if isinstance(source, Workbook):
-        sheets = (split_tables(source.name, rows, given, sheet) for sheet, rows in source.sheets.items())
-        return choose_table(source.name, [table for tables in sheets for table in tables], given)
+        sheets = (split_tables(source.name, sheet.rows, given, title) for title, sheet in source.sheets.items())
+        table = choose_table(source.name, [table for tables in sheets for table in tables], given)
+        add_formatting(table, source.sheets[table.sheet or ""])
+        return table
     if records := read_structured(source, str.strip):
         table = _from_records(source.name, records)
         add_wrapper(table, source.content, is_name_given="name" in given.columns)

@@ -3,15 +3,18 @@
 import io
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import Any
+from xml.etree import ElementTree
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 
-from ._table import MAX_COLUMNS
+from .._entry import some_of
+from ._table import MAX_COLUMNS, ListTable
 
 ZIP_MAGIC = b"PK\x03\x04"
 MAX_WORKBOOK_BYTES = 128 << 20  # Unpacked. A catalogue of 60,000 objects in 40 columns takes about 100 MiB.
@@ -23,12 +26,27 @@ _MAX_CELLS = 10_000_000  # Empty ones count, since a small file can place a cell
 _EXACT_DIGITS = 15  # A spreadsheet keeps no more of a number.
 
 
+@dataclass
+class Sheet:
+    """A sheet's rows that hold anything, each with its number, and the formatting that changes what they mean.
+
+    Attributes:
+        rows: The number and the cells of each row.
+        merged: The first row, the last row and the column index of each cell that is merged over several rows.
+        withdrawn: The numbers of the rows that are hidden, or that have a cell struck through.
+    """
+
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    withdrawn: set[int] = field(default_factory=set)
+
+
 @dataclass(frozen=True)
 class Workbook:
-    """The rows of each visible sheet that has any, by the sheet's name, and each with its number."""
+    """Each visible sheet that has any rows, by its name."""
 
     name: str
-    sheets: dict[str, list[tuple[int, list[str]]]]
+    sheets: dict[str, Sheet]
 
 
 def read_workbook(name: str, data: bytes) -> Workbook:
@@ -42,7 +60,7 @@ def read_workbook(name: str, data: bytes) -> Workbook:
         raise
     except Exception as error:  # For a damaged file, openpyxl passes on whatever its parsers raise.
         raise InputError(f"{name} is a damaged workbook ({quoted(str(error))}); save it again, or as CSV.") from None
-    return Workbook(name, {title: rows for title, rows in sheets.items() if rows})
+    return Workbook(name, {title: sheet for title, sheet in sheets.items() if sheet.rows})
 
 
 def _check_archive(name: str, data: bytes) -> None:
@@ -56,7 +74,7 @@ def _check_archive(name: str, data: bytes) -> None:
             )
 
 
-def _sheets(name: str, data: bytes) -> Iterator[tuple[str, list[tuple[int, list[str]]]]]:
+def _sheets(name: str, data: bytes) -> Iterator[tuple[str, Sheet]]:
     from openpyxl import load_workbook  # type: ignore[import-untyped]
 
     # One reading gives the saved results; only the other shows where a formula has none.
@@ -68,7 +86,7 @@ def _sheets(name: str, data: bytes) -> Iterator[tuple[str, list[tuple[int, list[
             continue
         sheet.reset_dimensions()  # Some programs declare a wrong size, which would cut the sheet short.
         twin.reset_dimensions()
-        rows = []
+        found = _formatting(sheet)
         for number, (saved, typed) in enumerate(zip(sheet.rows, twin.values, strict=True), 1):
             cells_read += max(1, len(saved))
             if number > _MAX_ROWS or cells_read > _MAX_CELLS:
@@ -77,8 +95,47 @@ def _sheets(name: str, data: bytes) -> Iterator[tuple[str, list[tuple[int, list[
             if any(cells[MAX_COLUMNS:]):
                 raise InputError(f"{name}, line {number}: the row is past the limit of {MAX_COLUMNS:,} columns.")
             if any(cells):
-                rows.append((number, cells[:MAX_COLUMNS]))
-        yield sheet.title, rows
+                found.rows.append((number, cells[:MAX_COLUMNS]))
+            if any(text and cell.has_style and cell.font.strike for text, cell in zip(cells, saved, strict=True)):
+                found.withdrawn.add(number)
+        yield sheet.title, found
+
+
+def _formatting(sheet: Any) -> Sheet:
+    """The merged cells and the hidden rows. openpyxl gives these only if it loads a whole workbook into memory."""
+    from openpyxl.utils import range_boundaries  # type: ignore[import-untyped]
+
+    found, number = Sheet(), 0
+    with sheet._get_source() as xml:
+        for _, element in ElementTree.iterparse(xml):
+            if element.tag.endswith("}row"):
+                number = int(float(element.get("r", number + 1)))
+                if element.get("hidden") in ("1", "true"):
+                    found.withdrawn.add(number)
+                element.clear()
+            elif element.tag.endswith("}mergeCell"):
+                column, first, _, last = range_boundaries(element.get("ref"))
+                if column and first:  # A range such as `A:B` has no first row.
+                    found.merged.append((first, last, column - 1))
+    return found
+
+
+def add_formatting(table: ListTable, sheet: Sheet) -> None:
+    """Tell a table which of its cells are merged, and warn of rows that its author may think are gone."""
+    numbers = [row.number for row in table.rows]
+    end_of_last: dict[int, int] = {}
+    for first, last, column in sorted(sheet.merged):
+        start = bisect_left(numbers, first)
+        is_in_table = numbers[start : start + 1] == [first] and column < len(table.headings)
+        if is_in_table and first > end_of_last.get(column, 0):  # Only a damaged file has ranges that overlap.
+            end_of_last[column] = last
+            below = numbers[start + 1 : bisect_right(numbers, last)]
+            table.merged |= {(number, column): table.rows[start].cells[column] for number in below}
+    if withdrawn := [str(number) for number in numbers if number in sheet.withdrawn]:
+        table.warnings.append(
+            f"{table.name}: rows that are hidden or struck through were read like the rest "
+            f"(line {some_of(withdrawn)}). If they are meant to be left out, delete them."
+        )
 
 
 def _text(cell: Any, formula: object) -> str:

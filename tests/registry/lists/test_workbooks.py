@@ -117,3 +117,30 @@ def test_a_sheet_of_contacts_is_not_the_list(book, cli):
 def test_a_clock_above_the_table_is_pointed_out(book, cli):
     save(Fleet=[["Pulse width", "1 us"], [], ["Name", "Operator"], ["KESTREL", "Co"]])
     assert "'Pulse width' stands above the table" in cli("registry assign --from list.xlsx").err
+
+
+def test_a_merged_cell_holds_for_all_its_rows(book):
+    rows = [["Name", "Operator", "Period"], ["A", "Northwind", "1 ms"], ["B"], ["Total"], ["C", "Tidewater"], [], ["D"]]
+    save(Manifest=[*rows, [None, "Tidewater"]])
+    merged = "".join(f'<mergeCell ref="{cells}"/>' for cells in ("B2:B4", "C2:C3", "B5:B7", "A7:A8"))
+    edit(b"</sheetData>", f"</sheetData><mergeCells>{merged}</mergeCells>".encode())
+    assert [(entry.name, entry.operator, entry.period_s) for entry in book.assign_from("list.xlsx").entries] == [
+        ("A", "Northwind", 1e-3),
+        ("B", "Northwind", 1e-3),
+        ("C", "Tidewater", 500e-6),
+        ("D", "Tidewater", 500e-6),  # Its name is merged over two rows too, and it gets one ID.
+    ]
+
+
+def test_rows_that_are_hidden_or_struck_through_get_a_warning(book):
+    workbook = openpyxl.Workbook()
+    for name in ("Name", "A", "B", "C", "D"):
+        workbook.active.append([name])
+    workbook.active.row_dimensions[3].hidden = True
+    workbook.active["A4"].font = openpyxl.styles.Font(strike=True)
+    workbook.active["A5"].font = openpyxl.styles.Font(bold=True)
+    workbook.save("list.xlsx")
+    outcome = book.assign_from("list.xlsx")
+    assert (
+        len(outcome.entries) == 4 and "hidden or struck through were read like the rest (line 3, 4)" in outcome.notes[0]
+    )
