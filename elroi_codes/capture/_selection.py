@@ -13,6 +13,7 @@ from .._support.units import DAY_S, check_range, exact_duration, parse_duration,
 
 EDGES = ("rising", "falling")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+TIME_SCALES = ("utc", "gps", "tai", "tt", "tdb")
 
 _CIRCLE = comma_list("X,Y,RADIUS|auto", float, "X,Y,RADIUS or auto", 3)
 _APERTURE = _CIRCLE._replace(parse=lambda typed: typed if typed == "auto" else _CIRCLE.parse(typed))
@@ -134,6 +135,15 @@ class Selection:
         str | None,
         OptionSpec(Topic.READING, "The order of a date such as 03/04/2025: dmy, mdy or ymd.", kind=text("ORDER")),
     ] = None
+    time_scale: Annotated[
+        str | None,
+        OptionSpec(
+            Topic.READING,
+            "The time scale of dates and absolute seconds, if the format states none: utc, gps, tai, tt or tdb. "
+            "Seconds count from 1970, or for gps from 6 January 1980.",
+            kind=text("SCALE"),
+        ),
+    ] = None
     record: Annotated[
         str | None,
         OptionSpec(
@@ -166,6 +176,8 @@ class Selection:
             raise InputError(f"{quoted(str(self.edge))} is not an edge; choose rising or falling.")
         if self.date_order not in (None, *DATE_ORDERS):
             raise InputError(f"{quoted(str(self.date_order))} is not an order of dates; choose dmy, mdy or ymd.")
+        if self.time_scale is not None and self.time_scale.lower() not in TIME_SCALES:
+            raise InputError(f"{quoted(self.time_scale)} is not a time scale; choose from {', '.join(TIME_SCALES)}.")
         if self.skip_bytes and self.record is None:
             raise InputError("`skip_bytes` is for fixed binary records; give their layout with `record`.")
         if sum([self.intervals, wrap_ticks(self) is not None, self.sort]) > 1:

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from datetime import timedelta
 from itertools import islice
 
 import numpy as np
 
 from .._support.arrays import Ints
 from .._support.errors import HasWarnings, InputError
+from .._support.time_scales import moment_of
 from .._support.units import PS
 from ..ids._values import Clock
 from ._capture import Capture, coarseness_warnings
@@ -37,6 +39,7 @@ class Summary(HasWarnings):
         notes: What reading had to warn of.
         read_as: A sentence on how the file was read.
         unused_columns: The columns that were given no role.
+        first_utc: When the first photon came, in ISO 8601, if the times are absolute.
     """
 
     photons: int
@@ -51,6 +54,7 @@ class Summary(HasWarnings):
     notes: tuple[str, ...]
     read_as: str | None = None
     unused_columns: tuple[str, ...] = ()
+    first_utc: str | None = None
 
 
 def summarise(capture: Capture) -> Summary:
@@ -92,7 +96,18 @@ def summarise(capture: Capture) -> Summary:
         notes=(*capture.warnings, *coarseness_warnings(capture, Clock().pulse_s)),
         read_as=capture.read_as,
         unused_columns=capture.unused_columns,
+        first_utc=_first_utc(capture),
     )
+
+
+def _first_utc(capture: Capture) -> str | None:
+    if capture._epoch is None:
+        return None
+    try:
+        moment = moment_of(capture._epoch, capture.reference_s) + timedelta(seconds=int(capture.times_ps[0]) / PS)
+    except (OverflowError, ValueError):  # The time scale is unknown, or the date is beyond the calendar.
+        return None
+    return f"{moment:%Y-%m-%dT%H:%M:%S.%fZ}"
 
 
 def _gaps(capture: Capture) -> list[int]:

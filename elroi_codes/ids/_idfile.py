@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import mode
 
-from .._support.errors import InputError
+from .._support.errors import InputError, warn
 from .._support.files import PathLike, write_text
 from .._support.text import Text, read_text
 from . import _packing
@@ -52,6 +52,9 @@ def _values(text: Text, items: list[Item], id_format: IdFormat, n: int) -> list[
 
 
 def _id_file(text: Text, items: list[Item], values: list[int], shape: CodeShape, id_format: IdFormat) -> IdFile:
+    first = items[0]
+    if id_format == "sets" and not first.is_bracketed and first.text == ",".join(map(str, range(shape.w))):
+        warn(f"{text.name}, line {first.line} was read as an ID. If it is the header that pandas writes, delete it.")
     codebook = codebook_of(_packing.from_integers(values, shape.n), shape)
     return IdFile(text.name, codebook, [item.line for item in items], id_format)
 

@@ -8,10 +8,10 @@ import numpy as np
 from .._support.arrays import Floats
 from .._support.errors import InputError
 from .._support.files import PathLike, whole_file
+from .._support.time_scales import timescale
 from ..orbit._frames import teme_from_gcrf
 from ..orbit._geometry import Topocentre
 from ..orbit._objects import Body, rough_positions
-from ..orbit._time import timescale
 from ._pass import Pass
 from ._plan import Plan
 from ._schedule import Watch

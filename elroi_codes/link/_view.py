@@ -11,10 +11,10 @@ import erfa
 import numpy as np
 
 from .._support.arrays import Array, Floats
+from .._support.time_scales import timescale
 from .._support.units import DAY_S
 from ..orbit._geometry import EARTH_RADIUS_KM, Topocentre
 from ..orbit._site import Site
-from ..orbit._time import timescale
 from . import _light
 from ._budget import air_of, night_sky, reference_rates
 from ._link import Link

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from .._support.arrays import Array, Floats
+from .._support.time_scales import timescale
 from .._support.units import DAY_S
 from ._ephemeris import Arcs
 from ._frames import EARTH_RAD_S
 from ._interpolate import EARTH_GM
 from ._orbit import propagate
 from ._site import Site
-from ._time import julian, timescale
+from ._time import julian
 
 LIGHT_KM_S = 299_792.458
 

@@ -14,6 +14,7 @@ from .._support.arrays import Floats
 from .._support.dates import Epoch
 from .._support.errors import InputError
 from .._support.files import PathLike
+from .._support.time_scales import moment_of
 from .._support.units import check_range
 from ._elements import ElementSet
 from ._ephemeris import NOT_COVERED, Ephemeris
@@ -22,7 +23,7 @@ from ._objects import Body, bodies_of
 from ._orbit import COME_DOWN, OLD_DAYS, Orbit, age_days, comes_down, fault, states
 from ._read import read_with_others
 from ._site import Site
-from ._time import as_utc, julian, knows_rotation, moment_of, parse_utc
+from ._time import as_utc, julian, knows_rotation, parse_utc
 
 _MAX_ALONG_TRACK_S = 600
 _COMPANION_KM = 500  # About a minute along the track, which is as far as a fit looks.

@@ -8,8 +8,9 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 from elroi_codes import InputError
 from elroi_codes._support.dates import UNIX_EPOCH, Epoch
+from elroi_codes._support.time_scales import moment_of
 from elroi_codes.orbit import Site, Sky, read_elements
-from elroi_codes.orbit._time import moment_of, parse_utc
+from elroi_codes.orbit._time import parse_utc
 from plain import OMM, TLE
 
 SITE, START = Site(35.88, -106.3, 2200), datetime(2008, 9, 21, 1, 56, 37, tzinfo=UTC)

@@ -10,11 +10,12 @@ from skyfield.sgp4lib import TEME
 
 from elroi_codes import InputError
 from elroi_codes._support import units
+from elroi_codes._support.time_scales import timescale
 from elroi_codes.capture import read_capture
 from elroi_codes.catalogue._designators import is_final, is_made_up
 from elroi_codes.orbit import Site
 from elroi_codes.orbit._geometry import Topocentre
-from elroi_codes.orbit._time import parse_utc, timescale
+from elroi_codes.orbit._time import parse_utc
 from elroi_registry import Registry
 
 SECONDS_IN = {"milli-seconds": 1e-3, "mSec": 1e-3, "microsecs": 1e-6, "µs": 1e-6, "minutes": 60, "hrs": 3600}

@@ -1,5 +1,6 @@
 """What a user says, or a file states, is never dropped without a word."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -69,3 +70,85 @@ def test_an_export_that_brings_a_second_id_for_a_name(cli):
     cli("registry export --out a.csv --registry a.db")
     assert "already in use" in cli("registry import a.csv --registry b.db").err
     assert "already in use" not in cli("registry import a.csv --registry empty.db").err
+
+
+def starts(cli, heading, seconds, flags=""):
+    Path("times.csv").write_text("\n".join([heading, *(f"{seconds + index}.25" for index in range(5))]))
+    run = cli(f"inspect times.csv --json {flags}")
+    return json.loads(run.out)["first_utc"], run.err
+
+
+def test_absolute_seconds_on_each_time_scale(cli):
+    from astropy.time import Time
+
+    moment, expected = Time("2026-03-10T10:00:00"), "2026-03-10T10:00:00.250000Z"
+    unix, tai, gps = (round(seconds) for seconds in (moment.unix, moment.unix_tai, moment.gps))
+    for heading, seconds, flags in (
+        ("time", unix, ""),
+        ("tt", unix, ""),
+        ("GPS time (UTC)", unix, ""),
+        ("gps_time", unix, "--time-scale utc"),
+        ("TimeTAI", tai, ""),
+        ("time", tai, "--time-scale TAI"),
+        ("gps_time", gps, "--time-scale gps"),
+    ):
+        assert starts(cli, heading, seconds, flags) == (expected, "")
+    assert "--time-scale gps" in starts(cli, "gps_time", gps)[1]
+    assert starts(cli, "time", 100) == (None, "")
+    assert cli("inspect times.csv --time-scale local").refused("not a time scale")
+
+
+def test_a_time_scale_that_the_format_states_is_applied_once(cli):
+    from astropy.table import Table
+    from astropy.time import Time
+
+    Table({"time_tai": Time(["2026-03-10T10:00:00", "2026-03-10T10:00:01"]).tai}).write("tai.ecsv")
+    run = cli("inspect tai.ecsv --time-scale gps")
+    assert "2026-03-10T10:00:00.000000Z" in run.out and "--time-scale is not used" in run.err
+
+
+def test_files_on_two_time_scales_are_not_joined(cli):
+    Path("a.csv").write_text("time\n2026-03-10T10:00:00.5\n")
+    Path("b.csv").write_text("time_tai\n2026-03-10T10:01:00.5\n")
+    assert cli("inspect a.csv b.csv --join").refused("another time scale")
+
+
+@pytest.mark.parametrize("spelling", ["{!r}", "{:.12f}", "{:.18e}"])
+def test_julian_dates_that_were_float64_are_as_coarse_in_text(cli, times_s, spelling):
+    days = (2_461_109.25 + times_s / 86_400).tolist()
+    Path("float.csv").write_text("\n".join(["JD", *map(spelling.format, days)]))
+    Path("exact.csv").write_text("\n".join(["JD", *(f"246110{9.25 + time_s / 86_400:.12f}" for time_s in times_s)]))
+    assert "steps of 40.2 us" in cli("inspect float.csv").err and not cli("inspect exact.csv").err
+
+
+def test_an_empty_flag_turns_off_the_stations(cli):
+    Path("station.toml").write_text("channel = 1\n")
+    Path("two.csv").write_text("time_s,channel\n0.5,1\n1.5,2\n2.5,1\n")
+    assert "2 photons" in cli("inspect two.csv --station station.toml").out
+    assert "3 photons" in cli("inspect two.csv --station station.toml --channel=").out
+
+
+@pytest.mark.parametrize(
+    ("name", "is_warned"),
+    [
+        *((name, True) for name in ("Hawk 9A/9B/9C", "Twin A & B", "Tern I and II", "Kite-1+Kite-2")),
+        *((name, False) for name in ("PETREL–1", "Search and Rescue 2", "AT&T-1", "Dove 4x", "ION SCV/Alpha")),
+    ],
+)
+def test_a_name_that_may_list_several_satellites(cli, name, is_warned):
+    cli("registry init")
+    Path("list.csv").write_text(f"name,operator\n{name},Northwind\n", encoding="utf-8")
+    assert ("several satellites" in cli("registry assign --from list.csv").err) == is_warned
+
+
+def test_columns_that_may_be_a_quantity_or_a_frequency(cli):
+    cli("registry init")
+    Path("list.csv").write_text("name,No. of units,Rate (kHz),pulse\nPETREL,3,1,20us\n")
+    assert "'No. of units' was not used" in cli("registry assign --from list.csv --dry-run").err
+    assert cli("registry assign --from list.csv --column period=3").refused("is a frequency")
+
+
+def test_the_header_that_pandas_puts_above_sets(cli):
+    for first, is_warned in (("0,1,2", True), ("0,1,4", False)):
+        Path("sets.csv").write_text(f"{first}\n0,2,7\n")
+        assert ("pandas" in cli("validate sets.csv --n 13 --w 3 --dmin 2").err) == is_warned

@@ -58,6 +58,7 @@ def inspect(
         "Read as": summary.read_as,
         "Not used": ", ".join(summary.unused_columns),
         "Span": f"{summary.first_s:.6f} s to {summary.last_s:.6f} s ({summary.duration_s:.6g} s)",
+        "Starts": summary.first_utc,
         "Resolution": format_duration(float(f"{summary.resolution_s:.5g}")),
         "Rate": f"{summary.rate_hz:,.6g}/s" if summary.rate_hz else "",
         "Exposure": f"{summary.exposure_s:.6g} s of good time" if summary.exposure_s else "",

@@ -46,7 +46,10 @@ class HowToRead:
 
     @classmethod
     def of(cls, typed: flags.Typed, join: bool | None, station: "Station | None") -> "HowToRead":
-        """The flags that were typed, and the station's in place of the others. It says which of those it takes."""
+        """The flags that were typed, and the station's in place of the others. It says which of those it takes.
+
+        A flag that is typed with an empty value turns the station's off.
+        """
         typed = typed if join is None else typed | {"join": join}
         overridden = {*typed, *(_ORDERS if any(typed.get(key) for key in _ORDERS) else ())}
         offered = {**station.reading, "join": station.join} if station else {}
@@ -54,7 +57,7 @@ class HowToRead:
         if taken:
             words = (flag if value is True else f"{flag} {value}" for flag, value in cls(taken).by_flag().items())
             note(f"From the station: {' '.join(words)}")
-        return cls(typed | taken)
+        return cls({key: value for key, value in typed.items() if value != ""} | taken)
 
     @property
     def join(self) -> bool:

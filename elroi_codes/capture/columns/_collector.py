@@ -8,7 +8,7 @@ from typing import TypedDict
 import numpy as np
 
 from ..._support.arrays import Array, Floats, Ints
-from ..._support.dates import UNIX_EPOCH, Epoch
+from ..._support.dates import Epoch
 from ..._support.errors import InputError
 from ..._support.units import DAY_S, PS
 from .._selection import Selection, fixed_circle
@@ -20,6 +20,7 @@ from ._whole import check_seconds, lone_end_warnings, measure_resolution
 from ._window import Span, TimeWindow
 from .order import RowOrder, gathers_round_midnight, unwrap_shuffled_midnight
 from .roles._assign import drop_automatic_headings
+from .roles._epoch import find_epoch, headed_scale, stated_epoch
 from .roles._plan import ReadingPlan, describe, make_plan
 
 MAX_PHOTONS = 500_000_000
@@ -31,7 +32,6 @@ UNCUT_PHOTONS = 4_000_000
 _FEW_STRAYS, _MOST_STRAYS, _STRAY_SHARE = 3, 1000, 0.05
 _FAR = f"over {REACH_DAYS} days from the rest"
 _WINDOW_CLOSED_PS = 1 * PS
-_UNIX_ERA_S = range(10**9, 4 * 10**9)
 
 
 class PhotonArrays:
@@ -202,10 +202,13 @@ class Collector:
         counters = [max(each.terms, key=lambda term: term.tick_s) for each in (first_plan, plan)]
         if any(term.is_assumed for term in counters) and counters[0].tick_s != counters[1].tick_s:
             raise InputError(f"Only one of {first_table.name} and {table.name} states its unit; pass `time_unit`.")
-        first, later = _epoch_of(first_plan), _epoch_of(plan)
-        if first == later:
+        first, later = stated_epoch(first_plan.terms), stated_epoch(plan.terms)
+        is_headed_alike = self._selection.time_scale or headed_scale(first_table, first_plan.terms) == headed_scale(
+            table, plan.terms
+        )
+        if first == later and is_headed_alike:
             return Fraction(0)
-        if first is None or later is None or (first.scale, first.posix) != (later.scale, later.posix):
+        if not (first and later and is_headed_alike) or (first.scale, first.posix) != (later.scale, later.posix):
             raise InputError(
                 f"{table.name} is on another time scale than {first_table.name}, so they cannot be joined."
             )
@@ -291,6 +294,8 @@ class Collector:
 
         if not self._selection.sort:
             warnings += lone_end_warnings(times_ps)
+        table, plan, _ = self._tables[0]
+        epoch = find_epoch(table, plan.terms, reference_s, self._selection, warnings)
         resolution_s, cause = self._resolution(times_ps, reference_s)
         return Photons(
             times_ps=times_ps,
@@ -301,11 +306,11 @@ class Collector:
             exposure_s=None if good_times is None else float(np.diff(good_times).sum()),
             notes=tuple(dict.fromkeys(warnings)),
             channel_labels=dict(self._channels.labels),
-            read_as=self._read_as(),
+            read_as=self._read_as(epoch),
             unused_columns=tuple(dict.fromkeys(table.key(i) for table, its, _ in self._tables for i in its.unused)),
             _rounding=cause,
-            _epoch=_epoch_of(self._tables[0][1]) or (UNIX_EPOCH if reference_s in _UNIX_ERA_S else None),
-            _had_positions=self._tables[0][1].roles.position is not None,
+            _epoch=epoch,
+            _had_positions=plan.roles.position is not None,
         )
 
     def _unwrap_if_shuffled(self, store: PhotonArrays, reference_s: int) -> list[str]:
@@ -351,10 +356,12 @@ class Collector:
         yield from self._order.warnings()
         yield from self._channels.warnings()
 
-    def _read_as(self) -> str:
+    def _read_as(self, epoch: Epoch | None) -> str:
         table, plan, _ = self._tables[0]
         joined = f", joined from {len(self._names)} files" if len(self._names) > 1 else ""
         clauses = [*describe(table, plan, self._selection), *self._order.clauses()]
+        if epoch and epoch.scale != "UTC":
+            clauses.append(f"the time scale is {epoch.scale}")
         return f"{table.format}{joined}: {'; '.join(clauses)}."
 
     def _refuse_many_strays(self) -> None:
@@ -385,7 +392,3 @@ def _continue_headings(first: Table, later: Table) -> None:
         later.columns = [
             replace(own, heading=its.heading) for own, its in zip(later.columns, first.columns, strict=True)
         ]
-
-
-def _epoch_of(plan: ReadingPlan) -> Epoch | None:
-    return next((term.epoch for term in plan.terms if term.epoch), None)

@@ -55,6 +55,7 @@ class Column:
         offset_s: Added once the unit has applied.
         step_s: The resolution that the format states.
         epoch: What a time of 0 stands for, if the format says.
+        is_utc: Whether the format states a time scale, from which the reader has turned the times into UTC.
         labels: The text of each code that is a label; the reader adds to it as it meets more.
         accounted: Whether the reader has itself made use of it, so that it is never listed as unused.
         contents: What it holds, for the message if it is asked for and cannot be used.
@@ -72,6 +73,7 @@ class Column:
     offset_s: Fraction = Fraction(0)
     step_s: float = 0.0
     epoch: Epoch | None = None
+    is_utc: bool = False
     labels: dict[int, str] = field(default_factory=dict)
     accounted: bool = False
     contents: str = "other values"

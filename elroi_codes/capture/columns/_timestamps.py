@@ -20,6 +20,9 @@ from .roles._units import TimeTerm
 
 _TRILLION = 10**12
 _MOST_TICKS = 2.0**62
+_POWERS_OF_TEN = 10.0 ** np.arange(1, 13)
+_LEAST_COARSE_FLOAT = 2**14  # Below this, float64 is as fine as the twelve decimals that are compared.
+_DECIMALS_TRIED, _BY_CHANCE = 200, 1e-6
 
 
 def _modular(number: int) -> np.uint64:
@@ -87,6 +90,7 @@ class Timestamps:
             if turns is not None:
                 ticks += turns * float(span)
         else:
+            self._note_printed_floats(cells, tick_s)
             ticks = np.subtract(values, _modular(anchor), dtype=np.uint64, casting="unsafe")
             if turns is not None:
                 ticks += turns.view(np.uint64) * _modular(math.floor(span))
@@ -110,6 +114,19 @@ class Timestamps:
         large = sizes[(len(sizes) - 1) * 9 // 10]  # Not the very largest, which may be a stray.
         if (step_s := float(np.spacing(large)) * abs(float(tick_s))) > self.float_step_s:
             self.float_step_s, self.float_bits = step_s, 8 * values.dtype.itemsize
+
+    def _note_printed_floats(self, cells: Numbers, tick_s: Fraction) -> None:
+        """Decimals were printed from float64 if each agrees with a float64 to its last digit, and not by chance."""
+        if cells.trillionths is None or cells.rounded is not None or abs(int(cells.values[-1])) < _LEAST_COARSE_FLOAT:
+            return
+        wholes, trillionths = cells.values[-_DECIMALS_TRIED:], cells.trillionths[-_DECIMALS_TRIED:]
+        floats = wholes + trillionths / _TRILLION
+        # In trillionths, as are the rest. The 1 allows for digits past the twelfth.
+        last_digits = 1 + 10.0 ** (np.rint(trillionths)[:, None] % _POWERS_OF_TEN == 0).sum(axis=1)
+        chances = np.minimum(1, last_digits / (_TRILLION * np.spacing(np.abs(floats))))
+        agree = np.abs((floats - wholes) * _TRILLION - trillionths) <= last_digits / 2
+        if agree.all() and chances.prod() < _BY_CHANCE:
+            self._note_floats(floats, tick_s)
 
 
 class Intervals:

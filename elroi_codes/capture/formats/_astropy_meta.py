@@ -90,7 +90,7 @@ def _as_moments(table: Table, column: Column, format: object, scale: object) -> 
             return replace(column, unit_doubt=f"they are astropy times in the format {quoted(str(format))}")
         tick_s, zero_s, own_scale = _TIME_FORMATS[str(format)]
         column, scale = replace(column, unit_s=tick_s, offset_s=zero_s, epoch=UNIX_EPOCH), own_scale or scale
-    known = column.sample[np.isfinite(column.sample)]
+    column, known = replace(column, is_utc=True), column.sample[np.isfinite(column.sample)]
     if scale == "utc" or not len(known):
         return column
     if scale not in _AHEAD_OF_TAI_S:

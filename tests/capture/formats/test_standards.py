@@ -10,8 +10,8 @@ from astropy.table import Table
 from astropy.time import Time, TimeDelta
 
 from elroi_codes import InputError
+from elroi_codes._support.time_scales import moment_of
 from elroi_codes.capture import Selection, read_capture, summarise
-from elroi_codes.orbit._time import moment_of
 from instruments import own_ns, photons_ns
 
 NS = photons_ns()

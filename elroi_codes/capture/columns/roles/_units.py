@@ -1,7 +1,7 @@
 """The unit of each of the time's columns: as asked, else as the format states, else as its heading does."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -94,14 +94,7 @@ def time_terms(table: Table, time: Sequence[int], selection: Selection) -> list[
             f"{table.name}: the time is read from {len(time)} column(s), and `time_unit` gives {len(units)} unit(s); "
             "give one for each, as in `time_column='A+B'` `time_unit='s+ps'`."
         )
-    terms = [_term(table, index, asked.get(index), alone=len(numeric) == 1) for index in time]
-    scale = headings.time_scale(" ".join(table.columns[index].heading for index in time))
-    return [_on_scale(term, scale) if scale and term.epoch == UNIX_EPOCH else term for term in terms]
-
-
-def _on_scale(term: TimeTerm, scale: str) -> TimeTerm:
-    """Dates are in UTC, unless a heading names another time scale."""
-    return replace(term, epoch=Epoch(UNIX_EPOCH.mjd, scale), unit=f"{term.unit}, on {scale}")
+    return [_term(table, index, asked.get(index), alone=len(numeric) == 1) for index in time]
 
 
 def overruled_unit_warnings(table: Table, terms: Sequence[TimeTerm]) -> list[str]:

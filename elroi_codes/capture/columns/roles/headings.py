@@ -8,7 +8,7 @@ from fractions import Fraction
 from ...._support.errors import InputError
 from ...._support.table import column_key
 from ...._support.units import exact_duration, spelled_out, unit_seconds, units_in
-from ..._selection import DAY_UNITS, TimeUnit
+from ..._selection import DAY_UNITS, TIME_SCALES, TimeUnit
 
 _TIME_WORDS = {
     *("t", "ts", "toa", "utc", "unix", "epoch", "tick", "ticks", "tag", "tags", "arrival", "arrivals", "sod"),
@@ -58,8 +58,9 @@ def _words(heading: str) -> list[str]:
 
 
 def time_scale(heading: str) -> str | None:
-    """The atomic time scale that a heading names. `GPS` is not one, since a GPS receiver usually gives UTC."""
-    return next((word.upper() for word in _words(heading) if word in ("tai", "tt", "tdb")), None)
+    """The time scale that a heading names, as in `Time (TAI)` or `TimeTAI`. UTC wins, as in `GPS time (UTC)`."""
+    words = {word.lower() for word in re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", own_name(heading))}
+    return next((scale for scale in TIME_SCALES if scale in words), None)
 
 
 def _key(heading: str) -> str:
