@@ -102,7 +102,9 @@ def _is_a_near_miss(layout: ListLayout, column: int, n: int) -> bool:
     has_numbers = "norad" not in layout.columns and _mostly(layout.table, column, re.compile("[0-9]{5}"))
     is_a_short_period = "period" in heading_key(heading) and (unit_seconds(heading_unit(heading) or "s") or 1) < 1
     may_be_a_quantity = (
-        "quantity" not in layout.columns and re.match("(number|no)of", heading_key(heading)) and set(cells) != {"1"}
+        "quantity" not in layout.columns
+        and re.search("^(number|no)of|qty|quantity|howmany", heading_key(heading))
+        and set(cells) != {"1"}
     )
     return (
         has_an_id

@@ -61,8 +61,6 @@ FIELDS = (*dict.fromkeys(field for field, _, _ in _PATTERNS), "label")
 """What a caller may say that a column holds. No heading marks a `label`, which only an import needs to be told of."""
 EXPORTED_FIELDS = tuple(field for field in FIELDS if field not in ("quantity", "label"))
 CLOCK_FIELDS = ("period_s", "pulse_s")
-SHARED_FIELDS = ("operator", "launch", *CLOCK_FIELDS)
-"""Those that can be stated once for several objects, in a merged cell or in a wrapper around a JSON list."""
 IDENTIFYING_FIELDS = ("name", "norad", "cospar", "id")
 
 # Headings that no field has. They only help to tell a header from a row of values, and a contact from an object.

@@ -58,7 +58,7 @@ _MULTIPLIERS = [
 # As in `SuperDove (36)`, `36 SuperDoves`, `Flock 1 to 36` and `Twin A & B`. Any of these could also be one name.
 _SERIAL = r"([0-9]+[A-Za-z]?|\b[A-Z]|\b[IVX]+)\b"  # What tells one of a series from the next.
 _PERHAPS_SEVERAL = re.compile(
-    rf"\([0-9]+\)$|^[0-9]+ \D+s$| [0-9]{{2,}}-[0-9]{{2,}}$|{_SERIAL}( to | and |, | ?[&+/–] ?)\S*{_SERIAL}"
+    rf"\([0-9]+\)$|^[0-9]+ \D+s$| [0-9]{{2,}}-[0-9]{{2,}}$|{_SERIAL}( to | and | ?[&+/–,;] ?)\S*{_SERIAL}"
 )
 _NUMBER_WORDS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10}
 _COUNTERS_THAT_ADD_UP = ([1, 2, 3], [0, 1, 2, 3])
@@ -81,6 +81,8 @@ class RowShapes:
     def __init__(self, layout: ListLayout) -> None:
         self._layout, self._table, self._name_column = layout, layout.table, layout.columns["name"]
         self._numbered = [layout.columns[name] for name in ("norad", "cospar", "id") if name in layout.columns]
+        # A cell that is merged down a column may pass beside sections and totals too, so it shows nothing of a row.
+        self._merged_columns = {column for _, column in self._table.merged}
         self._most_filled = max(len(self._beside(row)) for row in self._table.rows)
 
     def _name(self, row: Line) -> str:
@@ -88,7 +90,8 @@ class RowShapes:
 
     def _beside(self, row: Line) -> list[str]:
         """A row's other cells that hold anything. A merged cell may have been saved in every column."""
-        return [cell for cell in row.cells if not is_blank(cell) and cell != self._name(row)]
+        own = (cell for column, cell in enumerate(row.cells) if column not in self._merged_columns)
+        return [cell for cell in own if not is_blank(cell) and cell != self._name(row)]
 
     def _is_sparse(self, row: Line) -> bool:
         return len(self._beside(row)) < self._most_filled
@@ -101,15 +104,25 @@ class RowShapes:
         """Whether a row has words beside its name. Figures such as `12 kg` or `$750` are found on a total too."""
         return self._is_numbered(row) or any(not re.search("[0-9]", cell) for cell in self._beside(row))
 
+    def _continues_another(self, row: Line) -> bool:
+        """Whether all that tells a row's object from others stands in cells that are merged with a row above."""
+        filled = [column for column in (self._name_column, *self._numbered) if row.cells[column]]
+        return bool(filled) and all(
+            self._table.merged.get((row.number, column), row.number) < row.number for column in filled
+        )
+
     def not_objects(self) -> dict[int, str]:
         """The reason to skip each row that is no object, by its index."""
         reasons: dict[int, str] = {}
         for index, row in enumerate(self._table.rows):
             if row.problem:  # Its cells may be under the wrong headings.
                 continue
+            is_below_a_label = index - 1 in reasons and not self._continues_another(self._table.rows[index - 1])
             if len(self._name(row)) > MAX_TEXT:
                 reasons[index] = f"The name is past the limit of {MAX_TEXT:,} characters."
-            elif kind := self._kind(index, follows_objects=self._is_set_apart(index) or index - 1 in reasons):
+            elif self._continues_another(row):
+                reasons[index] = "Its name is merged with the row above; if it is another object, give it its own."
+            elif kind := self._kind(index, follows_objects=self._is_set_apart(index) or is_below_a_label):
                 reasons[index] = f"The row is {kind}, and no object; if it is one, assign it by name."
         return reasons
 

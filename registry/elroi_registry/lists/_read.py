@@ -20,7 +20,6 @@ from ._headings import (
     CLOCK_FIELDS,
     EXPORTED_FIELDS,
     IDENTIFYING_FIELDS,
-    SHARED_FIELDS,
     heading_key,
     is_of_a_catalogue,
     rank,
@@ -116,7 +115,9 @@ def _title_warnings(source: Source, table: ListTable) -> Iterator[str]:
     if isinstance(source, Text):
         lines = split_lines(source.content[:SNIFF_CHARACTERS])[: max(table.line - 1, 0)]
     else:
-        lines = [",".join(cells) for number, cells in source.sheets[table.sheet or ""].rows if number < table.line]
+        lines = [
+            ",".join(cells) for number, cells in source.sheets[table.sheet or ""].rows.items() if number < table.line
+        ]
     for line in lines:
         label = re.split(r"[,;:=\t|]", line.lstrip(',;\t"'))[0]
         if any(rank(label, name) for name in CLOCK_FIELDS):
@@ -129,8 +130,7 @@ def row_values(layout: ListLayout, row: Line, read_text: Callable[[str, str], st
         raise InputError(row.problem)
     values: dict[str, Any] = {}
     for name, column in layout.columns.items():
-        cell = row.cells[column] or (layout.table.merged.get((row.number, column)) if name in SHARED_FIELDS else None)
-        if not cell or name in _NOT_STORED:
+        if not (cell := row.cells[column]) or name in _NOT_STORED:
             continue
         if cell == UNCOMPUTED:
             raise InputError("A formula has no saved result; open the workbook in a spreadsheet, and save it again.")

@@ -21,8 +21,9 @@ from elroi_codes.for_registry import Record, not_a_list, read_structured
 
 from .._entry import MAX_TEXT
 from ._find_table import choose_table, header_score, split_tables
+from ._formatting import apply_formatting
 from ._table import Given, Line, ListTable, check_size
-from ._workbook import MAX_WORKBOOK_BYTES, ZIP_MAGIC, Workbook, add_formatting, read_workbook
+from ._workbook import MAX_WORKBOOK_BYTES, ZIP_MAGIC, Workbook, read_workbook
 from ._wrapper import add_wrapper
 
 Source: TypeAlias = Text | Workbook
@@ -48,9 +49,9 @@ def read_source(path: PathLike, encoding: str | None) -> Source:
 def read_table(source: Source, given: Given) -> ListTable:
     """The table of objects in a file."""
     if isinstance(source, Workbook):
-        sheets = (split_tables(source.name, sheet.rows, given, title) for title, sheet in source.sheets.items())
+        sheets = (split_tables(source.name, sheet.rows.items(), given, title) for title, sheet in source.sheets.items())
         table = choose_table(source.name, [table for tables in sheets for table in tables], given)
-        add_formatting(table, source.sheets[table.sheet or ""])
+        apply_formatting(table, source.sheets[table.sheet or ""])
         return table
     if records := read_structured(source, str.strip):
         table = _from_records(source.name, records)

@@ -43,7 +43,7 @@ class ListTable:
 
     `structured` is set for JSON, TLE and the like, in which every row is an object. `left_out` holds the rows of the
     file that are no part of the table. `unused_keys` are those of a JSON wrapper that give no field.
-    `merged` has the text that a workbook shows in the lower rows of a merged cell, by their line and column.
+    For the line and column of each cell of a workbook that is merged over several rows, `merged` has the first line.
     """
 
     name: str
@@ -55,7 +55,7 @@ class ListTable:
     left_out: list[Skipped] = field(default_factory=list)
     unused_keys: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    merged: dict[tuple[int, int], str] = field(default_factory=dict)
+    merged: dict[tuple[int, int], int] = field(default_factory=dict)
     _samples: dict[int, list[str]] = field(default_factory=dict)
 
     def sample(self, column: int) -> list[str]:

@@ -1,9 +1,9 @@
 """Read the sheets of an Excel workbook as rows of text, as its cells would be saved in a CSV."""
 
 import io
+import re
 import warnings
 import zipfile
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time
@@ -12,9 +12,9 @@ from xml.etree import ElementTree
 
 from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
+from elroi_codes._support.units import UNIT
 
-from .._entry import some_of
-from ._table import MAX_COLUMNS, ListTable
+from ._table import MAX_COLUMNS
 
 ZIP_MAGIC = b"PK\x03\x04"
 MAX_WORKBOOK_BYTES = 128 << 20  # Unpacked. A catalogue of 60,000 objects in 40 columns takes about 100 MiB.
@@ -23,22 +23,28 @@ UNCOMPUTED = "#FORMULA!"
 
 _MAX_ROWS = 1 << 20  # Excel's own limit.
 _MAX_CELLS = 10_000_000  # Empty ones count, since a small file can place a cell far from the others.
+_SHOWN_UNIT = re.compile(rf"(?:General|[0#.,]+) ?({UNIT})")  # A number format such as `0.0 "ms"`, less its quotes.
 _EXACT_DIGITS = 15  # A spreadsheet keeps no more of a number.
 
 
 @dataclass
 class Sheet:
-    """A sheet's rows that hold anything, each with its number, and the formatting that changes what they mean.
+    """A sheet's rows that hold anything, and the formatting that changes what they mean.
 
     Attributes:
-        rows: The number and the cells of each row.
+        rows: The cells of each row, by its number.
         merged: The first row, the last row and the column index of each cell that is merged over several rows.
         withdrawn: The numbers of the rows that are hidden, or that have a cell struck through.
     """
 
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+    rows: dict[int, list[str]] = field(default_factory=dict)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     withdrawn: set[int] = field(default_factory=set)
+
+    def text(self, number: int, column: int) -> str:
+        """What one cell holds."""
+        cells = self.rows.get(number, [])
+        return cells[column] if column < len(cells) else ""
 
 
 @dataclass(frozen=True)
@@ -95,7 +101,7 @@ def _sheets(name: str, data: bytes) -> Iterator[tuple[str, Sheet]]:
             if any(cells[MAX_COLUMNS:]):
                 raise InputError(f"{name}, line {number}: the row is past the limit of {MAX_COLUMNS:,} columns.")
             if any(cells):
-                found.rows.append((number, cells[:MAX_COLUMNS]))
+                found.rows[number] = cells[:MAX_COLUMNS]
             if any(text and cell.has_style and cell.font.strike for text, cell in zip(cells, saved, strict=True)):
                 found.withdrawn.add(number)
         yield sheet.title, found
@@ -115,27 +121,9 @@ def _formatting(sheet: Any) -> Sheet:
                 element.clear()
             elif element.tag.endswith("}mergeCell"):
                 column, first, _, last = range_boundaries(element.get("ref"))
-                if column and first:  # A range such as `A:B` has no first row.
+                if column and first and last > first:  # A range such as `A:B` has no first row.
                     found.merged.append((first, last, column - 1))
     return found
-
-
-def add_formatting(table: ListTable, sheet: Sheet) -> None:
-    """Tell a table which of its cells are merged, and warn of rows that its author may think are gone."""
-    numbers = [row.number for row in table.rows]
-    end_of_last: dict[int, int] = {}
-    for first, last, column in sorted(sheet.merged):
-        start = bisect_left(numbers, first)
-        is_in_table = numbers[start : start + 1] == [first] and column < len(table.headings)
-        if is_in_table and first > end_of_last.get(column, 0):  # Only a damaged file has ranges that overlap.
-            end_of_last[column] = last
-            below = numbers[start + 1 : bisect_right(numbers, last)]
-            table.merged |= {(number, column): table.rows[start].cells[column] for number in below}
-    if withdrawn := [str(number) for number in numbers if number in sheet.withdrawn]:
-        table.warnings.append(
-            f"{table.name}: rows that are hidden or struck through were read like the rest "
-            f"(line {some_of(withdrawn)}). If they are meant to be left out, delete them."
-        )
 
 
 def _text(cell: Any, formula: object) -> str:
@@ -146,5 +134,6 @@ def _text(cell: Any, formula: object) -> str:
     if isinstance(value, datetime) and value.time() == time.min:
         return value.date().isoformat()
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{value:.{_EXACT_DIGITS}g}"
+        unit = _SHOWN_UNIT.fullmatch(re.sub(r'["\\]', "", cell.number_format.split(";")[0]))
+        return f"{value:.{_EXACT_DIGITS}g}" + (f" {unit[1]}" if unit else "")
     return str(value).strip()

@@ -8,9 +8,10 @@ from elroi_codes import InputError
 from elroi_codes._support.errors import quoted
 
 from ._clocks import seconds
-from ._headings import CLOCK_FIELDS, SHARED_FIELDS, Rank, heading_unit, is_also_a_value, rank
+from ._headings import CLOCK_FIELDS, Rank, heading_unit, is_also_a_value, rank
 from ._table import ListTable, check_size
 
+_SHARED_FIELDS = ("operator", "launch", *CLOCK_FIELDS)  # A wrapper's `name` or `id` is that of the list itself.
 _INNER_LIST = re.compile(r"(?:.*\.)?(\S+) list")  # The heading that a list inside a record gets.
 
 
@@ -22,7 +23,7 @@ def add_wrapper(table: ListTable, content: str, *, is_name_given: bool) -> None:
     if not is_name_given:
         _check_one_list(table, wrapper)
     for key, value in wrapper.items():
-        field = next((field for field in SHARED_FIELDS if rank(key, field)), None)
+        field = next((field for field in _SHARED_FIELDS if rank(key, field)), None)
         is_used = field and isinstance(value, str) and _fill(table, field, key, value.strip())
         if not is_used and not _is_records(value):
             table.unused_keys.append(key)

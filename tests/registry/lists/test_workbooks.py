@@ -34,6 +34,11 @@ def edit(old, new):
             archive.writestr(name, content)
 
 
+def merge(*ranges):
+    merged = "".join(f'<mergeCell ref="{cells}"/>' for cells in ranges)
+    edit(b"</sheetData>", f"</sheetData><mergeCells>{merged}</mergeCells>".encode())
+
+
 def test_a_workbook_as_people_keep_it(book, cli):
     manifest = [
         ["Launch manifest"],
@@ -122,8 +127,7 @@ def test_a_clock_above_the_table_is_pointed_out(book, cli):
 def test_a_merged_cell_holds_for_all_its_rows(book):
     rows = [["Name", "Operator", "Period"], ["A", "Northwind", "1 ms"], ["B"], ["Total"], ["C", "Tidewater"], [], ["D"]]
     save(Manifest=[*rows, [None, "Tidewater"]])
-    merged = "".join(f'<mergeCell ref="{cells}"/>' for cells in ("B2:B4", "C2:C3", "B5:B7", "A7:A8"))
-    edit(b"</sheetData>", f"</sheetData><mergeCells>{merged}</mergeCells>".encode())
+    merge("B2:B4", "C2:C3", "B5:B7", "A7:A8")
     assert [(entry.name, entry.operator, entry.period_s) for entry in book.assign_from("list.xlsx").entries] == [
         ("A", "Northwind", 1e-3),
         ("B", "Northwind", 1e-3),
@@ -144,3 +148,45 @@ def test_rows_that_are_hidden_or_struck_through_get_a_warning(book):
     assert (
         len(outcome.entries) == 4 and "hidden or struck through were read like the rest (line 3, 4)" in outcome.notes[0]
     )
+
+
+def test_a_section_inside_a_merged_cell_is_no_object(book):
+    save(Manifest=[["Operator", "Name"], ["Northwind", "Upper ring"], [None, "Blue Heron"], ["Tidewater", "TERN"]])
+    merge("A2:A3")
+    outcome = book.assign_from("list.xlsx")
+    assert [(entry.name, entry.operator) for entry in outcome.entries] == [
+        ("Blue Heron", "Northwind"),
+        ("TERN", "Tidewater"),
+    ]
+
+
+def test_an_id_beside_a_merged_name_is_no_stock(book):
+    save(Ids=[["Name", "ID"], ["VETERAN", str(GROUND)], [None, str(SIMULATED)]])
+    merge("A2:A3")
+    book.import_file("list.xlsx")
+    assert [(entry.name, entry.state) for entry in book.entries()] == [("VETERAN", "assigned")] * 2
+
+
+@pytest.mark.parametrize(
+    ("header", "merged"),
+    [
+        ([["Name", "Operator", "Period"], [None, None, "(ms)"]], ["A1:A2", "B1:B2"]),
+        ([["Satellite", "Operator", "Beacon"], ["Name", None, "Period (ms)"]], ["B1:B2"]),
+        ([["Name", "Operator", "Clock settings"], [None, None, "Period (ms)"]], ["A1:A2", "B1:B2"]),
+    ],
+)
+def test_a_header_of_two_rows(book, header, merged):
+    save(Manifest=[*header, ["PETREL-1", "Northwind", 1]])
+    merge(*merged)
+    (entry,) = book.assign_from("list.xlsx").entries
+    assert (entry.name, entry.operator, entry.period_s) == ("PETREL-1", "Northwind", 1e-3)
+
+
+@pytest.mark.parametrize("shown", ['0.00 "ms"', 'General" ms"', r"0.00\ \m\s"])
+def test_a_unit_that_only_the_cells_format_shows(book, shown):
+    workbook = openpyxl.Workbook()
+    for row in (["Name", "Period"], ["PETREL-1", 0.05]):
+        workbook.active.append(row)
+    workbook.active["B2"].number_format = shown
+    workbook.save("list.xlsx")
+    assert book.assign_from("list.xlsx").entries[0].period_s == 50e-6
