@@ -9,9 +9,10 @@ from elroi_codes import CodeShape
 from elroi_codes.design import Design, generate, validate
 from harness import heading, row
 
-CAPACITIES = ((40, "auto"), (44, "auto"), (48, "random"), (48, "auto"), (52, "auto"), (54, "auto"))
-IMAGE_COSTS = (
+SHAPES = (
+    (CodeShape(128, 64, 40), "random"),
     (CodeShape(128, 64, 44), "random"),
+    (CodeShape(128, 64, 48), "random"),
     (CodeShape(128, 64, 48), "auto"),
     (CodeShape(128, 64, 52), "projective"),
     (CodeShape(128, 64, 54), "projective"),
@@ -29,16 +30,9 @@ def checked(made: Design, *, distinct_images: bool = False) -> Design:
     return made
 
 
-def capacities(seconds):
-    heading("dmin", "family", "IDs found")
-    for dmin, family in CAPACITIES:
-        made = checked(generate(CodeShape(dmin=dmin), None, family=family, seconds=seconds, seed=1))
-        row(dmin, made.origin["family"], f"{len(made.codebook):,}")
-
-
 def image_costs(seconds):
     heading("n, w, dmin", "family", "IDs found", "their image pairs", "IDs with `--distinct-images`")
-    for shape, family in IMAGE_COSTS:
+    for shape, family in SHAPES:
         plain = checked(generate(shape, None, family=family, seconds=seconds, seed=1))
         distinct = generate(shape, None, family=family, seconds=seconds, seed=1, distinct_images=True)
         counts = len(plain.codebook), plain.image_pairs, len(checked(distinct, distinct_images=True).codebook)
@@ -53,7 +47,6 @@ def compile_first():
 def main():
     seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 30
     compile_first()
-    capacities(seconds)
     image_costs(seconds)
 
 

@@ -18,10 +18,15 @@ from elroi_codes.simulate._camera import wander
 from elroi_codes.simulate._simulate import simulate_with_truth
 from harness import heading, on_all_cores, random_source, registry_ids, row
 
-SCENE = Scene((), 0, camera=True, dark_hz=3000, spot_pixels=8, wander_pixels=250)
-SIGNAL_HZ, HOST_HZ = 1.5, 90
+SCENE = Scene((), 0, camera=True, host_hz=90, dark_hz=3000, spot_pixels=8, wander_pixels=250)
+SIGNAL_HZ = 1.5
 BEST_RADIUS = 24  # It maximises f / sqrt(90 f + dark counts inside), where f is the share of the spot inside.
-SKIES = {"Plain": {}, "20 hot pixels of 200/s, 12 stars of 2,000/s": {"hot_pixels": 20, "stars": 12, "star_hz": 2000}}
+SKIES = {
+    "Plain": {},
+    "With 20 hot pixels of 200/s and 12 stars of 2,000/s": {"hot_pixels": 20, "stars": 12, "star_hz": 2000},
+    "With a host of only 20/s": {"host_hz": 20},
+    "With a host of only 10/s": {"host_hz": 10},
+}
 
 
 def decode_one(task):
@@ -29,7 +34,7 @@ def decode_one(task):
     sky, aperture, seed = task
     rng, ids = np.random.default_rng(seed), registry_ids()
     source = random_source(ids[seed], SIGNAL_HZ, rng, position=tuple(rng.uniform(400, 600, 2)))
-    scene = replace(SCENE, sources=(source,), host_hz=HOST_HZ, wander_s=rng.uniform(20, 60), **sky)
+    scene = replace(SCENE, sources=(source,), wander_s=rng.uniform(20, 60), **sky)
     capture, origins = simulate_with_truth(scene, seed)
     signal_ps = capture.times_ps[origins == 0]
     if aperture == "auto":
@@ -45,13 +50,17 @@ def decode_one(task):
     return source.id in names, bool(names - {source.id}), kept
 
 
+def summary(sky, aperture, count):
+    named, wrong, kept = np.array(on_all_cores(decode_one, [(sky, aperture, seed) for seed in range(count)])).T
+    return f"{named.sum():.0f} of {count}" + (f", {kept.mean():.1%}" if aperture else ""), int(wrong.sum())
+
+
 def main(count):
-    heading("Sky", "Aperture", "Named", "Wrong names", "Beacon's photons kept")
+    heading("Named, and the beacon's photons kept", "Whole field", "`auto`", "True path", "Wrong names")
     for name, sky in SKIES.items():
-        for label, aperture in (("Whole field", None), ("`auto`", "auto"), ("True path", "true")):
-            seeds = range(count if aperture else max(1, count // 5))
-            named, wrong, kept = np.array(on_all_cores(decode_one, [(sky, aperture, seed) for seed in seeds])).T
-            row(name, label, f"{named.sum():.0f} of {len(seeds)}", f"{wrong.sum():.0f}", f"{kept.mean():.1%}")
+        runs = ((None, max(1, count // 5)), ("auto", count), ("true", count))
+        cells, wrong = zip(*(summary(sky, aperture, captures) for aperture, captures in runs), strict=True)
+        row(name, *cells, sum(wrong))
 
 
 if __name__ == "__main__":
