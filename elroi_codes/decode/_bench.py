@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import ndtr
+from scipy.special import ndtr, pdtrc
 
 from .._channel import MOST_CONTRAST, Channel
 from .._support import defaults
@@ -42,7 +42,10 @@ _SURE_NATS = math.log(1000)  # A bit is read only at these odds, so that a passe
 _MOST_LEAK = 0.05  # The light in the slot of a 0, as a share of that of a 1.
 _PART_COUNTS = 20  # The recording is also read in parts, each with this many counts on a 1, to show a fault that comes.
 _MOST_PARTS = 16
-_DARK_SHARE = 0.1  # A unit is dark in a part that has less than this share of the pulses of the brightest part.
+_DIMMEST, _WAITS_IN_A_BLOCK = 0.7, 200  # From one block of waits to the next, the light may fall to this share.
+_PAUSE_BY_CHANCE = 1e-4
+_LONG_WAITS = (64, 45, 32, 22, 16, 11, 8)  # The lengths of pause that are sought, in median waits between photons.
+_DELAY_BINS, _STRAY_SIGMAS = 64, 4  # Stray light is sought in this many parts of a period, and must be this clear.
 _SIGMAS = 2  # A drift passes if it is within the limit by this much of its error; that error may be half the limit.
 _BINS = 160  # The pulse's shape is fitted to a histogram of this many bins.
 
@@ -175,7 +178,7 @@ def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Ite
         _drift(pulses, train),
         _stray_light(capture, train, pulses) or _width(pulses, clock, capture.resolution_s),
         _jitter(pulses, clock),
-        _restarts(result, train, pulses, capture),
+        _restarts(result, train, capture),
         _frame(beacon, id.n),
         _wiring(beacon),
     )
@@ -314,29 +317,37 @@ def _drift(pulses: _Pulses, train: Train) -> _Finding:
 
 
 def _stray_light(capture: Capture, train: Train, pulses: _Pulses) -> _Finding | None:
-    """Light between the pulses is the unit's own as far as the slots of its ones have more of it than its zeros."""
+    """Light between the pulses is the unit's own as far as the slots of its ones have more of it than its zeros.
+
+    It is sought in windows of every width, since a narrow one lets in less of the room's light.
+    """
     times_ps = between(capture.times_ps, *train.span_s)
     times_ps = times_ps[np.diff(times_ps, prepend=times_ps[0] - PS) > _AFTERPULSE_PS]
-    slots, offsets_s = train.track.slots(times_ps), train.track.cycles(times_ps) * train.track.clock.period_s
-    is_outside, n = np.abs(offsets_s) > pulses.width_s + 3 * pulses.jitter_s, len(train.counts)
-    inside = fold(slots[~is_outside], n)
-    # Stray light may come from the nearest pulse or, if it is half a period late or more, from the one before it.
-    slopes = (_slope(inside, fold(owners[is_outside], n)) for owners in (slots, slots - (offsets_s < 0)))
-    limit = _MOST_STRAY / (1 - _MOST_STRAY)
-    if not (ratio := max((slope for slope, error in slopes if slope > limit + 2 * _SIGMAS * error), default=0)):
+    slots, cycles, n = train.track.slots(times_ps), train.track.cycles(times_ps), len(train.counts)
+    is_outside = np.abs(cycles) * train.track.clock.period_s > pulses.width_s + 3 * pulses.jitter_s
+    # A row for each delay after a bit's pulse, from half a period early to a whole period late.
+    edges = np.linspace(-0.5, 0.5, _DELAY_BINS + 1), np.arange(n + 1)
+    nearest = np.histogram2d(cycles[is_outside], slots[is_outside] % n, edges)[0]
+    by_delay = np.vstack([nearest, np.roll(nearest[: _DELAY_BINS // 2], -1, axis=1)])
+    before = np.vstack([np.zeros(n), by_delay.cumsum(axis=0)])
+    widths = 2 ** np.arange(1, _DELAY_BINS.bit_length())
+    windows = np.vstack([before[width:] - before[:-width] for width in widths])
+    slopes, errors = _slopes(fold(slots[~is_outside], n), windows)
+    best = int((slopes - _STRAY_SIGMAS * errors).argmax())
+    if slopes[best] - _STRAY_SIGMAS * errors[best] <= _MOST_STRAY / (1 - _MOST_STRAY):
         return None
-    measured = f"{rough_duration(pulses.width_s)}, with {ratio / (1 + ratio):.0%} of the light outside it"
+    measured = f"{rough_duration(pulses.width_s)}, with {slopes[best] / (1 + slopes[best]):.0%} of the light outside it"
     causes = "Some pulses are late, or the driver fires twice or is slow to turn off."
     return measured, f"At most {_MOST_STRAY:.0%} may be outside. {causes}"
 
 
-def _slope(inside: Ints, outside: Ints) -> tuple[float, float]:
-    """How the counts outside the pulses grow with those inside, from bit to bit; and the standard error of that."""
+def _slopes(inside: Ints, windows: Floats) -> tuple[Floats, Floats]:
+    """How the counts in each window grow with those on the pulse, from bit to bit; and the standard error of that."""
     # Each bit is taken against its two neighbours, so that a lamp's slow flicker cancels.
-    x, y = (counts - (np.roll(counts, 1) + np.roll(counts, -1)) / 2 for counts in (inside, outside))
+    x, y = (counts - (np.roll(counts, 1, -1) + np.roll(counts, -1, -1)) / 2 for counts in (inside, windows))
     squares = max(float(x @ x), 1.0)
-    slope = float(x @ y) / squares
-    return slope, float(np.std(y - slope * x)) * math.sqrt(2 / squares)  # Neighbours share their noise.
+    slopes = y @ x / squares
+    return slopes, np.std(y - np.outer(slopes, x), axis=1) * math.sqrt(2 / squares)  # Neighbours share their noise.
 
 
 def _width(pulses: _Pulses, clock: Clock, resolution_s: float) -> _Finding:
@@ -366,7 +377,7 @@ def _breaks(beacon: Beacon, train: Train) -> int:
     return len(beacon._stretches) - 1 + int(breaks)
 
 
-def _restarts(result: Result, train: Train, pulses: _Pulses, capture: Capture) -> _Finding:
+def _restarts(result: Result, train: Train, capture: Capture) -> _Finding:
     """A unit that restarts shows as breaks in one beacon or, if it is not named, as beacons that follow one another.
 
     Pulses that come while the unit is being followed are from something else, such as a lamp.
@@ -377,16 +388,36 @@ def _restarts(result: Result, train: Train, pulses: _Pulses, capture: Capture) -
     later = [at_s for at_s in middles_s if not any(start_s < at_s < stop_s for start_s, stop_s in first.stretches)]
     if restarts := _breaks(first, train) + len(later):
         lamp = "A lamp that flickers at the unit's own rate can look like this too."
-        return f"{restarts:,}", f"It lost its phase or its place in the ID. {advice} {lamp}"
-    # The recorder may be started first, so the parts begin only where the unit is seen.
-    span_s = train.span_s[0], capture.times_ps[-1] / PS
-    parts = min(_MOST_PARTS, 1 + len(pulses.times_s) // (5 * _PART_COUNTS))
-    counts, edges_s = np.histogram(pulses.times_s, parts, span_s)
-    is_lit = counts >= _DARK_SHARE * counts.max()
-    if (is_dark := ~is_lit & np.logical_or.accumulate(is_lit)).any():
-        measured = f"dark from about {edges_s[is_dark.argmax()]:,.0f} s"
+        return f"{restarts:,}", f"It paused, or lost its phase or its place in the ID. {advice} {lamp}"
+    if (dark_s := _first_pause_s(train, first, capture)) is not None:
+        measured = f"dark from about {dark_s:,.0f} s"
         return measured, f"{advice} If you switched it off yourself, leave that time out with `window_s`."
     return "none", None
+
+
+def _first_pause_s(train: Train, beacon: Beacon, capture: Capture) -> float | None:
+    """When the unit first went dark, if it did so once for long or many times briefly.
+
+    The waits between its photons are counted in the pulses that it should have sent. Under steady light, a share
+    of at most 2^-j of them is longer than j times their median. The recorder may be started first, so the time before
+    the first photon is no wait, but that after the last is.
+    """
+    word = beacon.id or beacon.recovered
+    ones = np.isin(np.arange(word.n), np.argsort(train.counts)[-word.weight :])
+    times_ps = np.append(train.kept_ps, capture.times_ps[-1])
+    repeats, bits = np.divmod(train.track.slots(times_ps), word.n)
+    sent, firsts = np.unique(repeats * word.weight + ones.cumsum()[bits], return_index=True)
+    waits = np.diff(sent)
+    if len(waits) < _WAITS_IN_A_BLOCK:
+        return None
+    # The light may fade slowly, so each wait is held against those of the block before its own.
+    blocks = np.array_split(waits, len(waits) // _WAITS_IN_A_BLOCK)
+    usual = np.repeat([np.median(block) for block in (blocks[0], *blocks[:-1])], list(map(len, blocks)))
+    for medians in _LONG_WAITS:
+        is_long, expected = waits > medians * usual, len(waits) * 0.5 ** (_DIMMEST * medians)
+        if is_long.any() and pdtrc(is_long.sum() - 1, expected) < _PAUSE_BY_CHANCE:
+            return float(times_ps[firsts[is_long.argmax()]] / PS)
+    return None
 
 
 def _frame(beacon: Beacon, n: int) -> _Finding:

@@ -252,3 +252,22 @@ def test_a_dimmed_lamp_does_not_fail_a_good_unit(phase, ppm):
     lamp_s = lamp_s[lamp_s % 1e-3 < 0.2e-3]  # The unit's pulses drift into its flashes, and out again.
     unit = recording(seconds=20, clock_ppm=ppm, phase=phase)
     assert not failures(Capture.from_seconds(np.concatenate([unit.times_s, lamp_s])))
+
+
+@pytest.mark.parametrize("late_s", [20e-6, 250e-6, 400e-6, -30e-6])
+def test_a_second_pulse_shows_through_room_light(late_s):
+    rng, light_s = np.random.default_rng(1), recording(background_hz=0).times_s
+    light_s = light_s + (rng.random(len(light_s)) < 0.35) * late_s
+    assert "pulse" in failures(Capture.from_seconds(np.concatenate([light_s, rng.uniform(0, 39, 80_000)])))
+
+
+@pytest.mark.parametrize(("every_s", "dark_s"), [(0.5, 0.2), (0.256, 0.064), (30, 1)])
+def test_pauses_that_keep_the_phase_fail(every_s, dark_s):
+    light_s, room_s = recording(background_hz=0).times_s, np.random.default_rng(1).uniform(0, 39.9, 3600)
+    light_s = light_s[light_s % every_s < every_s - dark_s]
+    assert "restarts" in failures(Capture.from_seconds(np.concatenate([light_s, room_s])))
+
+
+def test_light_that_fades_by_a_third_is_no_pause():
+    light_s = recording(signal_hz=400).times_s
+    assert not failures(Capture.from_seconds(light_s[np.random.default_rng(1).random(len(light_s)) > light_s / 120]))
