@@ -18,12 +18,17 @@ from elroi_codes.simulate._camera import wander
 from elroi_codes.simulate._simulate import simulate_with_truth
 from harness import heading, on_all_cores, random_source, registry_ids, row
 
-SCENE = Scene((), 0, camera=True, host_hz=90, dark_hz=3000, spot_pixels=8, wander_pixels=250)
+SCENE = Scene((), 0, camera=True, dark_hz=3000, spot_pixels=8, wander_pixels=250)
 SIGNAL_HZ = 1.5
 BEST_RADIUS = 24  # It maximises f / sqrt(90 f + dark counts inside), where f is the share of the spot inside.
 SKIES = {
-    "Plain": {},
-    "With 20 hot pixels of 200/s and 12 stars of 2,000/s": {"hot_pixels": 20, "stars": 12, "star_hz": 2000},
+    "Plain": {"host_hz": 90},
+    "With 20 hot pixels of 200/s and 12 stars of 2,000/s": {
+        "host_hz": 90,
+        "hot_pixels": 20,
+        "stars": 12,
+        "star_hz": 2000,
+    },
     "With a host of only 20/s": {"host_hz": 20},
     "With a host of only 10/s": {"host_hz": 10},
 }

@@ -93,7 +93,9 @@ def test_absolute_seconds_on_each_time_scale(cli):
         ("gps_time", gps, "--time-scale gps"),
     ):
         assert starts(cli, heading, seconds, flags) == (expected, "")
-    assert "--time-scale gps" in starts(cli, "gps_time", gps)[1]
+    assert all("--time-scale gps" in starts(cli, heading, gps)[1] for heading in ("gps_time", "GPS", "GPST"))
+    assert "headed UTC, but --time-scale overrules" in starts(cli, "UTC", gps, "--time-scale gps")[1]
+    assert starts(cli, "time", round(Time("2008-09-21").gps), "--time-scale gps")[0] == "2008-09-21T00:00:00.250000Z"
     assert starts(cli, "time", 100) == (None, "")
     assert cli("inspect times.csv --time-scale local").refused("not a time scale")
 

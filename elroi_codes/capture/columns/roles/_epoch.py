@@ -10,7 +10,8 @@ from . import headings
 from ._units import TimeTerm
 
 _GPS_EPOCH = Epoch(Fraction(44_244), "GPS")  # 6 January 1980.
-_ABSOLUTE_S = range(10**9, 4 * 10**9)  # A count of seconds that is so large did not start with the recording.
+# A count of seconds that is so large did not start with the recording. If a scale is asked for, three years will do.
+_ABSOLUTE_S, _ABSOLUTE_IF_ASKED_S = range(10**9, 4 * 10**9), range(10**8, 4 * 10**9)
 
 
 def stated_epoch(terms: Sequence[TimeTerm]) -> Epoch | None:
@@ -18,9 +19,10 @@ def stated_epoch(terms: Sequence[TimeTerm]) -> Epoch | None:
     return next((term.epoch for term in terms if term.epoch), None)
 
 
-def headed_scale(table: Table, terms: Sequence[TimeTerm]) -> str:
-    """The time scale that the headings name, and else UTC."""
-    return headings.time_scale(" ".join(table.columns[term.index].heading for term in terms)) or "utc"
+def headed_scale(table: Table, terms: Sequence[TimeTerm], default: str = "UTC") -> str:
+    """The time scale that the headings name. Over plain numbers, `tt` stands for time tags."""
+    scale = (headings.time_scale(" ".join(table.columns[term.index].heading for term in terms)) or default).upper()
+    return default if scale == "TT" and not stated_epoch(terms) else scale
 
 
 def find_epoch(
@@ -28,19 +30,21 @@ def find_epoch(
 ) -> Epoch | None:
     """The epoch of times that begin at `first_s`, or `None` if they are not absolute."""
     stated, columns = stated_epoch(terms), [table.columns[term.index] for term in terms]
-    if stated is None and first_s not in _ABSOLUTE_S:
+    if stated is None and first_s not in (_ABSOLUTE_IF_ASKED_S if selection.time_scale else _ABSOLUTE_S):
         return None
     if stated not in (None, UNIX_EPOCH) or any(column.is_utc for column in columns):
         if selection.time_scale:
             warnings.append(f"{table.name} states its own time scale, so `time_scale` is not used.")
         return stated
     scale = (selection.time_scale or headed_scale(table, terms)).upper()
-    if not selection.time_scale and scale == "GPS":  # The heading may only mean that a GPS receiver set the clock.
+    if (headed := headed_scale(table, terms, scale)) not in (scale, "GPS"):
+        warnings.append(f"{table.name}: the times are headed {headed}, but `time_scale` overrules that with {scale}.")
+    if scale == "GPS" and not selection.time_scale:  # The heading may only mean that a GPS receiver set the clock.
         warnings.append(
-            f"{table.name}: the times are headed GPS, and are taken to be in UTC, as most receivers give them. To "
-            "confirm that, pass `time_scale='utc'`. For GPS time itself, which is 18 s ahead, pass `time_scale='gps'`."
+            f"{table.name}: the times are headed GPS, but are taken to be UTC. GPS time is 18 s ahead of that, and its "
+            "seconds count from 1980, not 1970. Say which they are, with `time_scale='gps'` or `time_scale='utc'`."
         )
         return UNIX_EPOCH
-    if scale == "UTC" or (scale == "TT" and not (stated or selection.time_scale)):  # Over seconds, `tt` is time tags.
+    if scale == "UTC":
         return UNIX_EPOCH
     return _GPS_EPOCH if scale == "GPS" and not stated else Epoch(UNIX_EPOCH.mjd, scale)

@@ -60,7 +60,7 @@ def _words(heading: str) -> list[str]:
 def time_scale(heading: str) -> str | None:
     """The time scale that a heading names, as in `Time (TAI)` or `TimeTAI`. UTC wins, as in `GPS time (UTC)`."""
     words = {word.lower() for word in re.findall("[A-Z]+(?![a-z])|[A-Z]?[a-z]+", own_name(heading))}
-    return next((scale for scale in TIME_SCALES if scale in words), None)
+    return next((scale for scale in TIME_SCALES if words & {scale, f"{scale}t"}), None)  # As in `GPST`.
 
 
 def _key(heading: str) -> str:

@@ -176,7 +176,7 @@ def _names_the_time(headings: Sequence[str], row: Sequence[str], selection: Sele
     if is_comment and len(headings) == len(row):  # `# timestamps` above a column of labels heads nothing.
         return any(_is_value(row[index]) for index in columns)
     is_one_word = len(row) == 1 and " " not in headings[0]
-    names_a_scale = len(row) == 1 and time_scale(headings[0]) in ("tai", "tt", "tdb")
+    names_a_scale = len(row) == 1 and len(headings[0].split()) <= 2 and time_scale(headings[0])
     return bool(columns or names_a_scale or (is_one_word and (names_counts(headings[0]) or heading_unit(headings[0]))))
 
 
