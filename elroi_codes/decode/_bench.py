@@ -170,7 +170,7 @@ def _checks(capture: Capture, result: Result, id: BeaconId, clock: Clock) -> Ite
         yield from (BenchCheck(name, False, "not measured", allowed[name], None) for name in names[1:])
         return
     beacon = result.beacons[0]
-    train = _with_all_photons(beacon._train, capture, id)
+    train = _refitted(beacon._train, capture, id)
     pulses = _Pulses.of(capture, train)
     findings = (
         _id(beacon, train, id),
@@ -190,10 +190,20 @@ _Finding = tuple[str, str | None]
 """What was measured and, if that fails, the advice."""
 
 
-def _with_all_photons(train: Train, capture: Capture, id: BeaconId) -> Train:
-    """The train cut afresh, since the decoder may have set some of its photons aside with those of a lamp."""
-    phases = train.track.phases(between(capture.times_ps, *train.span_s))
-    whole = METHODS["soft"].cut(phases, train.track, CodeShape(id.n, id.weight))
+def _refitted(train: Train, capture: Capture, id: BeaconId) -> Train:
+    """The train as a measurement needs it, which is more exactly than a name does.
+
+    The decoder may take a slight drift for a wider pulse, so a parabola is fitted to the offsets that it leaves. It may
+    also have set some of the unit's photons aside with a lamp's, so they are all cut afresh.
+    """
+    track, middle_s = train.track, sum(train.span_s) / 2
+    offsets_s = track.cycles(train.kept_ps) * track.clock.period_s
+    elapsed_s = train.kept_ps / PS - middle_s
+    level_s, slope, drift = np.linalg.lstsq(np.vander(elapsed_s, 3, increasing=True) / [1, 1, 2], offsets_s)[0]
+    curve = track.curve + track.grid.line(middle_s, level_s, slope) + drift * track.grid.parabola(middle_s)
+    track = replace(track, curve=curve)
+    phases = track.phases(between(capture.times_ps, *train.span_s))
+    whole = METHODS["soft"].cut(phases, track, CodeShape(id.n, id.weight))
     span_s = max(whole.span_s[0], train.span_s[0]), min(whole.span_s[1], train.span_s[1])
     return replace(whole, span_s=span_s, measured_pulse_s=train.measured_pulse_s)
 

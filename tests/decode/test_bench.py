@@ -271,3 +271,10 @@ def test_pauses_that_keep_the_phase_fail(every_s, dark_s):
 def test_light_that_fades_by_a_third_is_no_pause():
     light_s = recording(signal_hz=400).times_s
     assert not failures(Capture.from_seconds(light_s[np.random.default_rng(1).random(len(light_s)) > light_s / 120]))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_slight_drift_is_no_wide_pulse(seed):
+    clock = Clock(1e-3, 1e-6)
+    unit = recording(seconds=60, signal_hz=150, background_hz=20, clock=clock, drift_ppm_s=0.005, seed=seed)
+    assert not failures(unit, GROUND, clock)
