@@ -1,11 +1,11 @@
 """Read a workbook's table as people see it: a merged cell stands in all its rows, even those of the header."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 
 from elroi_codes.for_registry import no_objects
 
 from .._entry import some_of
-from ._headings import ranks
+from ._headings import heading_unit, identifies, is_heading, ranks
 from ._table import ListTable
 from ._workbook import Sheet
 
@@ -14,9 +14,10 @@ def apply_formatting(table: ListTable, sheet: Sheet) -> None:
     """Fill the table's merged cells, and warn of rows that its author may think are gone."""
     _join_header_rows(table, sheet)
     numbers = [row.number for row in table.rows]
-    for first, last, column in sheet.merged:
-        rows = range(bisect_left(numbers, first), bisect_right(numbers, last))
-        is_in_table = rows and first > table.line and column < len(table.headings)
+    for lines, columns in sheet.merged:
+        first, column = lines.start, columns.start
+        rows = range(bisect_left(numbers, lines.start), bisect_left(numbers, lines.stop))
+        is_in_table = rows and len(lines) > 1 and first > table.line and column < len(table.headings)
         if is_in_table and (numbers[rows[0]], column) not in table.merged:  # In a damaged file, ranges may overlap.
             text = sheet.text(first, column)
             for row in map(table.rows.__getitem__, rows):
@@ -30,14 +31,25 @@ def apply_formatting(table: ListTable, sheet: Sheet) -> None:
 
 def _join_header_rows(table: ListTable, sheet: Sheet) -> None:
     """A header has two rows if one of its headings is merged over both. `Period` above `(ms)` is then one heading."""
-    tops = {first for first, last, _ in sheet.merged if last == first + 1 and table.line in (first, last)}
+    tops = {lines.start for lines, _ in sheet.merged if len(lines) == 2 and table.line in lines}
     if len(tops) != 1:
         return
     (top,) = tops
-    for column in range(len(table.headings)):
-        upper, lower = (" ".join(sheet.text(line, column).split()) for line in (top, top + 1))
-        both = f"{upper} {lower}".strip()
-        table.headings[column] = lower if ranks(lower) and not ranks(both) else both
+    columns = range(len(table.headings))
+    uppers, lowers = ([" ".join(sheet.text(line, column).split()) for column in columns] for line in (top, top + 1))
+    for lines, group in sheet.merged:
+        if lines == range(top, top + 1) and group.start in columns:
+            uppers = [uppers[group.start] if column in group else upper for column, upper in enumerate(uppers)]
+    if table.line == top and any(
+        identifies(upper) and lower and not is_heading(lower) for upper, lower in zip(uppers, lowers, strict=True)
+    ):
+        return  # The second row is an object.
+    joined = [f"{upper} {lower}".strip() for upper, lower in zip(uppers, lowers, strict=True)]
+    # `Name` under a group that is not known, such as `Host`, must stay the equal of `Name` under any other.
+    alone = {lower for lower, both in zip(lowers, joined, strict=True) if ranks(lower) and not ranks(both)}
+    for column, (upper, lower) in enumerate(zip(uppers, lowers, strict=True)):
+        unit = None if heading_unit(lower) else heading_unit(upper)
+        table.headings[column] = joined[column] if lower not in alone else f"{lower} ({unit})" if unit else lower
     table.rows = [row for row in table.rows if row.number > top + 1]
     if not table.rows:
         raise no_objects(table.name)

@@ -23,7 +23,8 @@ UNCOMPUTED = "#FORMULA!"
 
 _MAX_ROWS = 1 << 20  # Excel's own limit.
 _MAX_CELLS = 10_000_000  # Empty ones count, since a small file can place a cell far from the others.
-_SHOWN_UNIT = re.compile(rf"(?:General|[0#.,]+) ?({UNIT})")  # A number format such as `0.0 "ms"`, less its quotes.
+_SHOWN_UNIT = re.compile(rf"(?:General|[0#.,]+) ?({UNIT})")  # A number format such as `0.0 "ms"`.
+_NOT_SHOWN = re.compile(r'["\\]|[_*].|\[.*?]')  # In a number format: quoting, padding and colours.
 _EXACT_DIGITS = 15  # A spreadsheet keeps no more of a number.
 
 
@@ -33,12 +34,12 @@ class Sheet:
 
     Attributes:
         rows: The cells of each row, by its number.
-        merged: The first row, the last row and the column index of each cell that is merged over several rows.
+        merged: The numbers of the rows, and the indexes of the columns, that each merged cell covers.
         withdrawn: The numbers of the rows that are hidden, or that have a cell struck through.
     """
 
     rows: dict[int, list[str]] = field(default_factory=dict)
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    merged: list[tuple[range, range]] = field(default_factory=list)
     withdrawn: set[int] = field(default_factory=set)
 
     def text(self, number: int, column: int) -> str:
@@ -120,9 +121,9 @@ def _formatting(sheet: Any) -> Sheet:
                     found.withdrawn.add(number)
                 element.clear()
             elif element.tag.endswith("}mergeCell"):
-                column, first, _, last = range_boundaries(element.get("ref"))
-                if column and first and last > first:  # A range such as `A:B` has no first row.
-                    found.merged.append((first, last, column - 1))
+                left, first, right, last = range_boundaries(element.get("ref"))
+                if left and first and right >= left:  # A range such as `A:B` has no first row.
+                    found.merged.append((range(first, last + 1), range(left - 1, right)))
     return found
 
 
@@ -134,6 +135,6 @@ def _text(cell: Any, formula: object) -> str:
     if isinstance(value, datetime) and value.time() == time.min:
         return value.date().isoformat()
     if isinstance(value, int | float) and not isinstance(value, bool):
-        unit = _SHOWN_UNIT.fullmatch(re.sub(r'["\\]', "", cell.number_format.split(";")[0]))
+        unit = _SHOWN_UNIT.fullmatch(_NOT_SHOWN.sub("", cell.number_format.split(";")[0]).strip())
         return f"{value:.{_EXACT_DIGITS}g}" + (f" {unit[1]}" if unit else "")
     return str(value).strip()

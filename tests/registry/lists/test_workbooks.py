@@ -173,6 +173,8 @@ def test_an_id_beside_a_merged_name_is_no_stock(book):
         ([["Name", "Operator", "Period"], [None, None, "(ms)"]], ["A1:A2", "B1:B2"]),
         ([["Satellite", "Operator", "Beacon"], ["Name", None, "Period (ms)"]], ["B1:B2"]),
         ([["Name", "Operator", "Clock settings"], [None, None, "Period (ms)"]], ["A1:A2", "B1:B2"]),
+        ([["Name", "Operator", "Timing (ms)"], [None, None, "Period", "Pulse"]], ["A1:A2", "B1:B2", "C1:D1"]),
+        ([["Name", "Operator", "Period (ms)", "Notes"]], ["D1:D2"]),
     ],
 )
 def test_a_header_of_two_rows(book, header, merged):
@@ -182,7 +184,7 @@ def test_a_header_of_two_rows(book, header, merged):
     assert (entry.name, entry.operator, entry.period_s) == ("PETREL-1", "Northwind", 1e-3)
 
 
-@pytest.mark.parametrize("shown", ['0.00 "ms"', 'General" ms"', r"0.00\ \m\s"])
+@pytest.mark.parametrize("shown", ['0.00 "ms"', 'General" ms"', '[Blue]0.00" ms"_)', r"0.00\ \m\s"])
 def test_a_unit_that_only_the_cells_format_shows(book, shown):
     workbook = openpyxl.Workbook()
     for row in (["Name", "Period"], ["PETREL-1", 0.05]):
@@ -190,3 +192,9 @@ def test_a_unit_that_only_the_cells_format_shows(book, shown):
     workbook.active["B2"].number_format = shown
     workbook.save("list.xlsx")
     assert book.assign_from("list.xlsx").entries[0].period_s == 50e-6
+
+
+def test_two_groups_that_each_have_a_name_need_a_choice(book, cli):
+    save(Manifest=[["Launch", "Payload", "Host"], [None, "Name", "Name"], ["T1", "CAMERA", "ION"]])
+    merge("A1:A2")
+    assert cli("registry assign --from list.xlsx").refused("could be the name")
