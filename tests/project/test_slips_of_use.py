@@ -94,6 +94,8 @@ def test_absolute_seconds_on_each_time_scale(cli):
     ):
         assert starts(cli, heading, seconds, flags) == (expected, "")
     assert all("--time-scale gps" in starts(cli, heading, gps)[1] for heading in ("gps_time", "GPS", "GPST"))
+    utc, warning = starts(cli, "# Timestamps converted from TAI", unix)
+    assert utc == expected and "--time-scale tai" in warning
     assert "headed UTC, but --time-scale overrules" in starts(cli, "UTC", gps, "--time-scale gps")[1]
     assert starts(cli, "time", round(Time("2008-09-21").gps), "--time-scale gps")[0] == "2008-09-21T00:00:00.250000Z"
     assert starts(cli, "time", 100) == (None, "")

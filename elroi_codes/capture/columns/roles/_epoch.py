@@ -9,6 +9,7 @@ from .._table import Table
 from . import headings
 from ._units import TimeTerm
 
+_MOST_WORDS = 2  # Of a heading, before any bracket. More are a comment that stands where a heading would.
 _GPS_EPOCH = Epoch(Fraction(44_244), "GPS")  # 6 January 1980.
 # A count of seconds that is so large did not start with the recording. If a scale is asked for, three years will do.
 _ABSOLUTE_S, _ABSOLUTE_IF_ASKED_S = range(10**9, 4 * 10**9), range(10**8, 4 * 10**9)
@@ -39,10 +40,13 @@ def find_epoch(
     scale = (selection.time_scale or headed_scale(table, terms)).upper()
     if (headed := headed_scale(table, terms, scale)) not in (scale, "GPS"):
         warnings.append(f"{table.name}: the times are headed {headed}, but `time_scale` overrules that with {scale}.")
-    if scale == "GPS" and not selection.time_scale:  # The heading may only mean that a GPS receiver set the clock.
+    # A heading may only mean that a GPS receiver set the clock, and a sentence may say anything of a time scale.
+    is_sentence = any(len(column.heading.partition("(")[0].split()) > _MOST_WORDS for column in columns)
+    if scale != "UTC" and not selection.time_scale and (scale == "GPS" or is_sentence):
+        gps = " GPS time is 18 s ahead of that, and its seconds count from 1980, not 1970." if scale == "GPS" else ""
         warnings.append(
-            f"{table.name}: the times are headed GPS, but are taken to be UTC. GPS time is 18 s ahead of that, and its "
-            "seconds count from 1980, not 1970. Say which they are, with `time_scale='gps'` or `time_scale='utc'`."
+            f"{table.name} mentions {scale}, but its times are taken to be UTC.{gps} Say which they are, with "
+            f"`time_scale='{scale.lower()}'` or `time_scale='utc'`."
         )
         return UNIX_EPOCH
     if scale == "UTC":
