@@ -198,3 +198,8 @@ def test_the_independently_simulated_pass(data, orbits):
             47452,
             pytest.approx(2.0, abs=0.1),
         )
+
+
+def test_a_faint_pass_with_an_orbit_allows_for_the_doubt_in_its_curve(decoder, sky):
+    beacons = [decoder.decode(passing(decoder, sky, 0.8, 3, seed), sky=sky).beacons[0] for seed in range(4)]
+    assert all(beacon._train.track.scatter is not None for beacon in beacons)

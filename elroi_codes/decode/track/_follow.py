@@ -86,7 +86,7 @@ class Followed:
         spans_s: The spans in which it was seen.
         is_whole: Whether it is clear throughout the capture, so that no other motion could find more of it.
         is_steady: Whether it is evenly bright too, so that the motion leaves nothing to explain.
-        flight: The flight that was its prior, if one was.
+        flight: The flight or the known orbit that was its prior, if one was.
     """
 
     curve: Floats
@@ -137,17 +137,18 @@ class Follower:
         `like` is the best try so far. If that is whole, its photons are only fitted again; and if it fitted the first
         stretch far better, this motion is taken no further.
         """
-        span_s = self.start_span_s
+        span_s, orbit = self.start_span_s, None if motion.is_blind else motion
         prior = _prior(motion, self.start.curve, (span_s[0] + span_s[1]) / 2, self.grid, self.clock)
         if like and like.is_whole:
-            return self._fitted(prior, like.curve, like.spans_s, like.first_evidence)
+            return replace(self._fitted(prior, like.curve, like.spans_s, like.first_evidence), flight=orbit)
         first = _fit(prior, self.start, [span_s], _BLUNT_EDGES)
         if like and first.evidence < like.first_evidence - _ABANDON_NATS:
             return like
         step_s = _step_for(first, span_s, self.grid)
         posterior, later = self._extend(first.posterior, span_s[1], self.grid.stop_s, step_s)
         posterior, earlier = self._extend(posterior, span_s[0], self.grid.start_s, step_s)
-        return self._fitted(prior, posterior.curve, _joined([*reversed(earlier), span_s, *later]), first.evidence)
+        seen = _joined([*reversed(earlier), span_s, *later])
+        return replace(self._fitted(prior, posterior.curve, seen, first.evidence), flight=orbit)
 
     def _fitted(self, prior: Gaussian, guess: Floats, seen: list[Span], first_evidence: float) -> Followed:
         """Fit the photons of the spans `seen`. The result is judged on the whole capture, so that all tries compare."""
@@ -360,4 +361,8 @@ def _as_a_flight(follower: Follower, candidate: Candidate, best: Followed) -> Fo
         latest = follower.follow(flight, like=None if regrows else latest)
         curve, spans_s = latest.curve, latest.spans_s
         best = _better(replace(latest, evidence=latest.evidence - _FITTED_PRIOR_NATS, flight=flight), best)
+        if (
+            best.flight and not best.flight.is_blind
+        ):  # An orbit gives the better curve, but not the brightness along it.
+            best = replace(best, flight=replace(best.flight, brightness=flight.brightness))
     return best
