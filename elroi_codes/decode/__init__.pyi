@@ -1,8 +1,8 @@
 from ._batch import FileResult as FileResult
 from ._batch import decode_files as decode_files
-from ._bench import BenchCheck as BenchCheck
 from ._bench import BenchResult as BenchResult
 from ._bench import bench as bench
+from ._bench_checks import BenchCheck as BenchCheck
 from ._decoder import Decoder as Decoder
 from ._decoder import choose_clocks as choose_clocks
 from ._live import watch as watch

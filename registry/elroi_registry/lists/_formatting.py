@@ -40,16 +40,16 @@ def _join_header_rows(table: ListTable, sheet: Sheet) -> None:
     for lines, group in sheet.merged:
         if lines == range(top, top + 1) and group.start in columns:
             uppers = [uppers[group.start] if column in group else upper for column, upper in enumerate(uppers)]
-    if table.line == top and any(
-        identifies(upper) and lower and not is_heading(lower) for upper, lower in zip(uppers, lowers, strict=True)
-    ):
+    names = [lower for upper, lower in zip(uppers, lowers, strict=True) if lower and identifies(upper)]
+    if table.line == top and not all(map(is_heading, names)):
         return  # The second row is an object.
     joined = [f"{upper} {lower}".strip() for upper, lower in zip(uppers, lowers, strict=True)]
     # `Name` under a group that is not known, such as `Host`, must stay the equal of `Name` under any other.
     alone = {lower for lower, both in zip(lowers, joined, strict=True) if ranks(lower) and not ranks(both)}
     for column, (upper, lower) in enumerate(zip(uppers, lowers, strict=True)):
         unit = None if heading_unit(lower) else heading_unit(upper)
-        table.headings[column] = joined[column] if lower not in alone else f"{lower} ({unit})" if unit else lower
+        own = f"{lower} ({unit})" if unit else lower
+        table.headings[column] = own if lower in alone else joined[column]
     table.rows = [row for row in table.rows if row.number > top + 1]
     if not table.rows:
         raise no_objects(table.name)
