@@ -26,7 +26,8 @@ _Class = TypeVar("_Class", bound=type)
 class Topic(StrEnum):
     """The headings of help under which the library's options are listed."""
 
-    READING = "Reading the file"
+    READING = "The file's layout"
+    TIMES = "The file's times"
     CUTS = "Cuts"
     CODE = "The clock and the code"
     LINK_BEACON = "The link: the beacon and its host"

@@ -49,7 +49,7 @@ class Selection:
     time_column: Annotated[
         str | None,
         OptionSpec(
-            Topic.READING,
+            Topic.TIMES,
             "The column of times, by its heading or its number from 1. A+B adds two columns, such as whole seconds "
             "and picoseconds.",
             kind=text("NAME[+NAME]"),
@@ -58,7 +58,7 @@ class Selection:
     time_unit: Annotated[
         str | None,
         OptionSpec(
-            Topic.READING,
+            Topic.TIMES,
             "The unit of the times: s, ms, us, ns, ps, d, mjd, jd, or a tick such as 12.5ns. For a sum of columns, "
             "give one for each, as in s+ps.",
             kind=text("UNIT[+UNIT]"),
@@ -110,18 +110,18 @@ class Selection:
             kind=comma_list("NAME[,NAME]", str, "columns, such as a,b or 3"),
         ),
     ] = ()
-    intervals: Annotated[bool, OptionSpec(Topic.READING, "Each value is the time since the photon before.")] = False
+    intervals: Annotated[bool, OptionSpec(Topic.TIMES, "Each value is the time since the photon before.")] = False
     wrap: Annotated[
         float | str | None,
         OptionSpec(
-            Topic.READING,
+            Topic.TIMES,
             "The count at which the clock starts again, in the time column's own numbers, such as 100 or 2^30.",
             kind=text("SPAN"),
         ),
     ] = None
     sort: Annotated[
         bool,
-        OptionSpec(Topic.READING, "Sort the rows by time, and take no step back for a wrap or a restart."),
+        OptionSpec(Topic.TIMES, "Sort the rows by time, and take no step back for a wrap or a restart."),
     ] = False
     edge: Annotated[
         str | None,
@@ -133,12 +133,12 @@ class Selection:
     ] = None
     date_order: Annotated[
         str | None,
-        OptionSpec(Topic.READING, "The order of a date such as 03/04/2025: dmy, mdy or ymd.", kind=text("ORDER")),
+        OptionSpec(Topic.TIMES, "The order of a date such as 03/04/2025: dmy, mdy or ymd.", kind=text("ORDER")),
     ] = None
     time_scale: Annotated[
         str | None,
         OptionSpec(
-            Topic.READING,
+            Topic.TIMES,
             "The time scale of dates and absolute seconds, if the format states none: utc, gps, tai, tt or tdb. "
             "Seconds count from 1970, or for gps from 6 January 1980.",
             kind=text("SCALE"),
