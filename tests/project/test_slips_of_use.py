@@ -117,6 +117,12 @@ def test_files_on_two_time_scales_are_not_joined(cli):
     assert cli("inspect a.csv b.csv --join").refused("another time scale")
 
 
+def test_a_file_that_only_mentions_gps_is_joined_to_one_in_utc(cli):
+    Path("a.csv").write_text("time\n2026-03-10T10:00:00.5\n")
+    Path("b.csv").write_text("gps_time\n2026-03-10T10:01:00.5\n")
+    assert "2 photons" in cli("inspect a.csv b.csv --join").out
+
+
 @pytest.mark.parametrize("spelling", ["{!r}", "{:.12f}", "{:.18e}"])
 def test_julian_dates_that_were_float64_are_as_coarse_in_text(cli, times_s, spelling):
     days = (2_461_109.25 + times_s / 86_400).tolist()

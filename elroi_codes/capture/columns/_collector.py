@@ -20,7 +20,7 @@ from ._whole import check_seconds, lone_end_warnings, measure_resolution
 from ._window import Span, TimeWindow
 from .order import RowOrder, gathers_round_midnight, unwrap_shuffled_midnight
 from .roles._assign import drop_automatic_headings
-from .roles._epoch import find_epoch, headed_scale, stated_epoch
+from .roles._epoch import find_epoch, stated_epoch, time_scale
 from .roles._plan import ReadingPlan, describe, make_plan
 
 MAX_PHOTONS = 500_000_000
@@ -203,12 +203,11 @@ class Collector:
         if any(term.is_assumed for term in counters) and counters[0].tick_s != counters[1].tick_s:
             raise InputError(f"Only one of {first_table.name} and {table.name} states its unit; pass `time_unit`.")
         first, later = stated_epoch(first_plan.terms), stated_epoch(plan.terms)
-        is_headed_alike = self._selection.time_scale or headed_scale(first_table, first_plan.terms) == headed_scale(
-            table, plan.terms
-        )
-        if first == later and is_headed_alike:
+        first_scale = time_scale(first_table, first_plan.terms, self._selection, []) or "UTC"
+        scale = time_scale(table, plan.terms, self._selection, []) or "UTC"
+        if (first, first_scale) == (later, scale):
             return Fraction(0)
-        if not (first and later and is_headed_alike) or (first.scale, first.posix) != (later.scale, later.posix):
+        if not (first and later) or (first.scale, first.posix, first_scale) != (later.scale, later.posix, scale):
             raise InputError(
                 f"{table.name} is on another time scale than {first_table.name}, so they cannot be joined."
             )
