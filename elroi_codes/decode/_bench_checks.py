@@ -16,8 +16,8 @@ from .._support.units import PS, format_duration, rough_duration
 from ..capture._capture import Capture
 from ..ids import _packing
 from ..ids._values import BeaconId, Clock, CodeShape
-from ._decoder import METHODS
 from ._result import Beacon, Result
+from ._soft import SoftMethod
 from .curves._curve import between
 from .curves._motion import MAX_DRIFT
 from .match._breaks import stretches_of
@@ -32,7 +32,7 @@ _MOST_LEAK = 0.05  # The light in the slot of a 0, as a share of that of a 1.
 _PART_COUNTS = 20  # The recording is also read in parts, each with this many counts on a 1, to show a fault that comes.
 _MOST_PARTS = 16
 _DIMMEST, _WAITS_IN_A_BLOCK = 0.7, 200  # From one block of waits to the next, the light may fall to this share.
-_PAUSE_BY_CHANCE = 1e-4
+_PAUSE_BY_CHANCE = 1e-4  # For each length of pause, the greatest probability of finding one in steady light.
 _LONG_WAITS = (64, 45, 32, 22, 16, 11, 8)  # The lengths of pause that are sought, in median waits between photons.
 _DELAY_BINS, _STRAY_SIGMAS = 64, 4  # Stray light is sought in this many parts of a period, and must be this clear.
 _SIGMAS = 2  # A drift passes if it is within the limit by this much of its error; that error may be half the limit.
@@ -107,7 +107,7 @@ _Finding = tuple[str, str | None]
 
 
 def _refitted(train: Train, capture: Capture, id: BeaconId) -> Train:
-    """The train, fitted and cut again, since a measurement needs it more exact than a name does.
+    """Fit and cut the train again, because measuring a pulse needs a more exact curve than reading an ID does.
 
     The decoder may take a slight drift for a wider pulse, so a parabola is fitted to the offsets that it leaves. It may
     also have set some of the unit's photons aside with a lamp's, so they are all cut afresh.
@@ -119,7 +119,7 @@ def _refitted(train: Train, capture: Capture, id: BeaconId) -> Train:
     curve = track.curve + track.grid.line(middle_s, level_s, slope) + drift * track.grid.parabola(middle_s)
     track = replace(track, curve=curve)
     phases = track.phases(between(capture.times_ps, *train.span_s))
-    whole = METHODS["soft"].cut(phases, track, CodeShape(id.n, id.weight))
+    whole = SoftMethod().cut(phases, track, CodeShape(id.n, id.weight))
     span_s = max(whole.span_s[0], train.span_s[0]), min(whole.span_s[1], train.span_s[1])
     return replace(whole, span_s=span_s, measured_pulse_s=train.measured_pulse_s)
 
@@ -294,7 +294,11 @@ def _jitter(pulses: _Pulses, clock: Clock) -> _Finding:
 
 
 def _breaks(beacon: Beacon, train: Train) -> int:
-    """A new stretch also starts where the background changes. That is no break if the word runs straight on."""
+    """How many times the unit paused, or lost its phase or its place in the ID.
+
+    The decoder also starts a new stretch where the background changes. That is not counted, provided that there is no
+    gap between the two stretches and the ID runs straight on.
+    """
     word = beacon.id or beacon.recovered
     rotations = _packing.rotated_rows(_packing.bits_of(word.bits, word.n))
     stretches = stretches_of(train, CodeShape(word.n, word.weight))

@@ -22,7 +22,8 @@ _TRILLION = 10**12
 _MOST_TICKS = 2.0**62
 _POWERS_OF_TEN = 10.0 ** np.arange(1, 13)
 _LEAST_COARSE_FLOAT = 2**14  # Below this, float64 is as fine as the twelve decimals that are compared.
-_DECIMALS_TRIED, _BY_CHANCE = 200, 1e-6
+_DECIMALS_TRIED = 200  # The last rows of each batch are enough to show a float.
+_BY_CHANCE = 1e-6  # The greatest probability of taking exact decimals for floats.
 
 
 def _modular(number: int) -> np.uint64:
@@ -116,12 +117,15 @@ class Timestamps:
             self.float_step_s, self.float_bits = step_s, 8 * values.dtype.itemsize
 
     def _note_printed_floats(self, cells: Numbers, tick_s: Fraction) -> None:
-        """Decimals were printed from float64 if each agrees with a float64 to its last digit, and not by chance."""
+        """Note if these decimals were printed from float64, since they are then no finer than that float.
+
+        They were if each lies within half of its last digit of a float64, and exact decimals would seldom all do so.
+        """
         if cells.trillionths is None or cells.rounded is not None or abs(int(cells.values[-1])) < _LEAST_COARSE_FLOAT:
             return
         wholes, trillionths = cells.values[-_DECIMALS_TRIED:], cells.trillionths[-_DECIMALS_TRIED:]
         floats = wholes + trillionths / _TRILLION
-        # In trillionths, as are the rest. The 1 allows for digits past the twelfth.
+        # The value of each number's last digit, in trillionths. One more allows for any digits past the twelfth.
         last_digits = 1 + 10.0 ** (np.rint(trillionths)[:, None] % _POWERS_OF_TEN == 0).sum(axis=1)
         chances = np.minimum(1, last_digits / (_TRILLION * np.spacing(np.abs(floats))))
         agree = np.abs((floats - wholes) * _TRILLION - trillionths) <= last_digits / 2

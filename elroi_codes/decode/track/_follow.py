@@ -361,8 +361,7 @@ def _as_a_flight(follower: Follower, candidate: Candidate, best: Followed) -> Fo
         latest = follower.follow(flight, like=None if regrows else latest)
         curve, spans_s = latest.curve, latest.spans_s
         best = _better(replace(latest, evidence=latest.evidence - _FITTED_PRIOR_NATS, flight=flight), best)
-        if (
-            best.flight and not best.flight.is_blind
-        ):  # An orbit gives the better curve, but not the brightness along it.
+        # A known orbit says nothing of how bright the beacon is along the pass, so it takes that from the flight.
+        if best.flight and not best.flight.is_blind:
             best = replace(best, flight=replace(best.flight, brightness=flight.brightness))
     return best

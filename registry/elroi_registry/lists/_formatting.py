@@ -44,7 +44,8 @@ def _join_header_rows(table: ListTable, sheet: Sheet) -> None:
     if table.line == top and not all(map(is_heading, names)):
         return  # The second row is an object.
     joined = [f"{upper} {lower}".strip() for upper, lower in zip(uppers, lowers, strict=True)]
-    # `Name` under a group that is not known, such as `Host`, must stay the equal of `Name` under any other.
+    # A lower heading is used alone where only that is known, as `Name` is under `Host`. It is then used alone under
+    # every group, so that a second `Name` under `Payload` is seen as its rival, and the user is asked to choose.
     alone = {lower for lower, both in zip(lowers, joined, strict=True) if ranks(lower) and not ranks(both)}
     for column, (upper, lower) in enumerate(zip(uppers, lowers, strict=True)):
         unit = None if heading_unit(lower) else heading_unit(upper)

@@ -55,8 +55,8 @@ _MULTIPLIERS = [
     re.compile(rf"^{_TIMES}X "),
     re.compile(rf"(?:^|[(\[]){_TIMES} (?i:{_THINGS}|pcs|off)\b"),
 ]
+_SERIAL = r"([0-9]+[A-Za-z]?|\b[A-Z]|\b[IVX]+)\b"  # A satellite's place in its series, such as `9A`, `B` or `II`.
 # As in `SuperDove (36)`, `36 SuperDoves`, `Flock 1 to 36` and `Twin A & B`. Any of these could also be one name.
-_SERIAL = r"([0-9]+[A-Za-z]?|\b[A-Z]|\b[IVX]+)\b"  # What tells one of a series from the next.
 _PERHAPS_SEVERAL = re.compile(
     rf"\([0-9]+\)$|^[0-9]+ \D+s$| [0-9]{{2,}}-[0-9]{{2,}}$|{_SERIAL}( to | and | ?[&+/–,;] ?)\S*{_SERIAL}"
 )
@@ -105,7 +105,9 @@ class RowShapes:
         return self._is_numbered(row) or any(not re.search("[0-9]", cell) for cell in self._beside(row))
 
     def _continues_another(self, row: Line) -> bool:
-        """Whether all that tells a row's object from others stands in cells that are merged with a row above."""
+        """Whether a row's name, and any number or ID that it has, are only those of a merged cell above it."""
+        if not self._table.merged:
+            return False
         filled = [column for column in (self._name_column, *self._numbered) if row.cells[column]]
         return bool(filled) and all(
             self._table.merged.get((row.number, column), row.number) < row.number for column in filled
@@ -121,7 +123,7 @@ class RowShapes:
             if len(self._name(row)) > MAX_TEXT:
                 reasons[index] = f"The name is past the limit of {MAX_TEXT:,} characters."
             elif self._continues_another(row):
-                reasons[index] = "Its name is merged with the row above; if it is another object, give it its own."
+                reasons[index] = "The row shares a merged name with the row above; if it is another object, name it."
             elif kind := self._kind(index, follows_objects=self._is_set_apart(index) or is_below_a_label):
                 reasons[index] = f"The row is {kind}, and no object; if it is one, assign it by name."
         return reasons

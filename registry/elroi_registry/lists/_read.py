@@ -16,14 +16,7 @@ from .._entry import DETAILS, Outcome, Request, Row, Skipped, Stated, details_of
 from ._clocks import seconds
 from ._columns import ListLayout, choose_columns
 from ._export import unguarded
-from ._headings import (
-    CLOCK_FIELDS,
-    EXPORTED_FIELDS,
-    IDENTIFYING_FIELDS,
-    heading_key,
-    is_of_a_catalogue,
-    rank,
-)
+from ._headings import CLOCK_FIELDS, EXPORTED_FIELDS, IDENTIFYING_FIELDS, heading_key, is_of_a_catalogue, rank
 from ._names import keep_to_the_items, take_as_names
 from ._objects import RowShapes, check_one_each, drop_placeholders, perhaps_several
 from ._source import Source, read_table

@@ -93,7 +93,7 @@ def _sheets(name: str, data: bytes) -> Iterator[tuple[str, Sheet]]:
             continue
         sheet.reset_dimensions()  # Some programs declare a wrong size, which would cut the sheet short.
         twin.reset_dimensions()
-        found = _formatting(sheet)
+        found = Sheet()
         for number, (saved, typed) in enumerate(zip(sheet.rows, twin.values, strict=True), 1):
             cells_read += max(1, len(saved))
             if number > _MAX_ROWS or cells_read > _MAX_CELLS:
@@ -105,14 +105,15 @@ def _sheets(name: str, data: bytes) -> Iterator[tuple[str, Sheet]]:
                 found.rows[number] = cells[:MAX_COLUMNS]
             if any(text and cell.has_style and cell.font.strike for text, cell in zip(cells, saved, strict=True)):
                 found.withdrawn.add(number)
+        _add_formatting(sheet, found)  # This comes last, so that a sheet past the limits is refused without it.
         yield sheet.title, found
 
 
-def _formatting(sheet: Any) -> Sheet:
-    """The merged cells and the hidden rows. openpyxl gives these only if it loads a whole workbook into memory."""
+def _add_formatting(sheet: Any, found: Sheet) -> None:
+    """Add the merged cells and hidden rows. openpyxl gives these only if it loads a whole workbook into memory."""
     from openpyxl.utils import range_boundaries  # type: ignore[import-untyped]
 
-    found, number = Sheet(), 0
+    number = 0
     with sheet._get_source() as xml:
         for _, element in ElementTree.iterparse(xml):
             if element.tag.endswith("}row"):
@@ -124,7 +125,6 @@ def _formatting(sheet: Any) -> Sheet:
                 left, first, right, last = range_boundaries(element.get("ref"))
                 if left and first and right >= left:  # A range such as `A:B` has no first row.
                     found.merged.append((range(first, last + 1), range(left - 1, right)))
-    return found
 
 
 def _text(cell: Any, formula: object) -> str:
